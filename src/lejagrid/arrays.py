@@ -1,0 +1,66 @@
+"""Array types, and the checks that every entry point makes on its arguments."""
+
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Values: TypeAlias = NDArray[Any]  # model outputs: float64 or complex128
+
+EPSILON = float(np.finfo(float).eps)
+
+
+def as_count(name: str, value: Any, minimum: int = 1) -> int:
+    """Return `value` as an integer of at least `minimum`; 1e4 counts as one."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a whole number, not {value!r}")
+    if not float(value).is_integer() or value < minimum:
+        raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}")
+    return int(float(value))
+
+
+def as_points(points: ArrayLike, dimension: int) -> Floats:
+    """Return `points` as a finite, contiguous (n, dimension) array."""
+    if np.iscomplexobj(points):
+        raise TypeError("points must be real, not complex")
+    array = np.asarray(points, dtype=float)
+    if array.ndim != 2 or array.shape[1] != dimension:
+        raise ValueError(
+            f"points must have the shape (n, {dimension}), with a column for each input, "
+            f"not {array.shape}"
+        )
+    if not np.isfinite(array).all():
+        row, column = np.argwhere(~np.isfinite(array))[0]
+        raise ValueError(
+            f"points must be finite, but points[{row}, {column}] is {array[row, column]}"
+        )
+    return np.ascontiguousarray(array)
+
+
+def as_values(values: Any, count: int, shape: tuple[int, ...] | None = None) -> Values:
+    """Return a model's results as a (count, ...) array; `shape` is that of one earlier result."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "biufc":
+        raise ValueError(f"the values must be real or complex numbers, not {values!r:.80}")
+    if array.shape[:1] != (count,) or array.size == 0 or shape not in (None, array.shape[1:]):
+        expected = f"({count},) or ({count}, ...)" if shape is None else (count, *shape)
+        raise ValueError(
+            f"the values must have the shape {expected}, with a row for each point, "
+            f"not {array.shape}"
+        )
+    return array.astype(complex if array.dtype.kind == "c" else float)
+
+
+def real_columns(values: Values) -> Floats:
+    """View (n, ...) values as an (n, m) real array; a complex output takes two columns."""
+    flat = np.ascontiguousarray(values).reshape(len(values), int(np.prod(values.shape[1:])))
+    return flat.view(np.float64)
+
+
+def shaped_like(columns: Floats, values: Values) -> Values:
+    """Undo `real_columns` on the last axis, giving it the output shape and type of `values`."""
+    flat = np.ascontiguousarray(columns).view(values.dtype)
+    return flat.reshape(columns.shape[:-1] + values.shape[1:])

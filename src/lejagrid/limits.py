@@ -1,0 +1,22 @@
+"""Sizes past which a request is refused at once, before it takes any memory."""
+
+MAX_INPUTS = 2_000
+MAX_NODES = 4_097  # for one input
+MAX_POINTS = 5_000_000  # of one grid
+MAX_COORDINATES = 250_000_000  # points times inputs: 2 GB
+MAX_DOCUMENT_BYTES = 2**20  # study files and config.yaml
+MAX_DOCUMENT_DEPTH = 20
+MAX_DOCUMENT_VALUES = 100_000  # with every alias expanded
+MAX_TEXT_BYTES = 2**28  # CSV files and templates
+MAX_BINARY_BYTES = 2**32  # surrogates once unpacked, and PetIGA files
+
+
+def check_grid_size(points: int, inputs: int, what: str) -> None:
+    """Refuse a grid of `points` points in `inputs` inputs if it is past the limits."""
+    allowed = min(MAX_POINTS, MAX_COORDINATES // inputs)
+    if points > allowed:
+        size = f"{points:,}" if points < 10**30 else f"about 2^{points.bit_length() - 1}"
+        raise ValueError(
+            f"{what} is too large: {size} points, where the limit for {inputs} inputs "
+            f"is {allowed:,}"
+        )

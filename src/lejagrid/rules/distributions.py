@@ -1,0 +1,208 @@
+"""Turn SciPy's and Chaospy's distributions into one form: y = loc + scale t, t ~ density."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import stats
+
+from lejagrid.arrays import EPSILON, Floats
+from lejagrid.limits import MAX_INPUTS
+from lejagrid.rules.densities import Beta, Density, Function, Normal, Numerical
+
+Inputs: TypeAlias = Mapping[str, Any] | Iterable[Any]
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """The distribution of one input, whose support is [lower, upper]."""
+
+    density: Density
+    loc: float
+    scale: float
+    lower: float
+    upper: float
+    bounded: bool
+
+    def from_standard(self, t: Floats) -> Floats:
+        return np.clip(self.loc + self.scale * t, self.lower, self.upper)
+
+    def quantile(self, probability: Floats) -> Floats:
+        return self.from_standard(self.density.quantile(probability))
+
+
+def as_marginals(inputs: Inputs) -> dict[str, Marginal]:
+    """Return the inputs by name; those of a list are named x1, x2, ..."""
+    if _is_chaospy(inputs):
+        inputs = _split_joint(inputs)
+    if isinstance(inputs, Mapping):
+        named = {str(name): distribution for name, distribution in inputs.items()}
+    elif isinstance(inputs, Iterable) and not isinstance(inputs, str):
+        named = {f"x{k}": distribution for k, distribution in enumerate(inputs, start=1)}
+    else:
+        raise TypeError(
+            "inputs must be a dict or a list of independent, univariate distributions, "
+            f"not {type(inputs).__name__}"
+        )
+    if not 1 <= len(named) <= MAX_INPUTS:
+        raise ValueError(f"there must be 1 to {MAX_INPUTS:,} inputs, not {len(named):,}")
+    marginals = {}
+    for name, distribution in named.items():
+        try:
+            marginals[name] = as_marginal(distribution)
+        except (TypeError, ValueError) as error:
+            kind = TypeError if isinstance(error, TypeError) else ValueError
+            raise kind(f"input {name!r}: {error}") from None
+    return marginals
+
+
+def as_marginal(distribution: Any) -> Marginal:
+    """Return a continuous, univariate distribution of finite variance as a `Marginal`."""
+    if isinstance(distribution, Marginal):
+        return distribution
+    with np.errstate(all="ignore"):
+        marginal = _convert(distribution)
+    _, b = marginal.density.recurrence(2)
+    if len(b) < 2:
+        raise ValueError(
+            "the distribution has too few moments: its variance is not finite; truncate it"
+        )
+    if marginal.scale * b[1] < 1e3 * EPSILON * abs(marginal.loc):
+        raise ValueError("the distribution is too narrow for floating point; shift it towards 0")
+    return marginal
+
+
+def _convert(distribution: Any) -> Marginal:
+    family = getattr(distribution, "dist", distribution)
+    ancestors = {kind.__name__ for kind in type(family).__mro__}
+    if ancestors & {"rv_discrete", "DiscreteDistribution"} or (
+        _is_chaospy(distribution) and distribution.interpret_as_integer
+    ):
+        raise ValueError("the distribution is discrete, and collocation needs a density")
+    if isinstance(family, stats.rv_continuous):
+        return _from_frozen(family, distribution)
+    if _is_chaospy(distribution):
+        return _from_chaospy(distribution)
+    if hasattr(distribution, "icdf"):
+        return _from_random_variable(distribution)
+    raise TypeError(
+        "expected a univariate SciPy or Chaospy distribution, such as scipy.stats.uniform(0, 1), "
+        f"not {type(distribution).__name__}"
+    )
+
+
+def _checked_support(lower: Any, upper: Any) -> tuple[float, float]:
+    if np.size(lower) != 1 or np.size(upper) != 1:
+        raise ValueError("the distribution has arrays as parameters; give one for each input")
+    lower, upper = float(np.ravel(lower)[0]), float(np.ravel(upper)[0])
+    if not lower < upper:
+        raise ValueError(
+            "the distribution's parameters are not valid: check for reversed or equal bounds, "
+            "a scale that is not positive, or NaN"
+        )
+    return lower, upper
+
+
+def _shifted(density: Density, loc: float, scale: float) -> Marginal:
+    lower, upper = _checked_support(loc + scale * density.lower, loc + scale * density.upper)
+    if not np.isfinite([loc, scale]).all():
+        raise ValueError("the distribution's location and scale must be finite")
+    return Marginal(density, float(loc), float(scale), lower, upper, density.bounded)
+
+
+@lru_cache(maxsize=256)
+def _stock_density(name: str, shapes: tuple[float, ...]) -> Density:
+    """Return one shared density for a SciPy family, so that its nodes are found once."""
+    if name in ("uniform", "arcsine", "beta"):
+        return Beta(*{"uniform": (1, 1), "arcsine": (0.5, 0.5)}.get(name, shapes))
+    return Normal() if name == "norm" else _family_density(getattr(stats, name), shapes)
+
+
+def _family_density(family: Any, shapes: tuple[float, ...]) -> Density:
+    frozen = family(*shapes)
+    return Numerical(frozen.logpdf, frozen.cdf, frozen.ppf, _checked_support(*frozen.support()))
+
+
+def _from_frozen(family: Any, distribution: Any) -> Marginal:
+    if distribution is family and family.numargs:
+        raise TypeError(f"{family.name} needs its parameters: {family.name}({family.shapes})")
+    _checked_support(*distribution.support())
+    shape_names = family.shapes.replace(",", " ").split() if family.shapes else []
+    given = dict(zip([*shape_names, "loc", "scale"], getattr(distribution, "args", ()), strict=False))
+    given = {"loc": 0, "scale": 1} | given | getattr(distribution, "kwds", {})
+    shapes = tuple(float(given[name]) for name in shape_names)
+    stock = type(getattr(stats, str(family.name), None)) is type(family)
+    density = _stock_density(family.name, shapes) if stock else _family_density(family, shapes)
+    return _shifted(density, float(given["loc"]), float(given["scale"]))
+
+
+def _from_random_variable(variable: Any) -> Marginal:
+    lower, upper = _checked_support(*variable.support())
+    if isinstance(variable, stats.Uniform):
+        return _shifted(_stock_density("uniform", ()), lower, upper - lower)
+    if isinstance(variable, stats.Normal):
+        return _shifted(_stock_density("norm", ()), variable.mean(), variable.standard_deviation())
+    return _standardised(variable.logpdf, variable.cdf, variable.icdf, lower, upper)
+
+
+def _standardised(
+    log_pdf: Function, cdf: Function, quantile: Function, lower: float, upper: float
+) -> Marginal:
+    first, median, third = quantile(np.array([0.25, 0.5, 0.75]))
+    loc = lower if np.isfinite(lower) else float(median)
+    scale = upper - lower if np.isfinite(upper - lower) else float(third - first)
+
+    def physical(t: Floats) -> Floats:
+        return np.clip(loc + scale * t, lower, upper)
+
+    density = Numerical(
+        lambda t: log_pdf(physical(t)) + np.log(scale),
+        lambda t: cdf(physical(t)),
+        lambda probability: (quantile(probability) - loc) / scale,
+        ((lower - loc) / scale, (upper - loc) / scale),
+        resolution=EPSILON * max(1.0, abs(loc) / scale),
+    )
+    return Marginal(density, loc, scale, lower, upper, density.bounded)
+
+
+def _is_chaospy(candidate: Any) -> bool:
+    # By name, because importing Chaospy takes more than a second.
+    return any(kind.__module__.startswith("chaospy.") for kind in type(candidate).__mro__)
+
+
+def _split_joint(joint: Any) -> list[Any]:
+    if joint.stochastic_dependent:
+        raise ValueError(f"the inputs of {joint} are dependent; collocation needs independent ones")
+    return [joint[k] for k in range(len(joint))] if len(joint) > 1 else [joint]
+
+
+def _from_chaospy(distribution: Any) -> Marginal:
+    import chaospy
+
+    if len(distribution) != 1 or distribution.stochastic_dependent:
+        raise ValueError("the distribution is multivariate, or dependent on another input")
+    try:
+        lower, upper = _checked_support(distribution.lower, distribution.upper)
+    except AssertionError as error:
+        raise ValueError(f"the distribution's parameters are not valid: {error}") from None
+    if type(distribution) is chaospy.Uniform:
+        return _shifted(_stock_density("uniform", ()), lower, upper - lower)
+    if type(distribution) is chaospy.Normal:
+        (mean, _), (_, variance) = distribution.ttr([0, 1])
+        return _shifted(_stock_density("norm", ()), mean, np.sqrt(variance))
+    marginal = _standardised(
+        lambda y: np.log(distribution.pdf(y)), distribution.cdf, distribution.inv, lower, upper
+    )
+    _, b = marginal.density.recurrence(2)
+    # Chaospy cuts an infinite tail where the density is tiny but not zero.
+    at_ends = np.exp(marginal.density.log_pdf(np.array([0.0, 1.0]))) * b[1]
+    cut = (at_ends > 0) & (at_ends < 1e-8)
+    inside = np.exp(marginal.density.log_pdf(np.array([1e-6, 1 - 1e-6]))) * b[1]
+    if not np.any(cut & (inside < 2 * at_ends)):
+        return marginal
+    first, third = marginal.density.quantile(np.array([0.25, 0.75]))
+    if b[1] > 1e3 * (third - first):
+        raise ValueError("the distribution has too few moments; truncate it")
+    return Marginal(marginal.density, marginal.loc, marginal.scale, lower, upper, bounded=False)

@@ -1,0 +1,54 @@
+"""What the three rules have in common."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+from lejagrid.arrays import Floats, as_count
+from lejagrid.limits import MAX_NODES
+from lejagrid.rules.distributions import as_marginal
+from lejagrid.rules.newton import NewtonBasis
+
+
+class Rule(ABC):
+    """A family of nodes and interpolatory weights for one distribution."""
+
+    name: ClassVar[str]
+    nested: ClassVar[bool] = True
+
+    def __init__(self, distribution: Any) -> None:
+        self.marginal = as_marginal(distribution)
+
+    def quadrature(self, n: int) -> tuple[Floats, Floats]:
+        """Return the nodes and weights of the n-point rule, each of shape (n,)."""
+        nodes, weights = self._standard_quadrature(as_count("the number of nodes", n))
+        return self.marginal.from_standard(nodes), weights
+
+    @staticmethod
+    def size(level: int) -> int:
+        """Return the number of nodes m(level)."""
+        return level + 1
+
+    @abstractmethod
+    def _sequence(self, n: int) -> Floats:
+        """Return n standardised nodes in the order of interpolation, or as many as exist."""
+
+    def _standard_quadrature(self, n: int) -> tuple[Floats, Floats]:
+        basis = self.basis(n)
+        return basis.nodes, basis.weights()
+
+    def largest_basis(self, n: int) -> NewtonBasis:
+        """Return the Newton basis on n nodes, or on as many as the distribution allows."""
+        a, b = self.marginal.density.recurrence(min(n, MAX_NODES))
+        nodes = self._sequence(len(a))
+        return NewtonBasis(nodes, a[: len(nodes)], b[: len(nodes)])
+
+    def basis(self, n: int) -> NewtonBasis:
+        if n > MAX_NODES:
+            raise ValueError(f"{n:,} nodes for one input are too many; the limit is {MAX_NODES:,}")
+        basis = self.largest_basis(n)
+        if len(basis.nodes) < n:
+            raise ValueError(
+                f"the distribution allows only {len(basis.nodes)} nodes, not {n}: it has too few "
+                "moments, or its tails are too thin for floating point; truncate it"
+            )
+        return basis
