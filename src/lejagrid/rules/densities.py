@@ -76,6 +76,8 @@ class Beta(Density):
         return kernel - special.betaln(self.alpha, self.beta)
 
     def quantile(self, probability: Floats) -> Floats:
+        if self.alpha == self.beta == 1:
+            return probability
         return special.betaincinv(self.alpha, self.beta, probability)
 
     def recurrence(self, n: int) -> tuple[Floats, Floats]:

@@ -26,6 +26,11 @@ class Marginal:
     upper: float
     bounded: bool
 
+    @property
+    def spread(self) -> float:
+        """The standard deviation."""
+        return self.scale * float(self.density.recurrence(2)[1][1])
+
     def from_standard(self, t: Floats) -> Floats:
         return np.clip(self.loc + self.scale * t, self.lower, self.upper)
 
@@ -64,12 +69,11 @@ def as_marginal(distribution: Any) -> Marginal:
         return distribution
     with np.errstate(all="ignore"):
         marginal = _convert(distribution)
-    _, b = marginal.density.recurrence(2)
-    if len(b) < 2:
+    if len(marginal.density.recurrence(2)[1]) < 2:
         raise ValueError(
             "the distribution has too few moments: its variance is not finite; truncate it"
         )
-    if marginal.scale * b[1] < 1e3 * EPSILON * abs(marginal.loc):
+    if marginal.spread < 1e3 * EPSILON * abs(marginal.loc):
         raise ValueError("the distribution is too narrow for floating point; shift it towards 0")
     return marginal
 

@@ -36,19 +36,32 @@ class Leja(Rule):
     name = "leja"
 
     def _sequence(self, n: int) -> Floats:
-        return _search_for(self.marginal.density).first(n)
+        return _search_for(self.marginal.density, False).first(n)
+
+
+class TaperedLeja(Leja):
+    """The Leja sequence for a small mean-square error, which `strategy="auto"` uses.
+
+    On a bounded support [a, b] the weight gains the factor ((t − a)(b − t))^¼, with which the
+    orthonormal polynomials oscillate evenly. The nodes keep off the ends, as Gauss nodes do, and
+    the terms that a grid leaves out have smaller norms.
+    """
+
+    def _sequence(self, n: int) -> Floats:
+        return _search_for(self.marginal.density, self.marginal.density.bounded).first(n)
 
 
 class _Search:
     """A growing sequence. The log-objective is kept up to date on probes in every gap."""
 
-    def __init__(self, density: Density) -> None:
-        self._density = density
+    def __init__(self, density: Density, tapered: bool) -> None:
+        self._density, self._tapered = density, tapered
         self._lock = Lock()
         self._nodes = np.empty(0)
         marks = density.landmarks
         self._probes = np.unique(np.linspace(marks[:-1], marks[1:], 9))
-        self._heights = 0.5 * density.log_pdf(self._probes)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            self._heights = self._objective(self._probes)
         self._exhausted = False
 
     def first(self, n: int) -> Floats:
@@ -61,9 +74,15 @@ class _Search:
                     self._append(node)
             return self._nodes[:n].copy()
 
+    def _log_weight(self, t: Floats) -> Floats:
+        weight = 0.5 * self._density.log_pdf(t)
+        if self._tapered:
+            weight += 0.25 * np.log((t - self._density.lower) * (self._density.upper - t))
+        return weight
+
     def _objective(self, t: Floats) -> Floats:
         distances = np.log(np.abs(t[..., None] - self._nodes)).sum(axis=-1)
-        return np.fmax(0.5 * self._density.log_pdf(t) + distances, -np.inf)
+        return np.fmax(self._log_weight(t) + distances, -np.inf)
 
     def _append(self, node: float) -> None:
         below = self._nodes[self._nodes < node].max(initial=self._probes[0])
@@ -121,12 +140,12 @@ class _Search:
         offsets = t[:, None] - self._nodes
         to_ends = np.minimum(t - self._density.lower, self._density.upper - t)
         step = np.minimum(np.abs(offsets).min(axis=1), to_ends) / 100
-        samples = 0.5 * self._density.log_pdf(t[:, None] + step[:, None] * _STENCIL)
+        samples = self._log_weight(t[:, None] + step[:, None] * _STENCIL)
         slope = (samples[:, 5:] - samples[:, 3::-1]) @ _SLOPE / step + (1 / offsets).sum(axis=1)
         curvature = samples @ _CURVATURE / step**2 - (1 / offsets**2).sum(axis=1)
         return t - slope / curvature
 
 
 @lru_cache(maxsize=256)
-def _search_for(density: Density) -> _Search:
-    return _Search(density)
+def _search_for(density: Density, tapered: bool) -> _Search:
+    return _Search(density, tapered)

@@ -1,0 +1,1 @@
+"""Statistics of a surrogate: moments, polynomial chaos, Sobol indices and sampling."""

@@ -1,0 +1,98 @@
+"""Estimates from random samples: cross-validation errors and Saltelli's Sobol indices."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lejagrid.analysis.sobol import SobolIndices
+from lejagrid.arrays import Floats, Values, as_count, as_values
+from lejagrid.errors import ModelError
+from lejagrid.limits import MAX_COORDINATES
+from lejagrid.rules.distributions import Inputs, as_marginals
+
+
+class Errors(NamedTuple):
+    """Norms of |surrogate − model| over a sample; each has the output's shape."""
+
+    max: Floats
+    mean: Floats
+    rms: Floats
+
+
+def sample(inputs: Inputs, size: int, *, seed: int) -> Floats:
+    """Return `size` independent random points, as (size, d). A larger size extends a smaller.
+
+    >>> from scipy import stats
+    >>> sample({"w": stats.uniform(27, 6)}, 2, seed=0).round(2)
+    array([[30.82],
+           [28.62]])
+    """
+    marginals = as_marginals(inputs).values()
+    shape = as_count("size", size), len(marginals)
+    if shape[0] * shape[1] > MAX_COORDINATES:
+        raise ValueError(
+            f"{shape[0]:,} points in {shape[1]} inputs are too many: the limit is "
+            f"{MAX_COORDINATES:,} coordinates"
+        )
+    points = np.random.default_rng(seed).random(shape)
+    for column, marginal in zip(points.T, marginals, strict=True):
+        column[:] = marginal.quantile(column)
+    return points
+
+
+def cross_validate(
+    surrogate: Callable[[Floats], Values], points: ArrayLike, values: ArrayLike
+) -> Errors:
+    """Return the `max`, `mean` and `rms` error against a model's (n, ...) values at (n, d) points.
+
+    >>> cross_validate(lambda y: y[:, 0], [[0.0], [1.0]], [0.0, 3.0]).max
+    np.float64(2.0)
+    """
+    predicted = surrogate(np.asarray(points))
+    error = np.abs(predicted - as_values(values, len(predicted), predicted.shape[1:]))
+    if not np.isfinite(error).all():
+        raise ValueError(f"the value in row {np.argwhere(~np.isfinite(error))[0, 0]} is not finite")
+    return Errors(error.max(axis=0), error.mean(axis=0), np.sqrt(np.mean(error**2, axis=0)))
+
+
+def saltelli(
+    model: Callable[[Floats], Values], inputs: Inputs, *, samples: int, seed: int
+) -> SobolIndices:
+    """Estimate the (d, ...) Sobol indices from (2d + 2) · `samples` calls of a cheap `model`.
+
+    With two samples A and B, and A_k the first with column k from the second,
+
+        V_k = E[(q(B) − μ) (q(A_k) − q(A))],    V_k^total = E|q(A_k) − q(A)|² / 2;
+
+    both are averaged with their mirror images, in which A and B change places.
+
+    >>> from scipy import stats
+    >>> indices = saltelli(lambda y: y @ [1, 2], [stats.norm()] * 2, samples=10**5, seed=0)
+    >>> indices.first_order.round(1)
+    array([0.2, 0.8])
+    """
+
+    def evaluate(points: Floats) -> Values:
+        values = as_values(model(points.copy()), len(points))
+        bad = ~np.isfinite(values.reshape(len(values), -1)).all(axis=1)
+        if bad.any():
+            error = ModelError(f"the model is not finite at {points[bad][0].tolist()}")
+            error.points, error.good_points = points[bad], points[~bad]
+            error.good_values = values[~bad]
+            raise error
+        return values
+
+    m = as_count("samples", samples, 2)
+    points = sample(inputs, 2 * m, seed=seed)  # A above B
+    values = evaluate(points)
+    partner = np.roll(values - values.mean(axis=0), m, axis=0)
+    first, total = [], []
+    for k in range(points.shape[1]):
+        mixed = points.copy()
+        mixed[:, k] = np.roll(points[:, k], m)
+        change = evaluate(mixed) - values
+        first.append(np.mean(partner.conj() * change, axis=0).real)
+        total.append(np.mean(np.abs(change) ** 2, axis=0) / 2)
+    return SobolIndices.from_variances(np.array(first), np.array(total), values.var(axis=0), values)

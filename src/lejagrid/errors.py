@@ -1,0 +1,27 @@
+"""The package's own exception."""
+
+from typing import Any
+
+from lejagrid.arrays import Floats, Values
+
+
+class ModelError(RuntimeError):
+    """The model raised an exception, or returned a value that is not finite or is misshapen.
+
+    `points` (k, d) holds the points that failed. Nothing else is lost: `good_points` (n, d) and
+    `good_values` (n, ...) hold every evaluation that succeeded, and after `adapt`, `surrogate`
+    holds the last complete step, if any, to pass as `start`.
+
+    >>> import lejagrid as lg, numpy as np
+    >>> from scipy import stats
+    >>> try:
+    ...     lg.adapt(lambda y: np.where(y < 1, y, np.nan), [stats.uniform()], budget=9)
+    ... except lg.ModelError as error:
+    ...     print(error.points, len(error.good_values))
+    [[1.]] 2
+    """
+
+    points: Floats
+    good_points: Floats
+    good_values: Values
+    surrogate: Any = None

@@ -1,0 +1,1 @@
+"""Files as people and programs save them: text, numbers, CSV and YAML."""

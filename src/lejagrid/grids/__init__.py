@@ -1,0 +1,1 @@
+"""Many inputs: index sets, their refinement, and the interpolant with its kernels."""

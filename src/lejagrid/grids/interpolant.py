@@ -1,0 +1,132 @@
+"""The polynomial that interpolates a model on a downward-closed grid."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import solve_triangular
+
+from lejagrid.arrays import EPSILON, Floats, Values, as_points, real_columns, shaped_like
+from lejagrid.compiled import kernel
+from lejagrid.grids import horner, transforms
+from lejagrid.grids.axis import Axis
+from lejagrid.grids.index_set import IndexSet
+
+_WORK_PER_THREAD = 20_000_000  # multiply-adds: less does not pay for starting a thread
+
+
+class Interpolant:
+    """Σ_i c_i φ_i(y) over an index set, in the Newton basis on each axis's nodes.
+
+    With nested nodes this is the sparse-grid interpolant Σ_ℓ Δ_ℓ q: both lie in the same
+    polynomial space and take the same values on the grid.
+    """
+
+    def __init__(self, axes: Sequence[Axis], indices: IndexSet, values: Values) -> None:
+        counts = indices.node_counts(len(axes))
+        self._axes = [axis.first(n) for axis, n in zip(axes, counts, strict=True)]
+        self._indices = indices
+        self._values = _frozen(np.array(values))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names of the d inputs."""
+        return tuple(axis.name for axis in self._axes)
+
+    @cached_property
+    def points(self) -> Floats:
+        """Every point at which the model was evaluated, in order: (n, d)."""
+        return _frozen(self._indices.points([axis.nodes for axis in self._axes]))
+
+    @property
+    def values(self) -> Values:
+        """The model's values at `points`: (n, ...)."""
+        return self._values
+
+    @cached_property
+    def weights(self) -> Floats:
+        """The quadrature weights at `points`: (n,). They sum to 1, and some may be negative."""
+        indices, bases = self._indices, [axis.basis for axis in self._axes]
+        offsets = np.cumsum([0, *(len(basis.nodes) for basis in bases)])
+        means = np.concatenate([basis.connection[0] for basis in bases])
+        term_means = np.ones(indices.size)
+        np.multiply.at(term_means, indices.owner, means[offsets[indices.axis] + indices.degree])
+        inverses = transforms.Triangles.pack([_inverse(basis.vandermonde) for basis in bases])
+        return _frozen(transforms.multiply_transposed(indices, inverses, term_means[:, None])[:, 0])
+
+    def __call__(self, points: ArrayLike) -> Values:
+        """Evaluate at (n, d) points, giving (n, ...)."""
+        return self._run(horner.evaluate, points, ())
+
+    def gradient(self, points: ArrayLike) -> Values:
+        """Differentiate at (n, d) points, giving (n, d, ...)."""
+        return self._run(horner.differentiate, points, (len(self._axes),))
+
+    @cached_property
+    def _coefficients(self) -> Floats:
+        """The Newton coefficients c, as (terms, real columns)."""
+        vandermonde = transforms.Triangles.pack([axis.basis.vandermonde for axis in self._axes])
+        return transforms.solve(self._indices, vandermonde, real_columns(self._values).copy())
+
+    @cached_property
+    def _program(self) -> horner.Program:
+        nodes = [axis.nodes for axis in self._axes]
+        scales = [axis.basis.factors / axis.scale for axis in self._axes]
+        return horner.flatten(self._indices, nodes, scales, self._coefficients)
+
+    def _run(
+        self,
+        task: Callable[[horner.Program, Floats, Floats], None],
+        points: ArrayLike,
+        shape: tuple[int, ...],
+    ) -> Values:
+        array, program = as_points(points, len(self._axes)), self._program
+        out = np.empty((len(array), *shape, len(program.coefficient)))
+        support = np.array([(axis.lower, axis.upper) for axis in self._axes])
+        slack = 4 * EPSILON * np.abs(support)  # 1.8 + 0.4 is not quite 2.2
+        lower, upper = support[:, 0] - slack[:, 0], support[:, 1] + slack[:, 1]
+
+        def run(rows: slice) -> Floats:
+            task(program, array[rows], out[rows])
+            return _count_outside(array[rows], lower, upper)
+
+        pieces = len(array) * program.coefficient.size // _WORK_PER_THREAD
+        threads = min(numba.get_num_threads(), pieces) if pieces > 1 else 1
+        if threads == 1:
+            outside = run(slice(None))
+        else:
+            step = -(-len(array) // (threads * min(pieces // threads, 8)))
+            with ThreadPoolExecutor(threads) as pool:
+                parts = pool.map(run, [slice(k, k + step) for k in range(0, len(array), step)])
+                outside = np.sum(list(parts), axis=0)
+        if outside.any():
+            axis = self._axes[np.argmax(outside)]
+            warnings.warn(
+                f"{outside.max():.0f} point(s) lie outside the support [{axis.lower:g}, "
+                f"{axis.upper:g}] of input {axis.name!r}; the surrogate extrapolates there",
+                stacklevel=3,
+            )
+        return shaped_like(out, self._values)
+
+
+@kernel
+def _count_outside(points: Floats, lower: Floats, upper: Floats) -> Floats:
+    counts = np.zeros(len(lower))
+    for row in range(len(points)):
+        for k in range(len(lower)):
+            if points[row, k] < lower[k] or points[row, k] > upper[k]:
+                counts[k] += 1
+    return counts
+
+
+def _inverse(unit_lower: Floats) -> Floats:
+    return solve_triangular(unit_lower, np.eye(len(unit_lower)), lower=True, unit_diagonal=True)
+
+
+def _frozen(array: Values) -> Values:
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,145 @@
+"""The strategy "auto": evaluate only the blocks that are predicted to matter."""
+
+import numpy as np
+
+from lejagrid.arrays import EPSILON, Floats, Ints, Values
+from lejagrid.grids.contributions import Contributions
+from lejagrid.grids.forecast import FIRST, ZERO, Forecast
+from lejagrid.grids.growing import Growing
+from lejagrid.grids.strategy import Strategy
+from lejagrid.grids.surpluses import GrowingGrid
+
+_GROWTH = 0.03  # of the grid in one step
+_EXPLORATION = 0.02  # of the evaluations
+_WINDOW = 1.5  # a step leaves blocks whose logarithmic score is this far below the best
+_COHERENCE = 0.4  # the power of a polynomial's aliasing in its score
+_RECENT = 0.2  # of the blocks, whose contributions enter the error estimate
+
+
+class Predictive(Strategy):
+    """Rank the admissible blocks by predicted contribution per evaluation, and take the best.
+
+    A step grows the grid by a fixed share, so ranking costs a constant time per evaluation. A
+    small share goes to the blocks of lowest degree, whatever is predicted of them, because a
+    model can vanish on the first nodes by accident. The error estimate is the RMS error relative
+    to the standard deviation, of the worst output.
+    """
+
+    overshoots = False
+
+    def __init__(self, grid: GrowingGrid, tol: float, batch: int) -> None:
+        super().__init__(grid, tol, batch)
+        self.lattice.accept(0)  # the first step takes the centre and its neighbours together
+        self._forecast = Forecast(self.lattice)
+        self._contributions: Contributions | None = None
+        # For each level and block: its degree, log(its points), and its handicap in the ranking.
+        self._by_level = Growing(float, (len(grid.hierarchies), 3))
+        self._traits = Growing(float, (3,))
+        self._candidates = self._describe_new_blocks()[1:]
+        self._promise = np.zeros(len(self._candidates))
+        self._exploration_credit = 0.0
+        self._met_tolerance_at: int | None = None
+
+    @property
+    def within_tolerance(self) -> bool:
+        """A small estimate counts only once it has survived a spell of exploration."""
+        if self._met_tolerance_at is None:
+            return False
+        spent = self._grid.indices.size - self._met_tolerance_at
+        lowest_open_degree = self._traits.array[self._candidates, 0].min(initial=np.inf)
+        thorough = lowest_open_degree > 3 or spent >= self._met_tolerance_at + 100
+        long_enough = spent >= max(self._met_tolerance_at / 4, 20) or np.isinf(lowest_open_degree)
+        return bool(thorough and long_enough)
+
+    def propose(self) -> list[int]:
+        if self._contributions is None:
+            return list(range(len(self.lattice.levels)))
+        degree, log_cost, handicap = self._traits.array[self._candidates].T
+        # Rounded, so that round-off does not decide between equals.
+        score = np.round(self._promise - handicap, 6)
+        wanted = max(self._batch, int(_GROWTH * self._grid.indices.size))
+
+        def take(order: Ints, points: float) -> Ints:
+            costs = np.rint(np.exp(log_cost[order]))
+            return order[np.cumsum(costs) - costs < points]
+
+        worthwhile = (self._promise > ZERO + 3) & np.isfinite(score)
+        if self._met_tolerance_at is not None:
+            worthwhile[:] = False
+        ranked = _smallest(np.where(worthwhile, -score, np.inf), wanted)
+        close = ranked[score[ranked] > score[ranked[:1]] - _WINDOW]
+        chosen = max(take(close, wanted), take(ranked, self._batch), key=len)
+
+        points = np.rint(np.exp(log_cost[chosen])).sum()
+        self._exploration_credit += _EXPLORATION * points
+        room = max(self._batch - points, int(self._exploration_credit)) if len(chosen) else wanted
+        lateness = degree + log_cost - np.clip(score, 2 * ZERO, 0) / 100
+        lateness[chosen] = np.inf
+        explored = take(_smallest(lateness, int(room)), room)
+        if len(chosen):
+            self._exploration_credit -= np.rint(np.exp(log_cost[explored])).sum()
+        return self._candidates[np.r_[chosen, explored]].tolist()
+
+    def observe(self, blocks: list[int], first: Ints, values: Values, surpluses: Values) -> None:
+        if self._contributions is None:
+            self._contributions = Contributions(values[0].copy())
+            blocks, first, values, surpluses = blocks[1:], first[1:] - 1, values[1:], surpluses[1:]
+            if not blocks:
+                return
+        forecast, contributions = self._forecast, self._contributions
+        rescaled = contributions.add(first, values, surpluses, self._grid.norms(len(values)))
+        forecast.record(np.array(blocks), contributions.sizes(len(blocks)))
+        if rescaled:
+            forecast.revise(contributions.sizes(len(forecast.evaluated)))
+
+        for block in blocks:
+            self.lattice.accept(block)
+        forecast.follow_lattice()
+        remaining = np.delete(self._candidates, np.searchsorted(self._candidates, blocks))
+        self._candidates = np.concatenate([remaining, self._describe_new_blocks()])
+        expected, self._promise = forecast.predict(self._candidates)
+
+        if contributions.any_varies and not (forecast.kind.array[self._candidates] == FIRST).any():
+            # What is predicted to be missing, and what the latest blocks really changed.
+            missing = np.sqrt(np.exp(2 * expected).sum())
+            recent = contributions.recent_change(1 + int(_RECENT * len(forecast.evaluated)))
+            self.error_estimate = max(float(np.hypot(missing, recent)), EPSILON)
+        if self.error_estimate > self._tol:
+            self._met_tolerance_at = None
+        elif self._met_tolerance_at is None:
+            self._met_tolerance_at = self._grid.indices.size
+
+    def _describe_new_blocks(self) -> Ints:
+        """Sum the traits of the new blocks' levels, and return those blocks."""
+        forecast, first = self._forecast, len(self._traits)
+        start = forecast.start.array[first:]
+        axis, level = forecast.axis.array[start[0] :], forecast.level.array[start[0] :]
+        self._by_level.resize(max(len(self._by_level), level.max(initial=0) + 1))
+        for entry in (start[:-1] - start[0])[np.diff(start) == 1]:  # a level comes alone at first
+            self._by_level.array[level[entry], axis[entry]] = self._level_traits(
+                axis[entry], level[entry]
+            )
+        owner = np.repeat(np.arange(len(start) - 1), np.diff(start))
+        traits = self._by_level.array[level, axis].T
+        self._traits.extend(np.transpose([np.bincount(owner, t, len(start) - 1) for t in traits]))
+        return np.arange(first, len(self._traits))
+
+    def _level_traits(self, axis: int, level: int) -> tuple[float, float, float]:
+        """An infinite degree bars a level from exploration, and an infinite handicap altogether."""
+        hierarchy = self._grid.hierarchies[axis]
+        if not hierarchy.has_level(level):
+            return np.inf, 0.0, np.inf
+        log_cost = np.log(len(hierarchy.ranges[level]))
+        # The squared error gained is weighed against the cost. The part of a polynomial that
+        # lies in lower degrees adds up coherently over many blocks, so it counts for more.
+        handicap = log_cost / 2 - _COHERENCE * hierarchy.aliasing[level]
+        return np.inf if hierarchy.is_remote(level) else level, log_cost, handicap
+
+
+def _smallest(keys: Floats, count: int) -> Ints:
+    """Return the positions of the `count` smallest finite keys, in order; ties by position."""
+    if count < 1 or not len(keys):
+        return np.empty(0, dtype=np.int64)
+    limit = np.partition(keys, min(count, len(keys)) - 1)[min(count, len(keys)) - 1]
+    inside = np.flatnonzero((keys <= limit) & np.isfinite(keys))
+    return inside[np.argsort(keys[inside], kind="stable")[:count]]
