@@ -18,7 +18,7 @@ from lejagrid.grids.strategy import History
 from lejagrid.limits import MAX_BINARY_BYTES, MAX_INPUTS, MAX_NODES, check_grid_size
 
 FORMAT, VERSION = "lejagrid surrogate", 1
-Parts = tuple[list[Axis], IndexSet, Values, History]
+Parts = tuple[list[Axis], IndexSet, Values, History, list[str]]
 
 
 def write(
@@ -27,6 +27,7 @@ def write(
     indices: IndexSet,
     values: Values,
     history: History,
+    output_names: Sequence[str],
 ) -> None:
     buffer = io.BytesIO()
     np.savez_compressed(
@@ -34,6 +35,7 @@ def write(
         format=FORMAT,
         version=VERSION,
         names=[axis.name for axis in axes],
+        output_names=np.array(output_names, dtype=str),
         placement=[(axis.loc, axis.scale, axis.lower, axis.upper) for axis in axes],
         nodes=np.concatenate([axis.nodes for axis in axes]),
         recurrence=np.concatenate([np.c_[axis.a, axis.b] for axis in axes]),
@@ -121,4 +123,6 @@ def _parse(arrays: dict[str, NDArray[Any]]) -> Parts:
     _require(len(costs) and costs[0] > 0 and costs[-1] == indices.size, "step_evaluations")
     _require((costs[:-1] <= costs[1:]).all(), "step_evaluations")
     estimates = take("step_error_estimate", "f", len(costs))
-    return axes, indices, values, History(costs, estimates, str(take("stop", "U")))
+    outputs = take("output_names", "U", None).tolist()
+    _require(len(outputs) in (0, 1, values[0].size), "output_names")
+    return axes, indices, values, History(costs, estimates, str(take("stop", "U"))), outputs

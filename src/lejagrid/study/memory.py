@@ -21,13 +21,17 @@ class Memory:
     ) -> None:
         store._bind(_describe(marginals) | dict(identity))
         self.store = store
-        points, values = store.evaluations()
-        if len(points) and points.shape[1] != len(marginals):
+        self._slack = [1e-11 * m.spread + 4 * EPSILON * abs(m.loc) for m in marginals.values()]
+        self.reload()
+
+    def reload(self) -> None:
+        """Read the store; `recall` knows only what was in it then."""
+        points, values = self.store.evaluations()
+        if len(points) and points.shape[1] != len(self._slack):
             raise ValueError(f"the store is damaged: its points have {points.shape[1]} inputs")
         self.shape = values.shape[1:] if len(values) else None
         self._values = dict(zip(map(_key, points), values, strict=True))
         self._coordinates = [np.unique(column) for column in points.T]
-        self._slack = [1e-11 * m.spread + 4 * EPSILON * abs(m.loc) for m in marginals.values()]
 
     def recall(self, points: Floats) -> list[Values | None]:
         """Return the stored value at each point, or None."""
@@ -48,6 +52,7 @@ def _key(point: Floats) -> bytes:
 def _describe(marginals: Mapping[str, Marginal]) -> dict[str, str]:
     facts = {"the inputs": ", ".join(marginals)}
     for name, marginal in marginals.items():
+        # The odd factor keeps a round spread from lying on the edge between two precisions.
         digits = 8 - int(np.floor(np.log10(marginal.spread * 1.234567)))
         quantiles = marginal.quantile(np.array([0.1, 0.5, 0.9]))
         lower, upper, *inner = (

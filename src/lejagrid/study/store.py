@@ -63,11 +63,7 @@ class Store:
         self._path, self._model, self._accept_changes = Path(path), model, accept_changes
         self._reserve = self._path.with_name(self._path.name + ".reserve")
         self._disk_is_full = False
-        self._lock = filelock.FileLock(f"{self._path}.lock", thread_local=False)
-        try:
-            self._lock.acquire(timeout=0)
-        except filelock.Timeout:
-            raise BlockingIOError(f"another run is using {self._path}; wait for it to end") from None
+        self._lock = acquire_lock(self._path).lock
         try:
             with self._translated_errors():
                 self._database = sqlite3.connect(
@@ -180,6 +176,14 @@ class Store:
             if code.startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READ")):
                 raise OSError(errno.EIO, f"cannot write to {self._path}: {error}") from None
             raise ValueError(f"{self._path} is damaged, or is not a store: {error}") from None
+
+
+def acquire_lock(path: Path) -> filelock.AcquireReturnProxy:
+    """Claim a store for this process. The system frees the lock however the process ends."""
+    try:
+        return filelock.FileLock(f"{path}.lock", thread_local=False).acquire(timeout=0)
+    except filelock.Timeout:
+        raise BlockingIOError(f"another run is using {path}; wait for it to end") from None
 
 
 def _decode(value: bytes, kind: str, shape: str) -> Values:

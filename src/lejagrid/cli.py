@@ -1,0 +1,135 @@
+"""The `lejagrid` command. Each command imports what it needs, so workers start quickly."""
+
+import signal
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import lejagrid
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+StudyFile = Annotated[Path, typer.Argument(help="The study's YAML file.")]
+Out = Annotated[Path, typer.Option("--out", help="The folder for the store and the results.")]
+AcceptChanges = Annotated[
+    bool,
+    typer.Option(
+        "--accept-changes", help="Keep the evaluations although the model or an input has changed."
+    ),
+]
+Restart = Annotated[
+    bool, typer.Option("--restart", help="Move earlier evaluations to a subfolder, and start again.")
+]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"lejagrid {lejagrid.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """The mean, variance, Sobol indices and a surrogate of a slow simulator."""
+
+
+@app.command()
+def run(
+    study: StudyFile,
+    out: Out,
+    jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, help="Local processes.")] = 1,
+    accept_changes: AcceptChanges = False,
+    restart: Restart = False,
+) -> None:
+    """Run a study, or go on with one that was interrupted or has a larger budget."""
+    with _session(study, out, jobs=jobs, accept_changes=accept_changes, restart=restart) as session:
+        if jobs > session.batch:
+            _say(f"warning: the batch size is {session.batch}; set batch: {jobs} to use every job")
+        _announce(session.run(), out)
+
+
+@app.command()
+def ask(
+    study: StudyFile, out: Out, accept_changes: AcceptChanges = False, restart: Restart = False
+) -> None:
+    """Print the points wanted next as CSV; only its header once the study is complete."""
+    from lejagrid.formats.csv_file import format_csv
+
+    with _session(study, out, accept_changes=accept_changes, restart=restart) as session:
+        points = session.wanted()
+        if not len(points):
+            _announce(session.finish(), out)
+        sys.stdout.write(format_csv(list(session.study.inputs), points.tolist()))
+
+
+@app.command()
+def tell(
+    study: StudyFile,
+    results: Annotated[Path, typer.Argument(help="CSV with the inputs and the outputs.")],
+    out: Out,
+    accept_changes: AcceptChanges = False,
+) -> None:
+    """Store results for the points that were asked for."""
+    with _session(study, out, accept_changes=accept_changes) as session:
+        told, wanted = session.tell(results), len(session.wanted())
+        _say(f"{told.new} results stored, {told.repeated} known already; {wanted} points wanted next")
+        if not wanted:
+            _announce(session.finish(), out)
+
+
+@app.command(name="eval")
+def evaluate(
+    surrogate: Annotated[Path, typer.Argument(help="A saved surrogate.")],
+    points: Annotated[Path, typer.Argument(help="CSV with a column for each input.")],
+) -> None:
+    """Print a surrogate's values at the given points as CSV."""
+    from lejagrid.formats.csv_file import read_columns
+    from lejagrid.study.columns import format_evaluations
+
+    loaded = lejagrid.load(surrogate)
+    numbers = read_columns(points, loaded.names).numbers
+    sys.stdout.write(format_evaluations(loaded.names, loaded.output_names, numbers, loaded(numbers)))
+
+
+def _session(study: Path, out: Path, **options: Any) -> Any:
+    from lejagrid.study.definition import read_study
+    from lejagrid.study.session import open_session
+
+    return open_session(read_study(study), out, **options)
+
+
+def _announce(summary: dict[str, Any], out: Path) -> None:
+    for name, output in summary["outputs"].items():
+        if isinstance(output["mean"], float):
+            _say(f"{name}: mean {output['mean']:.8g}, variance {output['variance']:.8g}")
+    for warning in summary["warnings"]:
+        _say(f"warning: {warning}")
+    _say(f"The report is {out / 'report.html'}")
+
+
+def _say(message: object) -> None:
+    print(message, file=sys.stderr)
+
+
+def main() -> None:
+    """Run the command line; a user's mistake ends in a message, not a traceback."""
+    warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system sends it
+    try:
+        app()
+    except lejagrid.ModelError as error:
+        sys.exit(f"error: {error}\nThe other evaluations are kept; run again to retry these.")
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        sys.exit(f"error: {place}{error.strerror or error}")
+    except ValueError as error:
+        sys.exit(f"error: {error}")

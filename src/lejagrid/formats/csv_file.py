@@ -1,0 +1,140 @@
+"""Read named columns of numbers from CSV as spreadsheets save it, and write CSV safely."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lejagrid.arrays import Floats
+from lejagrid.formats.text import parse_number, read_text, suggestion
+from lejagrid.limits import MAX_TEXT_BYTES
+
+# The comma comes late: in a file of one column it can only be a decimal comma.
+_DELIMITERS = ";\t,|"
+_TITLE_LINES = 50
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 could be either
+
+
+class Table(NamedTuple):
+    lines: list[int]  # where each row is in the file
+    numbers: Floats  # (rows, columns); NaN in an optional column's empty cell
+    units: Floats  # of each number's last digit
+
+
+def read_columns(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+    """Read the columns of these names. Cells of the `optional` ones may be empty or NaN."""
+    text, names = read_text(path, MAX_TEXT_BYTES), [*required, *optional]
+    try:
+        delimiter, header_line, header, columns = _find_header(text, names)
+        rows = []
+        for line, cells in _rows(text, delimiter):
+            if line <= header_line or not any(cells) or cells == header:
+                continue
+            if cells[0].startswith("#") and not any(cells[1:]):
+                continue
+            if any(cells[len(header) :]):
+                raise ValueError(
+                    f"line {line} has {len(cells)} cells, but the header has {len(header)}; "
+                    "decimal commas need quotes, or semicolons between the cells"
+                )
+            rows.append((line, [cells[k] if k < len(cells) else "" for k in columns]))
+        _check_decimal_mark(rows, delimiter)
+        parsed = np.array(
+            [
+                _parse_cell(cell, line, name, name in optional)
+                for line, cells in rows
+                for name, cell in zip(names, cells, strict=True)
+            ]
+        ).reshape(len(rows), len(names), 2)
+    except (ValueError, csv.Error) as error:
+        raise ValueError(f"{path}: {error}") from None
+    return Table([line for line, _ in rows], parsed[..., 0], parsed[..., 1])
+
+
+def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    for cells in reader:
+        yield reader.line_num, [cell.strip().strip("\ufeff") for cell in cells]
+
+
+def _find_header(text: str, names: list[str]) -> tuple[str, int, list[str], list[int]]:
+    """Return the delimiter, and the line, cells and wanted columns of the header."""
+    candidates = [
+        (delimiter, line, cells, [_positions(cells, name, names) for name in names])
+        for delimiter in _DELIMITERS
+        for line, cells in islice(_rows(text, delimiter), _TITLE_LINES)
+    ]
+    if not candidates:
+        raise ValueError("the file is empty")
+    delimiter, line, cells, found = max(candidates, key=lambda c: sum(map(bool, c[3])))
+    for name, positions in zip(names, found, strict=True):
+        if len(positions) > 1:
+            raise ValueError(f"line {line}: there are {len(positions)} columns named {name!r}")
+        if not positions:
+            hint = suggestion(name, [cell for cell in cells if cell not in names])
+            raise ValueError(
+                f"the header has no column {name!r} (it needs {', '.join(names)}){hint}"
+            )
+    return delimiter, line, cells, [positions[0] for positions in found]
+
+
+def _positions(header: list[str], name: str, names: list[str]) -> list[int]:
+    """Find a name as it is, or else in any letter case, unless that spelling is another's."""
+
+    def folded(text: str) -> str:
+        return unicodedata.normalize("NFKC", text).casefold().strip()
+
+    exact = [k for k, cell in enumerate(header) if cell in (name, as_text(name))]
+    wanted = folded(name)
+    return exact or [
+        k for k, cell in enumerate(header) if folded(cell) == wanted and cell not in names
+    ]
+
+
+def _check_decimal_mark(rows: list[tuple[int, list[str]]], delimiter: str) -> None:
+    """Refuse a file in which a comma or a point could be a thousands separator."""
+    commas = [(line, cell) for line, cells in rows for cell in cells if "," in cell]
+    points = [(line, cell) for line, cells in rows for cell in cells if "." in cell]
+    if not commas:
+        return
+    suspects = [(line, cell) for line, cell in commas + points if _GROUPED.fullmatch(cell)]
+    only_suspects = delimiter != ";" and len(suspects) == len(commas)
+    if suspects and (points or only_suspects):
+        line, cell = suspects[0]
+        raise ValueError(
+            f"line {line}: {cell!r} may have a decimal mark or a thousands separator; save the "
+            "numbers with one kind of decimal mark, and no separators"
+        )
+
+
+def _parse_cell(cell: str, line: int, name: str, optional: bool) -> tuple[float, float]:
+    if optional and cell.lower() in ("", "nan", "na", "n/a", "#n/a", "null", "none", "-"):
+        return np.nan, np.nan
+    try:
+        return parse_number(cell.removeprefix("'").replace(",", "."))
+    except ValueError:
+        problem = f"{cell!r:.60} is not a finite number" if cell else "the cell is empty"
+        raise ValueError(f"line {line}, column {name!r}: {problem}") from None
+
+
+def as_text(name: str) -> str:
+    """Mark a cell that a spreadsheet would run as a formula, so that it stays text."""
+    return f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name
+
+
+def format_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """Return CSV text; floats keep all their digits."""
+    buffer = io.StringIO()
+    for row in (header, *rows):
+        cells = [as_text(cell) if isinstance(cell, str) else cell for cell in row]
+        # A spreadsheet that splits at semicolons would otherwise start a cell inside a name.
+        risky = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in cells)
+        quoting = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
+        csv.writer(buffer, lineterminator="\n", quoting=quoting).writerow(cells)
+    return buffer.getvalue()

@@ -1,0 +1,42 @@
+"""The one style of all figures."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+WIDTH = 6.5  # inches: a journal's text width
+BLUE, ORANGE, GREEN, PURPLE = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
+
+# Each series differs in dashes and marker too, so that it survives printing in grey.
+_SERIES: dict[str, dict[str, Any]] = {
+    "leja": {"label": "Leja", "color": BLUE, "linestyle": "-", "marker": "o"},
+    "clenshaw-curtis": {"label": "Clenshaw–Curtis", "color": ORANGE, "linestyle": "--", "marker": "s"},
+    "unweighted-leja": {"label": "Unweighted Leja", "color": GREEN, "linestyle": ":", "marker": "^"},
+    "auto": {"label": "Strategy “auto”", "color": "black", "linestyle": "-.", "marker": "D"},
+}
+_SPARE = [(BLUE, "-", "o"), (ORANGE, "--", "s"), (GREEN, ":", "^"), (PURPLE, "-.", "D")]
+
+
+def series(name: str, position: int) -> dict[str, Any]:
+    """Return the line properties of a method, or of any other series by its position."""
+    color, dashes, marker = _SPARE[position % len(_SPARE)]
+    other = {"label": plain(name), "color": color, "linestyle": dashes, "marker": marker}
+    return dict(_SERIES.get(name, other))
+
+
+def plain(text: str) -> str:
+    """Keep Matplotlib from reading a user's text as mathematics, or hiding it in a legend."""
+    return ("\N{ZERO WIDTH SPACE}" * text.startswith("_") + text).replace("$", r"\$")
+
+
+def applied() -> AbstractContextManager[None]:
+    return matplotlib.style.context(["default", Path(__file__).with_name("lejagrid.mplstyle")])
+
+
+def save(figure: Figure, *paths: str | Path) -> None:
+    """Write PDF or PNG files that hold no date, so that equal data give equal bytes."""
+    for path in paths:
+        figure.savefig(path, metadata={"CreationDate": None} if str(path).endswith("pdf") else None)

@@ -1,0 +1,115 @@
+"""Read and check a study file."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from lejagrid.formats.schema import Document, conform
+from lejagrid.formats.yaml_file import read_yaml
+from lejagrid.limits import MAX_INPUTS, check_grid_size
+from lejagrid.rules.distributions import Marginal
+from lejagrid.rules.selection import rules_for
+from lejagrid.study.inputs import build_marginal
+from lejagrid.study.simulators.command import Command
+from lejagrid.study.simulators.function import PythonFunction
+from lejagrid.study.simulators.server import UMBridge
+from lejagrid.study.simulators.simulator import Simulator, digest
+
+VERSION = 1
+_SCHEMA = Path(__file__).with_name("study.schema.yaml")
+_COMMAND_KEYS = ("command", "template", "cwd", "timeout")
+
+
+@dataclass(frozen=True)
+class Study:
+    path: Path
+    inputs: dict[str, Marginal]
+    outputs: tuple[str, ...]
+    simulator: Simulator | None  # None for ask and tell
+    files: tuple[Path, ...]  # those whose content defines the model
+    retries: int
+    budget: int
+    tol: float
+    rule: str
+    strategy: str
+    batch: int | None
+    dask: str | None
+    validation: int  # random points for the workflow's cross-validation
+
+    def identity(self) -> dict[str, str]:
+        """Return what, beside the inputs, a store's evaluations depend on."""
+        model = "ask and tell" if self.simulator is None else self.simulator.description
+        folder = self.path.resolve().parent
+        contents = {
+            f"the content of {os.path.relpath(path, folder)}": digest(path) for path in self.files
+        }
+        return {"the outputs": ", ".join(self.outputs), "the model": model} | contents
+
+
+def read_study(path: Path) -> Study:
+    raw = read_yaml(path)
+    if isinstance(raw, dict) and isinstance(raw.get("outputs"), str):
+        raw["outputs"] = [raw["outputs"]]
+    if isinstance(raw, dict) and raw.get("version") not in (None, str(VERSION)):
+        raise ValueError(f"{path}: version: this lejagrid reads study files of version {VERSION}")
+    document = conform(raw, _SCHEMA, path)
+    try:
+        return _build(path, document)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _build(path: Path, document: Document) -> Study:
+    if len(document["inputs"]) > MAX_INPUTS:
+        raise ValueError(f"inputs: there are more than the limit of {MAX_INPUTS:,}")
+    inputs = {}
+    for name, entry in document["inputs"].items():
+        try:
+            inputs[name] = build_marginal(**entry)
+        except ValueError as error:
+            raise ValueError(f"inputs.{name}: {error}") from None
+    outputs, budget = tuple(document["outputs"]), document["budget"]
+    seen: set[str] = set()
+    for name in (*inputs, *outputs):
+        if name in seen or not name.strip():
+            raise ValueError(f"every input and output needs a name of its own; {name!r} is not")
+        seen.add(name)
+    rules_for(inputs, document["rule"], nested=True)
+    check_grid_size(budget, len(inputs), "the budget")
+
+    folder, model = path.resolve().parent, document.get("model", {})
+    try:
+        simulator = _simulator(folder, model, list(inputs), len(outputs))
+        files = tuple(folder / name for name in model.get("files", ()))
+        files += simulator.files if simulator else ()
+        for file in files:
+            file.stat()
+    except ValueError as error:
+        raise ValueError(f"model: {error}") from None
+    except OSError as error:
+        raise ValueError(f"model: {error.filename}: {error.strerror}") from None
+    return Study(
+        path,
+        inputs,
+        outputs,
+        simulator,
+        files,
+        retries=model.get("retries", 0),
+        validation=document.get("validation", min(max(budget // 5, 2), 200)),
+        **{key: document.get(key) for key in ("budget", "tol", "rule", "strategy", "batch", "dask")},
+    )
+
+
+def _simulator(folder: Path, model: Document, inputs: list[str], outputs: int) -> Simulator | None:
+    if not model:
+        return None
+    if len(model.keys() & {"command", "python", "umbridge"}) != 1:
+        raise ValueError("give exactly one of command, python and umbridge")
+    options = {key: model[key] for key in _COMMAND_KEYS if key in model}
+    if "command" in model:
+        return Command(folder, inputs, outputs, **options)
+    if options:
+        raise ValueError(f"{min(options)} applies only to a command")
+    if "python" in model:
+        return PythonFunction(folder, model["python"])
+    return UMBridge(**model["umbridge"])

@@ -1,0 +1,61 @@
+"""Show a run's progress: a live bar on a terminal, and plain lines otherwise."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+
+_SECONDS_BETWEEN_LINES = 5
+
+
+class _Tally:
+    def __init__(self, budget: int, estimate: Callable[[], float]) -> None:
+        self.budget, self.done, self.fresh = budget, 0, 0
+        self._estimate, self._start = estimate, time.monotonic()
+
+    def count(self, fresh: bool) -> None:
+        self.done, self.fresh = self.done + 1, self.fresh + fresh
+
+    def __str__(self) -> str:
+        parts = [f"{self.done}/{self.budget} evaluations ({self.done - self.fresh} from the store)"]
+        if math.isfinite(estimate := self._estimate()):
+            parts.append(f"error estimate {estimate:.1e}")
+        if self.fresh:
+            pace = (time.monotonic() - self._start) / self.fresh
+            left = timedelta(seconds=round(pace * max(self.budget - self.done, 0)))
+            parts.append(f"time left {left}")
+        return ", ".join(parts)
+
+
+@contextmanager
+def progress(budget: int, estimate: Callable[[], float]) -> Iterator[Callable[[bool], None]]:
+    """Yield a function to call for each evaluation, with whether it was newly computed."""
+    tally, last_line = _Tally(budget, estimate), -math.inf
+    live = sys.stderr.isatty()
+    columns = BarColumn(bar_width=16), TextColumn("{task.description}")
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = bar.add_task(str(tally), total=budget)
+
+    def advance(fresh: bool) -> None:
+        nonlocal last_line
+        tally.count(fresh)
+        if live:
+            bar.update(task, completed=tally.done, description=str(tally))
+        elif fresh and time.monotonic() > last_line + _SECONDS_BETWEEN_LINES:
+            last_line = time.monotonic()
+            print(tally, file=sys.stderr, flush=True)
+
+    if live:
+        bar.start()
+    try:
+        yield advance
+    finally:
+        if live:
+            bar.stop()
+        if tally.done:
+            print(tally, file=sys.stderr, flush=True)

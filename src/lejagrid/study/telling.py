@@ -1,0 +1,79 @@
+"""Match the rows of a CSV file to the points that were asked for, and store their results."""
+
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from lejagrid.arrays import Floats
+from lejagrid.formats.csv_file import read_columns
+from lejagrid.study.definition import Study
+from lejagrid.study.memory import Memory
+
+# How far rounding may move a coordinate, in standard deviations of its input.
+_MAX_ROUNDING, _HARMLESS_ROUNDING = 0.1, 1e-3
+
+
+class Told(NamedTuple):
+    new: int
+    repeated: int
+
+
+def tell(path: Path, study: Study, wanted: Floats, memory: Memory) -> Told:
+    """Store every good row; then raise ValueError if others were bad, naming their lines."""
+    table, d = read_columns(path, list(study.inputs), study.outputs), len(study.inputs)
+    stored_points, stored_values = memory.store.evaluations()
+    points = np.concatenate([stored_points.reshape(-1, d), wanted])
+    known = dict(enumerate(stored_values))
+    spreads = np.array([marginal.spread for marginal in study.inputs.values()])
+    problems, repeated, rounding = [], 0, 0.0
+    memory.store._reserve_space()
+    for line, numbers, units in zip(*table, strict=True):
+        point, value = numbers[:d], numbers[d:]
+        try:
+            match = _match(point, units[:d], points, spreads)
+            if np.isnan(value).any():
+                raise ValueError(f"there is no result for {study.outputs[np.isnan(value).argmax()]!r}")
+            if match not in known:
+                memory.remember(points[match], value)
+                known[match] = value
+                rounding = max(rounding, (np.abs(point - points[match]) / spreads).max())
+            elif _could_round_to(known[match], value, units[d:]).all():
+                repeated += 1
+            else:
+                raise ValueError(f"this point already has the result {known[match].tolist()}")
+        except ValueError as error:
+            problems.append(f"\n  line {line}: {error}")
+
+    new = len(known) - len(stored_values)
+    if rounding > _HARMLESS_ROUNDING:
+        warnings.warn(
+            f"{path} has points rounded by up to {rounding:.1%} of a standard deviation; "
+            "the results count as those of the exact points",
+            stacklevel=2,
+        )
+    if problems:
+        raise ValueError(
+            f"{path}: {len(problems)} row(s) cannot be used; {new} others are stored:"
+            + "".join(problems[:20])
+        )
+    return Told(new, repeated)
+
+
+def _could_round_to(exact: Floats, shown: Floats, units: Floats) -> np.typing.NDArray[np.bool_]:
+    # Spreadsheets keep 15 digits, however many they print.
+    return np.abs(exact - shown) <= 0.501 * units + 1e-14 * np.abs(shown)
+
+
+def _match(point: Floats, units: Floats, points: Floats, spreads: Floats) -> int:
+    distance = (np.abs(points - point) / spreads).max(axis=1)
+    if distance.min(initial=np.inf) < 1e-9:
+        return int(distance.argmin())
+    fits = np.flatnonzero(_could_round_to(points, point, units).all(axis=1))
+    near = fits[distance[fits] <= _MAX_ROUNDING]
+    if len(near) == 1:
+        return int(near[0])
+    if len(fits):
+        raise ValueError(f"{point.tolist()} has too few digits to tell which point it is")
+    raise ValueError(f"{point.tolist()} is not a point that was asked for")
