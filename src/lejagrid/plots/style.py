@@ -11,20 +11,21 @@ WIDTH = 6.5  # inches: a journal's text width
 BLUE, ORANGE, GREEN, PURPLE = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
 
 # Each series differs in dashes and marker too, so that it survives printing in grey.
-_SERIES: dict[str, dict[str, Any]] = {
+METHODS: dict[str, dict[str, Any]] = {
     "leja": {"label": "Leja", "color": BLUE, "linestyle": "-", "marker": "o"},
     "clenshaw-curtis": {"label": "Clenshaw–Curtis", "color": ORANGE, "linestyle": "--", "marker": "s"},
     "unweighted-leja": {"label": "Unweighted Leja", "color": GREEN, "linestyle": ":", "marker": "^"},
+    "estimate": {"label": "Its error estimate", "color": "0.55", "linestyle": ":", "marker": ""},
     "auto": {"label": "Strategy “auto”", "color": "black", "linestyle": "-.", "marker": "D"},
 }
-_SPARE = [(BLUE, "-", "o"), (ORANGE, "--", "s"), (GREEN, ":", "^"), (PURPLE, "-.", "D")]
+_SPARE = [("black", "-.", "o"), (GREEN, ":", "D"), (PURPLE, "-", "^")]
 
 
 def series(name: str, position: int) -> dict[str, Any]:
-    """Return the line properties of a method, or of any other series by its position."""
+    """Return the line properties of a method, or of the `position`th other series."""
     color, dashes, marker = _SPARE[position % len(_SPARE)]
     other = {"label": plain(name), "color": color, "linestyle": dashes, "marker": marker}
-    return dict(_SERIES.get(name, other))
+    return dict(METHODS.get(name, other))
 
 
 def plain(text: str) -> str:

@@ -26,14 +26,14 @@ from lejagrid.study.store import Store, StoreMismatchError, acquire_lock
 from lejagrid.study.telling import Told, tell
 
 STORE = "store.sqlite"
-_DEFAULT_BATCH = 8
+DEFAULT_BATCH = 8
 
 
 class Session:
     def __init__(self, study: Study, folder: Path, memory: Memory, jobs: int) -> None:
         self.study, self._folder, self._memory, self._jobs = study, folder, memory, jobs
         recorded = memory.store._facts().get("batch")
-        self.batch = study.batch or int(recorded or max(_DEFAULT_BATCH, jobs))
+        self.batch = study.batch or int(recorded or max(DEFAULT_BATCH, jobs))
         memory.store._note({"batch": str(self.batch)})
         self._refinement = Refinement(
             study.inputs,
@@ -78,9 +78,9 @@ class Session:
             self._memory.reload()
             self._write_evaluations()
 
-    def validate(self, seed: int) -> tuple[Floats, Values]:
+    def validate(self) -> tuple[Floats, Values]:
         """Evaluate the model at the study's random validation points."""
-        points = sample(self.study.inputs, self.study.validation, seed=seed)
+        points = sample(self.study.inputs, self.study.validation, seed=0)
         with progress(len(points), lambda: np.nan) as advance, self._evaluator(advance) as evaluate:
             return points, evaluate(points)
 

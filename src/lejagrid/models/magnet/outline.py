@@ -75,9 +75,11 @@ def control_net(offsets: Floats | None) -> Floats:
     net = np.empty((7, 9, 4))
     net[[0, 6]], net[[2, 4]] = _homogeneous(sides), _homogeneous(faces)
     net[1::2] = (net[:-1:2] + net[2::2]) / 2
-    # Straight lines across the gap would fold over where the concave face turns back on itself
-    # (y1 and y2 near −1). Bent to arrive there horizontally, they never do.
-    net[3, 3:5, 1] = net[4, 3:5, 1]
+    # Between control points 3 and 5 the concave face can run horizontally, to the left or to the
+    # right, and straight lines across the patches would then fold over. They never do if they are
+    # bent to meet it horizontally at both points, and to rise early in between.
+    low, middle, high = faces[1, 3:6, 1]
+    net[[3, 5], 3:6, 1] = low, 0.6 * middle + 0.4 * high, high
     return net
 
 

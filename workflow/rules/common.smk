@@ -1,0 +1,46 @@
+"""The checked configuration, and the source files on which each stage depends."""
+
+import os
+import sys
+from pathlib import Path
+
+# Relative, so that a moved or unpacked folder still counts as up to date.
+ROOT = Path(os.path.relpath(workflow.basedir))
+PACKAGE = ROOT / "src" / "lejagrid"
+
+# Jobs import the package whose files are their inputs, even if another copy is installed.
+sys.path.insert(0, str(PACKAGE.parent.resolve()))
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")]))
+os.environ["NUMBA_NUM_THREADS"] = "1"
+
+from lejagrid.replication import catalogue, configuration
+
+try:
+    config.update(configuration.load(ROOT, overrides=config))
+    STUDIES = configuration.studies(config)
+except (OSError, ValueError) as error:
+    sys.exit(f"error: {error}")
+
+WAVEGUIDE, MAGNET = config["waveguide"], config["magnet"]
+
+
+def sources(*patterns):
+    """Snakemake does not follow imports, so each rule lists the code that it runs."""
+    return sorted({str(path) for pattern in patterns for path in PACKAGE.glob(pattern)})
+
+
+BASE_CODE = sources("arrays.py", "compiled.py")
+RULE_CODE = BASE_CODE + sources("rules/*.py", "analysis/sampling.py")
+COLLOCATION_CODE = BASE_CODE + sources(
+    "rules/*.py", "grids/*.py", "analysis/*.py", "study/collocation.py", "study/evaluator.py"
+)
+WAVEGUIDE_CODE = sources("models/waveguide.py", "replication/waveguide.py")
+MAGNET_CODE = sources("models/magnet/*.py", "iga/*.py", "replication/magnet.py")
+FIGURE_CODE = sources("plots/*.py", "plots/*.mplstyle", "replication/figures.py")
+
+
+wildcard_constraints:
+    density="uniform|beta",
+    case="waveguide_uniform|waveguide_beta|magnet",
+    method="leja|clenshaw-curtis",
+    chunk=r"\d+",

@@ -1,0 +1,73 @@
+"""The study files listed in the config, each with the same three figures."""
+
+import re
+
+
+wildcard_constraints:
+    study="|".join(map(re.escape, STUDIES)) or "no study",
+    view="|".join(catalogue.STUDY_FIGURES),
+
+
+STUDY_RESULTS = expand(
+    "results/figures/{study}_{view}.pdf", study=STUDIES, view=catalogue.STUDY_FIGURES
+)
+
+
+# The store is no output, because Snakemake deletes those before it runs a job again.
+rule study:
+    """Run a study file, and evaluate its model at random points for cross-validation."""
+    input:
+        study=lambda wc: STUDIES[wc.study].path,
+        model=lambda wc: STUDIES[wc.study].files,
+        code=COLLOCATION_CODE + sources("study/**/*.py", "study/*.jinja"),
+    output:
+        surrogate="results/studies/{study}/surrogate.npz",
+        summary="results/studies/{study}/summary.json",
+        report="results/studies/{study}/report.html",
+        validation="results/studies/{study}/validation.npz",
+    log:
+        "results/logs/study_{study}.log",
+    threads: lambda wc: STUDIES[wc.study].batch or 8
+    resources:
+        mem_mb=2000,
+        runtime=1440,
+    script:
+        "../scripts/study.py"
+
+
+rule study_tables:
+    """The numbers of a study's figures."""
+    input:
+        surrogate=rules.study.output.surrogate,
+        validation=rules.study.output.validation,
+        code=sources("replication/studies.py", "replication/curves.py"),
+    output:
+        **{view: f"results/tables/{{study}}_{view}.csv" for view in catalogue.STUDY_FIGURES},
+    params:
+        steps=config["curves"]["points"],
+    log:
+        "results/logs/study_tables_{study}.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "../scripts/study_tables.py"
+
+
+use rule figure as study_figure with:
+    input:
+        data="results/tables/{study}_{view}.csv",
+        code=FIGURE_CODE,
+    output:
+        "results/figures/{study}_{view}.pdf",
+        report(
+            "results/figures/{study}_{view}.png",
+            caption="../report/figure.rst",
+            category="Your studies",
+            labels={"figure": "{study}_{view}"},
+        ),
+    params:
+        caption=lambda wc: catalogue.STUDY_FIGURES[wc.view],
+    log:
+        "results/logs/figure_{study}_{view}.log",

@@ -1,0 +1,12 @@
+"""Draw one figure."""
+
+import job
+
+from lejagrid.plots import style
+from lejagrid.replication import figures
+
+snakemake = job.start(globals())
+name = snakemake.wildcards.get("name") or f"study_{snakemake.wildcards.view}"
+with style.applied():
+    figure = figures.draw(name, snakemake.params.get("waveguide") or snakemake.input.data)
+    style.save(figure, *snakemake.output)

@@ -1,0 +1,45 @@
+"""Shared by all scripts: the job and its log."""
+
+import atexit
+import resource
+import sys
+import time
+import traceback
+import warnings
+from pathlib import Path
+from types import TracebackType
+from typing import Any
+
+from lejagrid import ModelError
+
+
+def start(script_globals: dict[str, Any]) -> Any:
+    """Return the job that Snakemake put among the script's globals, and start its log.
+
+    The log gets warnings, errors, time and memory. A user's mistake shows no traceback on screen.
+    """
+    snakemake = script_globals["snakemake"]
+    log, began = Path(snakemake.log[0]), time.monotonic()
+    log.write_text("")
+
+    def write(text: str) -> None:
+        with log.open("a", encoding="utf-8") as file:
+            print(text, file=file)
+
+    def warn(message: object, *_: object, **__: object) -> None:
+        write(f"warning: {message}")
+        print(f"warning: {message}", file=sys.stderr)
+
+    def fail(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        write(details := "".join(traceback.format_exception(kind, error, trace)))
+        expected = isinstance(error, ValueError | OSError | ModelError)
+        print(f"error: {error}" if expected else details, file=sys.stderr)
+
+    def measure() -> None:
+        unit = 2**20 if sys.platform == "darwin" else 2**10
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+        write(f"{time.monotonic() - began:.1f} s, {peak:.0f} MB")
+
+    warnings.showwarning, sys.excepthook = warn, fail
+    atexit.register(measure)
+    return snakemake

@@ -1,0 +1,13 @@
+"""Take the moments of the converged grid, and check them."""
+
+import numpy as np
+import pandas as pd
+import job
+
+import lejagrid as lg
+from lejagrid.replication import moments
+
+snakemake = job.start(globals())
+points, values = np.load(snakemake.input.points), np.load(snakemake.input.model_values)
+reference = moments.converged(lg.load(snakemake.input.surrogate), points, values)
+pd.DataFrame([reference]).to_csv(snakemake.output[0], index=False)

@@ -1,0 +1,15 @@
+"""Collect the manuscript's numbers, for Typst and for LaTeX."""
+
+from pathlib import Path
+
+import job
+
+from lejagrid.replication import numbers
+from lejagrid.replication.tables import read
+
+snakemake = job.start(globals())
+tables = {Path(path).stem: read(path) for path in snakemake.input.tables}
+tables |= {Path(path).parent.name: read(path) for path in snakemake.input.references}
+quoted = numbers.collect(tables, snakemake.params.waveguide, snakemake.params.magnet)
+Path(snakemake.output.json).write_text(numbers.to_json(quoted), encoding="utf-8")
+Path(snakemake.output.tex).write_text(numbers.to_latex(quoted), encoding="utf-8")

@@ -1,0 +1,23 @@
+"""Run a user's study file."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import job
+
+from lejagrid.study.definition import read_study
+from lejagrid.study.session import DEFAULT_BATCH, open_session
+
+# The worker processes import this script, and must not run it.
+if __name__ == "__main__":
+    snakemake = job.start(globals())
+    study, folder = read_study(Path(snakemake.input.study)), Path(snakemake.output.summary).parent
+    # The batch size must not follow the number of cores, or the results would.
+    study = replace(study, batch=study.batch or DEFAULT_BATCH)
+    with open_session(study, folder, jobs=snakemake.threads) as session:
+        points, values = session.validate()
+        for warning in session.run()["warnings"]:
+            warnings.warn(f"{study.path}: {warning}", stacklevel=1)
+    np.savez(snakemake.output.validation, points=points, values=values)

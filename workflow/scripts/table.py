@@ -1,0 +1,9 @@
+"""Select the numbers that one figure plots."""
+
+import job
+
+from lejagrid.replication import tables
+
+snakemake = job.start(globals())
+data = [tables.read(path) for path in snakemake.input.data]
+tables.build(snakemake.wildcards.name, data).to_csv(snakemake.output[0], index=False)

@@ -1,0 +1,10 @@
+"""Build the waveguide's surrogates."""
+
+import job
+
+from lejagrid.replication import waveguide
+
+snakemake = job.start(globals())
+problem = waveguide.Problem(snakemake.params.problem, snakemake.wildcards.density)
+for method, path in snakemake.output.items():
+    problem.adapt(method, snakemake.params.budget).save(path)
