@@ -12,6 +12,7 @@
 #show figure.caption: set text(size: 9.5pt)
 #show figure.where(kind: table): set figure.caption(position: top)
 #show figure: set block(spacing: 1.4em)
+#show regex("T²?/m²?"): box
 
 #align(center)[
   #par(justify: false, text(size: 16pt, weight: "bold", hyphenate: false, title))
@@ -169,7 +170,10 @@ sample's noise. Our second reference is the exact mean and variance of a surroga
 #n("magnet_reference_cost") evaluations, built with the strategy of @auto. We check it on the Monte
 Carlo sample: the mean of the residual $q - s$ estimates what the grid's mean misses, and likewise
 for the variance. That correction plus two of its standard errors is the uncertainty in
-@magnet_reference. @magnet_moments_converged repeats @magnet_moments against this reference.
+@magnet_reference. Our Monte Carlo sample happens to miss this mean by
+#n("magnet_monte_carlo_mean_offset") of its standard errors, and this variance by
+#n("magnet_monte_carlo_variance_offset"); those chance distances set the levels at which
+@magnet_moments flattens. @magnet_moments_converged repeats it against the better reference.
 
 #printed(
   "magnet_reference",

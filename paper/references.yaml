@@ -3,7 +3,8 @@ loukrezis:
   title: Assessing the Performance of Leja and Clenshaw-Curtis Collocation for Computational Electromagnetics with Random Input Data
   author: ["Loukrezis, D.", "Römer, U.", "De Gersem, H."]
   date: 2019
-  parent: {type: periodical, title: International Journal for Uncertainty Quantification, volume: 9}
+  page-range: 33-57
+  parent: {type: periodical, title: International Journal for Uncertainty Quantification, volume: 9, issue: 1}
 pels:
   type: article
   title: Optimization of a Stern-Gerlach Magnet by Magnetic Field-Circuit Coupling and Isogeometric Analysis

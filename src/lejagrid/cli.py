@@ -11,7 +11,10 @@ import typer
 import lejagrid
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 
 StudyFile = Annotated[Path, typer.Argument(help="The study's YAML file.")]
@@ -23,7 +26,8 @@ AcceptChanges = Annotated[
     ),
 ]
 Restart = Annotated[
-    bool, typer.Option("--restart", help="Move earlier evaluations to a subfolder, and start again.")
+    bool,
+    typer.Option("--restart", help="Move earlier evaluations to a subfolder, and start again."),
 ]
 
 
@@ -81,7 +85,9 @@ def tell(
     """Store results for the points that were asked for."""
     with _session(study, out, accept_changes=accept_changes) as session:
         told, wanted = session.tell(results), len(session.wanted())
-        _say(f"{told.new} results stored, {told.repeated} known already; {wanted} points wanted next")
+        _say(
+            f"{told.new} results stored, {told.repeated} known already; {wanted} points wanted next"
+        )
         if not wanted:
             _announce(session.finish(), out)
 
@@ -97,7 +103,9 @@ def evaluate(
 
     loaded = lejagrid.load(surrogate)
     numbers = read_columns(points, loaded.names).numbers
-    sys.stdout.write(format_evaluations(loaded.names, loaded.output_names, numbers, loaded(numbers)))
+    sys.stdout.write(
+        format_evaluations(loaded.names, loaded.output_names, numbers, loaded(numbers))
+    )
 
 
 def _session(study: Path, out: Path, **options: Any) -> Any:

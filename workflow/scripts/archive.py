@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-import job
-
 from lejagrid.replication.archive import write_archive
+
+import job
 
 snakemake = job.start(globals())
 params = snakemake.params

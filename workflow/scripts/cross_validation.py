@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
-import job
 
 import lejagrid as lg
 from lejagrid.replication import curves
+
+import job
 
 snakemake = job.start(globals())
 points, values = np.load(snakemake.input.points), np.load(snakemake.input.model_values)

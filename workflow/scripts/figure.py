@@ -1,9 +1,9 @@
 """Draw one figure."""
 
-import job
-
 from lejagrid.plots import style
 from lejagrid.replication import figures
+
+import job
 
 snakemake = job.start(globals())
 name = snakemake.wildcards.get("name") or f"study_{snakemake.wildcards.view}"

@@ -1,9 +1,10 @@
 """Compute the waveguide's reference moments."""
 
 import pandas as pd
-import job
 
 from lejagrid.replication import waveguide
+
+import job
 
 snakemake = job.start(globals())
 problem = waveguide.Problem(snakemake.params.problem, snakemake.wildcards.density)

@@ -1,9 +1,9 @@
 """Build one surrogate of the magnet."""
 
-import job
-
 import lejagrid as lg
 from lejagrid.replication import magnet
+
+import job
 
 snakemake = job.start(globals())
 model = magnet.load(snakemake.input.field, snakemake.params.model)

@@ -1,9 +1,10 @@
 """Solve the pole region for one chunk of the samples."""
 
 import numpy as np
-import job
 
 from lejagrid.replication import magnet
+
+import job
 
 snakemake = job.start(globals())
 model = magnet.load(snakemake.input.field, snakemake.params.model)

@@ -2,12 +2,13 @@
 
 import numpy as np
 import pandas as pd
-import job
 
 from lejagrid.iga import write_petiga
 from lejagrid.models.magnet import outline
 from lejagrid.models.magnet.whole import WholeField
 from lejagrid.replication import geometry, magnet
+
+import job
 
 snakemake = job.start(globals())
 field, output = WholeField.load(snakemake.input.field), snakemake.output

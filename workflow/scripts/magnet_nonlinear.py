@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
-import job
 
 import lejagrid as lg
 from lejagrid.replication import magnet
+
+import job
 
 snakemake = job.start(globals())
 model = magnet.load(snakemake.input.field, snakemake.params.model)

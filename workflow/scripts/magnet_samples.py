@@ -1,10 +1,11 @@
 """Draw the magnet's validation points."""
 
 import numpy as np
-import job
 
 import lejagrid as lg
 from lejagrid.replication import magnet
+
+import job
 
 snakemake = job.start(globals())
 inputs, validation = magnet.inputs(snakemake.params.offsets), snakemake.params.validation

@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import typst
+
 import job
 
 snakemake = job.start(globals())
@@ -13,4 +14,6 @@ with tempfile.TemporaryDirectory() as folder:
     for path in [*snakemake.input.text, *snakemake.input.results]:
         shutil.copy(path, folder)
     Path(folder, "captions.json").write_text(json.dumps(snakemake.params.captions))
-    typst.compile(str(Path(folder, "manuscript.typ")), snakemake.output[0], ignore_system_fonts=True)
+    typst.compile(
+        str(Path(folder, "manuscript.typ")), snakemake.output[0], ignore_system_fonts=True
+    )

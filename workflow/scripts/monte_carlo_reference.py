@@ -2,9 +2,10 @@
 
 import numpy as np
 import pandas as pd
-import job
 
 from lejagrid.replication import moments
+
+import job
 
 snakemake = job.start(globals())
 values = np.concatenate([np.load(path) for path in snakemake.input.chunks])

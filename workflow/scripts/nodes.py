@@ -1,8 +1,8 @@
 """Tabulate the univariate rules."""
 
-import job
-
 from lejagrid.replication import univariate, waveguide
+
+import job
 
 snakemake = job.start(globals())
 problem = waveguide.Problem(snakemake.params.problem, snakemake.wildcards.density)

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-import job
-
 from lejagrid.replication import numbers
 from lejagrid.replication.tables import read
+
+import job
 
 snakemake = job.start(globals())
 tables = {Path(path).stem: read(path) for path in snakemake.input.tables}

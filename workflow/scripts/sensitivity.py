@@ -1,13 +1,17 @@
 """Compute the magnet's Sobol indices. As in the paper, they are of the Clenshaw-Curtis grid."""
 
 import pandas as pd
-import job
 
 import lejagrid as lg
 from lejagrid.replication import magnet
 
+import job
+
 snakemake = job.start(globals())
-surrogate, inputs = lg.load(snakemake.input.clenshaw_curtis), magnet.inputs(snakemake.params.offsets)
+surrogate, inputs = (
+    lg.load(snakemake.input.clenshaw_curtis),
+    magnet.inputs(snakemake.params.offsets),
+)
 sampled, exact = lg.saltelli(surrogate, inputs, **snakemake.params.saltelli), surrogate.sobol()
 table = {
     "parameter": surrogate.names,

@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import job
 
 from lejagrid.study.definition import read_study
 from lejagrid.study.session import DEFAULT_BATCH, open_session
+
+import job
 
 # The worker processes import this script, and must not run it.
 if __name__ == "__main__":

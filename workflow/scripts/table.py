@@ -1,8 +1,8 @@
 """Select the numbers that one figure plots."""
 
-import job
-
 from lejagrid.replication import tables
+
+import job
 
 snakemake = job.start(globals())
 data = [tables.read(path) for path in snakemake.input.data]

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-import job
-
 from lejagrid.replication.verification import verify
+
+import job
 
 snakemake = job.start(globals())
 print(verify(Path(snakemake.input.numbers), Path(snakemake.input.expected)))

@@ -1,8 +1,8 @@
 """Build the waveguide's surrogates."""
 
-import job
-
 from lejagrid.replication import waveguide
+
+import job
 
 snakemake = job.start(globals())
 problem = waveguide.Problem(snakemake.params.problem, snakemake.wildcards.density)

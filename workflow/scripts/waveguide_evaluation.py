@@ -1,9 +1,10 @@
 """Evaluate the waveguide at the validation points."""
 
 import numpy as np
-import job
 
 from lejagrid.replication import waveguide
+
+import job
 
 snakemake = job.start(globals())
 problem = waveguide.Problem(snakemake.params.problem, snakemake.wildcards.density)

@@ -1,12 +1,15 @@
 """Draw the waveguide's validation points."""
 
 import numpy as np
-import job
 
 import lejagrid as lg
 from lejagrid.replication import waveguide
 
+import job
+
 snakemake = job.start(globals())
 problem = waveguide.Problem(snakemake.params.problem, snakemake.wildcards.density)
 validation = snakemake.params.validation
-np.save(snakemake.output[0], lg.sample(problem.inputs, validation["samples"], seed=validation["seed"]))
+np.save(
+    snakemake.output[0], lg.sample(problem.inputs, validation["samples"], seed=validation["seed"])
+)

@@ -1,10 +1,11 @@
 """Measure the univariate quadrature and interpolation errors."""
 
 import numpy as np
-import job
 
 from lejagrid.replication import univariate, waveguide
 from lejagrid.replication.tables import read
+
+import job
 
 snakemake = job.start(globals())
 problem = waveguide.Problem(snakemake.params.problem, snakemake.wildcards.density)

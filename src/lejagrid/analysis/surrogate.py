@@ -37,7 +37,12 @@ class Surrogate(Interpolant):
     """
 
     def __init__(
-        self, axes: Sequence[Axis], indices: IndexSet, values: Values, history: History, output_names: Sequence[str] = (),
+        self,
+        axes: Sequence[Axis],
+        indices: IndexSet,
+        values: Values,
+        history: History,
+        output_names: Sequence[str] = (),
     ) -> None:
         super().__init__(axes, indices, values)
         self.history = history
@@ -87,7 +92,9 @@ class Surrogate(Interpolant):
         if steps == len(costs):
             return self
         n, history = costs[steps - 1], History(costs[:steps], estimates[:steps], "unfinished")
-        return Surrogate(self._axes, self._indices.first(n), self.values[:n], history, self.output_names)
+        return Surrogate(
+            self._axes, self._indices.first(n), self.values[:n], history, self.output_names
+        )
 
     def to_chaospy(self) -> Any:
         """Return the polynomial as a Chaospy expansion in q0, q1, ..., of shape (...).
@@ -115,7 +122,9 @@ class Surrogate(Interpolant):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a versioned NumPy archive, free of pickles, that `load` reads."""
-        surrogate_file.write(path, self._axes, self._indices, self.values, self.history, self.output_names)
+        surrogate_file.write(
+            path, self._axes, self._indices, self.values, self.history, self.output_names
+        )
 
     @cached_property
     def _orthonormal(self) -> Floats:

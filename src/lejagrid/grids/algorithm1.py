@@ -36,7 +36,9 @@ class Algorithm1(Strategy):
             negative, best = heapq.heappop(self._admissible)
             self._sum += negative
             new = self.lattice.accept(best)
-            possible = [block for block in new if self._grid.is_possible(self.lattice.levels[block])]
+            possible = [
+                block for block in new if self._grid.is_possible(self.lattice.levels[block])
+            ]
             if len(possible) < len(new):
                 self._unreachable -= negative
             if possible:

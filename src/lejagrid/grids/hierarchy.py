@@ -48,10 +48,14 @@ class Hierarchy:
                     matrix[:, level] = _divide(matrix[:, level], own)
         self._requested, self.nodes, self.values = n, basis.nodes, values
         self.norms = np.linalg.norm(connection, axis=0)
-        self.aliasing = np.array([
-            np.log(np.linalg.norm(self.norms[own]) / np.linalg.norm(connection[np.ix_(own, own)]))
-            for own in self.ranges
-        ])
+        self.aliasing = np.array(
+            [
+                np.log(
+                    np.linalg.norm(self.norms[own]) / np.linalg.norm(connection[np.ix_(own, own)])
+                )
+                for own in self.ranges
+            ]
+        )
 
 
 def _divide(matrix: Floats, unit_upper: Floats) -> Floats:

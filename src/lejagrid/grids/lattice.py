@@ -21,7 +21,12 @@ class Lattice:
 
     def accept(self, block: int) -> range:
         """Move `block` from A(Λ) into Λ, and return the blocks that become admissible."""
-        levels, lower, upper, d = self.levels[block], self.lower[block], self._upper, self._dimension
+        levels, lower, upper, d = (
+            self.levels[block],
+            self.lower[block],
+            self._upper,
+            self._dimension,
+        )
         # block + e_k is admissible if, below block on each other axis, the step e_k is in Λ.
         free = (1 << d) - 1
         for (axis, _), neighbour in zip(levels, lower, strict=True):

@@ -156,7 +156,9 @@ class Refiner:
         return axes, indices, self._values.array, history
 
 
-def _leja_rules(plain: dict[str, Rule], strategy: str, start: Interpolant | None) -> dict[str, Rule]:
+def _leja_rules(
+    plain: dict[str, Rule], strategy: str, start: Interpolant | None
+) -> dict[str, Rule]:
     """Return tapered rules for "auto" and plain ones for "paper", unless `start` has the others."""
     tapered: dict[str, Rule] = {name: TaperedLeja(rule.marginal) for name, rule in plain.items()}
     own, other = (tapered, plain) if strategy == "auto" else (plain, tapered)

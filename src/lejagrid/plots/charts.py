@@ -56,11 +56,15 @@ def convergence(
         if letter == "a" or not same_label:
             axes.set_ylabel(panel.y_label)
     if len(lines) > 1:
-        figure.legend(lines.values(), lines, loc="outside upper center", ncols=len(lines), columnspacing=1.2)
+        figure.legend(
+            lines.values(), lines, loc="outside upper center", ncols=len(lines), columnspacing=1.2
+        )
     return figure
 
 
-def grouped_bars(groups: Mapping[str, pd.DataFrame], columns: Mapping[str, str], label: str) -> Figure:
+def grouped_bars(
+    groups: Mapping[str, pd.DataFrame], columns: Mapping[str, str], label: str
+) -> Figure:
     """Draw a panel for each table, with two bars for each of its rows."""
     figure = Figure(figsize=(style.WIDTH, 0.7 + 1.9 * len(groups)))
     looks = {"color": style.BLUE}, {"color": style.ORANGE, "hatch": "////", "hatchcolor": "white"}

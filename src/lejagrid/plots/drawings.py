@@ -59,7 +59,9 @@ def waveguide(width: float, height: float, length: float, offset: float) -> Figu
 
 def magnet(lines: Mapping[str, Floats]) -> Figure:
     figure = Figure(figsize=(style.WIDTH, 5.5))
-    panels = figure.subplot_mosaic([["whole", "tips"], ["patches", "patches"]], height_ratios=[1, 0.82], width_ratios=[1.1, 1])
+    panels = figure.subplot_mosaic(
+        [["whole", "tips"], ["patches", "patches"]], height_ratios=[1, 0.82], width_ratios=[1.1, 1]
+    )
     _cross_section(panels["whole"], lines)
     _pole_tips(panels["tips"], lines)
     _patches(panels["patches"], lines)
@@ -72,7 +74,9 @@ def magnet(lines: Mapping[str, Floats]) -> Figure:
 def _cross_section(axes: Axes, lines: Mapping[str, Floats]) -> None:
     axes.add_patch(Polygon(lines["iron"], facecolor=_IRON, edgecolor="black", linewidth=0.6))
     for coil, sign in zip(lines["coils"], "+−", strict=True):
-        axes.add_patch(Polygon(coil, facecolor=(style.ORANGE, 0.5), edgecolor="black", linewidth=0.6))
+        axes.add_patch(
+            Polygon(coil, facecolor=(style.ORANGE, 0.5), edgecolor="black", linewidth=0.6)
+        )
         axes.text(*coil.mean(axis=0), f"Coil ({sign})", ha="center", va="center")
     levels = np.linspace(0, lines["potential"].max(), 14)[1:-1]
     mesh = *lines["vertices"], lines["triangles"]
@@ -84,10 +88,14 @@ def _iron_and_beam(axes: Axes, lines: Mapping[str, Floats]) -> None:
     for side, face in lines["along"].reshape(2, 2, -1, 2):
         axes.add_patch(Polygon(np.r_[side, face[::-1]], facecolor=_IRON))
     left, right, height = lines["beam"]
-    axes.add_patch(Rectangle((left, 0), right - left, height, color=style.ORANGE, label="Beam area"))
+    axes.add_patch(
+        Rectangle((left, 0), right - left, height, color=style.ORANGE, label="Beam area")
+    )
 
 
-def _moved_points(axes: Axes, lines: Mapping[str, Floats], shifts: dict[int, tuple[int, int]]) -> None:
+def _moved_points(
+    axes: Axes, lines: Mapping[str, Floats], shifts: dict[int, tuple[int, int]]
+) -> None:
     for number, shift in shifts.items():
         point = lines["moved"][number - 1]
         axes.plot(*point, "s", color="black", clip_on=False)
@@ -101,7 +109,9 @@ def _patches(axes: Axes, lines: Mapping[str, Floats]) -> None:
     for x, text in ((-20, "Iron"), (0, "Air"), (19, "Iron")):
         axes.text(x, 15 if text == "Air" else 9, text, ha="center")
     _moved_points(axes, lines, {3: (0, 5), 4: (0, 5)})
-    axes.set(xlim=(-28, 28), ylim=(0, 22.5), title="(c) Patches of the pole region, with knot lines")
+    axes.set(
+        xlim=(-28, 28), ylim=(0, 22.5), title="(c) Patches of the pole region, with knot lines"
+    )
 
 
 def _pole_tips(axes: Axes, lines: Mapping[str, Floats]) -> None:
@@ -111,8 +121,13 @@ def _pole_tips(axes: Axes, lines: Mapping[str, Floats]) -> None:
     polygons = axes.plot(*lines["control"].T, "o:", color="black", mfc="white", linewidth=0.6)
     shapes[0].set_label("Random outlines")
     polygons[0].set_label("Control points")
-    _moved_points(axes, lines, {1: (-7, -10), 2: (-9, 4), 5: (-3, -13)})
+    _moved_points(axes, lines, {1: (-2, -12), 2: (-20, 0), 5: (-3, -13)})
     for name, point in enumerate(lines["control"][:, 1:3].reshape(4, 2), start=1):
-        axes.annotate(f"$w_{name}$", tuple(point), (3, 4) if name > 1 else (-18, -3), textcoords="offset points")
+        axes.annotate(
+            f"$w_{name}$",
+            tuple(point),
+            {1: (-18, -3), 2: (-5, 5)}.get(name, (3, 4)),
+            textcoords="offset points",
+        )
     axes.set(xlim=(-10, 4), ylim=(0, 12.4), title="(b) Pole tips")
-    axes.legend(loc="upper center", ncols=2, fontsize=7.5, columnspacing=0.8, handlelength=1.6, frameon=True, edgecolor="none", framealpha=0.95)
+    axes.legend(loc="upper left", bbox_to_anchor=(0.1, 1.02), fontsize=8, handlelength=1.6)

@@ -13,8 +13,18 @@ BLUE, ORANGE, GREEN, PURPLE = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
 # Each series differs in dashes and marker too, so that it survives printing in grey.
 METHODS: dict[str, dict[str, Any]] = {
     "leja": {"label": "Leja", "color": BLUE, "linestyle": "-", "marker": "o"},
-    "clenshaw-curtis": {"label": "Clenshaw–Curtis", "color": ORANGE, "linestyle": "--", "marker": "s"},
-    "unweighted-leja": {"label": "Unweighted Leja", "color": GREEN, "linestyle": ":", "marker": "^"},
+    "clenshaw-curtis": {
+        "label": "Clenshaw–Curtis",
+        "color": ORANGE,
+        "linestyle": "--",
+        "marker": "s",
+    },
+    "unweighted-leja": {
+        "label": "Unweighted Leja",
+        "color": GREEN,
+        "linestyle": ":",
+        "marker": "^",
+    },
     "estimate": {"label": "Its error estimate", "color": "0.55", "linestyle": ":", "marker": ""},
     "auto": {"label": "Strategy “auto”", "color": "black", "linestyle": "-.", "marker": "D"},
 }

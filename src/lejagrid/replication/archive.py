@@ -17,12 +17,16 @@ _FOLDER = "lejagrid"
 _DATE = 1_600_000_000
 
 
-def write_archive(target: Path, root: Path, config: dict[str, Any], checkout: dict[str, Any]) -> None:
+def write_archive(
+    target: Path, root: Path, config: dict[str, Any], checkout: dict[str, Any]
+) -> None:
     """Pack the sources in `root`, and the results in the working directory."""
     files = {path.relative_to(root).as_posix(): path for path in provenance.source_files(root)}
     for study in configuration.studies(config).values():
         own = [path.resolve() for path in (study.path, *study.files)]
-        files |= {p.relative_to(Path.cwd()).as_posix(): p for p in own if p.is_relative_to(Path.cwd())}
+        files |= {
+            p.relative_to(Path.cwd()).as_posix(): p for p in own if p.is_relative_to(Path.cwd())
+        }
     results = [path for path in Path("results").rglob("*") if _is_result(path, target)]
     # Oldest first, in case the files are unpacked without their dates.
     files |= {path.as_posix(): path for path in sorted(results, key=lambda p: p.stat().st_mtime_ns)}
@@ -30,18 +34,29 @@ def write_archive(target: Path, root: Path, config: dict[str, Any], checkout: di
     contents = {name: path.read_bytes() for name, path in files.items()}
     if config != configuration.load(root, {}):  # the command line overrode something
         contents["config.yaml"] = yaml.safe_dump(config, sort_keys=False).encode()
-    contents["provenance.json"] = json.dumps(provenance.describe(config, checkout), indent=1).encode()
-    sums = (f"{hashlib.sha256(data).hexdigest()}  {name}\n" for name, data in sorted(contents.items()))
+    contents["provenance.json"] = json.dumps(
+        provenance.describe(config, checkout), indent=1
+    ).encode()
+    sums = (
+        f"{hashlib.sha256(data).hexdigest()}  {name}\n" for name, data in sorted(contents.items())
+    )
     contents["SHA256SUMS"] = "".join(sums).encode()
     # Snakemake's records of each job's settings: with them, a changed config reruns its jobs.
     records = sorted(path for path in Path(".snakemake/metadata").rglob("*") if path.is_file())
     contents |= {path.as_posix(): path.read_bytes() for path in records}
 
-    with gzip.GzipFile(target, "wb", 6, mtime=0) as packed, tarfile.open(fileobj=packed, mode="w") as tar:
+    with (
+        gzip.GzipFile(target, "wb", 6, mtime=0) as packed,
+        tarfile.open(fileobj=packed, mode="w") as tar,
+    ):
         for name, data in contents.items():
             member = tarfile.TarInfo(f"{_FOLDER}/{name}")
             executable = name in files and files[name].stat().st_mode & 0o100
-            member.size, member.mtime, member.mode = len(data), _DATE, 0o755 if executable else 0o644
+            member.size, member.mtime, member.mode = (
+                len(data),
+                _DATE,
+                0o755 if executable else 0o644,
+            )
             tar.addfile(member, io.BytesIO(data))
 
 

@@ -24,15 +24,23 @@ def judge(tables: Tables, criteria: dict[str, Any]) -> pd.DataFrame:
         *_magnet_moments(tables, criteria),
         *_magnet_sensitivity(tables["magnet_sobol"].set_index("parameter"), criteria["sobol"]),
     ]
-    rows = [(section, claim, f.criterion, f.ours, said, f.verdict) for section, claim, said, f in claims]
-    return pd.DataFrame(rows, columns=["section", "claim", "criterion", "ours", "published", "verdict"])
+    rows = [
+        (section, claim, f.criterion, f.ours, said, f.verdict) for section, claim, said, f in claims
+    ]
+    return pd.DataFrame(
+        rows, columns=["section", "claim", "criterion", "ours", "published", "verdict"]
+    )
 
 
 def _comparisons(tables: Tables, criteria: dict[str, Any]) -> Iterator[Claim]:
     judge, late = Judge(criteria), (criteria["from_cost"], np.inf)
 
     def compare(
-        name: str, first: str, second: str, columns: tuple[str, ...], costs: tuple[float, float] = (0, np.inf)
+        name: str,
+        first: str,
+        second: str,
+        columns: tuple[str, ...],
+        costs: tuple[float, float] = (0, np.inf),
     ) -> dict[str, Floats]:
         floor = criteria["round_off"]
         return {c: ratios(tables[name], c, (first, second), costs, floor) for c in columns}
@@ -80,15 +88,23 @@ def _comparisons(tables: Tables, criteria: dict[str, Any]) -> Iterator[Claim]:
 
     claim = "Magnet: Leja and Clenshaw-Curtis surrogates are equally accurate"
     yield ties("4.2.1", claim, "magnet_cross_validation", _LEJA, _CC, ("max", "mean", "rms"), late)
-    claim = "Magnet: Leja and Clenshaw-Curtis give equally accurate moments (against the converged grid)"
-    yield ties("4.2.2", claim, "magnet_moments_converged", _LEJA, _CC, _MOMENTS, late)
+    claim = "Magnet: Leja and Clenshaw-Curtis give equally accurate moments, against"
+    yield ties("4.2.2", f"{claim} Monte Carlo", "magnet_moments", _LEJA, _CC, _MOMENTS, late)
+    yield ties(
+        "5", f"{claim} the converged grid", "magnet_moments_converged", _LEJA, _CC, _MOMENTS, late
+    )
 
 
 def _magnet_moments(tables: Tables, criteria: dict[str, Any]) -> Iterator[Claim]:
     sampled = tables["magnet_monte_carlo"].iloc[0]
-    for moment, value, unit in (("mean", published.MEAN, "T/m"), ("variance", published.VARIANCE, "T²/m²")):
+    for moment, value, unit in (
+        ("mean", published.MEAN, "T/m"),
+        ("variance", published.VARIANCE, "T²/m²"),
+    ):
         close = abs(sampled[moment] / value - 1) <= criteria[moment]
-        finding = Finding(f"within {criteria[moment]:.1%}", f"{sampled[moment]:.4f} {unit}", verdict(close))
+        finding = Finding(
+            f"within {criteria[moment]:.1%}", f"{sampled[moment]:.4f} {unit}", verdict(close)
+        )
         yield "4.2.2", f"Magnet: the Monte Carlo {moment}", f"{value} {unit}", finding
 
     error, said = sampled["rms_error"], published.MONTE_CARLO_ERROR
@@ -97,7 +113,10 @@ def _magnet_moments(tables: Tables, criteria: dict[str, Any]) -> Iterator[Claim]
 
     errors = tables["magnet_moments_converged"]
     levels = errors[errors["method"] == "Monte Carlo standard error"].iloc[0]
-    for moment, cost in (("mean", published.COST_FOR_MEAN), ("variance", published.COST_FOR_VARIANCE)):
+    for moment, cost in (
+        ("mean", published.COST_FOR_MEAN),
+        ("variance", published.COST_FOR_VARIANCE),
+    ):
         claim = f"Magnet: {cost:,} evaluations match the Monte Carlo samples for the {moment}"
         finding = stays_below(errors, moment, PAPER_METHODS, cost, levels[moment])
         yield "4.2.2", claim, f"{cost:,} evaluations", finding
@@ -108,10 +127,14 @@ def _magnet_sensitivity(sobol: pd.DataFrame, tolerance: float) -> Iterator[Claim
 
     def within(differences: pd.Series, limit: float) -> Finding:
         worst = differences.abs().max()
-        return Finding(f"each within {limit:g}", f"at most {worst:.2g} apart", verdict(worst <= limit))
+        return Finding(
+            f"each within {limit:g}", f"at most {worst:.2g} apart", verdict(worst <= limit)
+        )
 
     important, said = sorted(exact.index[exact >= threshold]), sorted(published.SOBOL)
-    finding = Finding(f"the same indices ≥ {threshold}", ", ".join(important), verdict(important == said))
+    finding = Finding(
+        f"the same indices ≥ {threshold}", ", ".join(important), verdict(important == said)
+    )
     yield "4.2.3", f"Magnet: {len(said)} of {len(exact)} inputs matter", ", ".join(said), finding
 
     finding = within(exact - pd.Series(published.SOBOL), tolerance)
@@ -121,7 +144,12 @@ def _magnet_sensitivity(sobol: pd.DataFrame, tolerance: float) -> Iterator[Claim
 
     close = abs(exact.sum() - published.SOBOL_SUM) <= tolerance
     finding = Finding(f"their sum within {tolerance:g}", f"{exact.sum():.3f}", verdict(close))
-    yield "4.2.3", "Magnet: first-order effects explain nearly all", str(published.SOBOL_SUM), finding
+    yield (
+        "4.2.3",
+        "Magnet: first-order effects explain nearly all",
+        str(published.SOBOL_SUM),
+        finding,
+    )
 
     # Two indices that differ by 0.01 after rounding can differ by up to 0.02.
     said_gap = published.SOBOL_METHODS_DIFFER
@@ -135,5 +163,7 @@ def _magnet_sensitivity(sobol: pd.DataFrame, tolerance: float) -> Iterator[Claim
         return float(indices[is_weight].sum() / indices[~is_weight].sum())
 
     ratio, said_ratio = map(weights_over_positions, (exact, pd.Series(published.SOBOL)))
-    finding = Finding("ratio of summed indices ≥ 2", f"{ratio:.2f}", verdict(ratio >= 2, ratio <= 1))
+    finding = Finding(
+        "ratio of summed indices ≥ 2", f"{ratio:.2f}", verdict(ratio >= 2, ratio <= 1)
+    )
     yield "4.2.3", "Magnet: weights matter much more than positions", f"{said_ratio:.2f}", finding

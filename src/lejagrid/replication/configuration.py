@@ -30,7 +30,9 @@ def studies(config: Document) -> "dict[str, Study]":
     for path in map(Path, config["studies"]):
         from lejagrid.study.definition import read_study  # SciPy is slow to import
 
-        name = re.sub(r"[^\w-]", "_", path.resolve().parent.name if path.stem == "study" else path.stem)
+        name = re.sub(
+            r"[^\w-]", "_", path.resolve().parent.name if path.stem == "study" else path.stem
+        )
         if name in (*found, "magnet"):
             raise ValueError(f"studies: the name {name!r} of {path} is taken; rename the file")
         found[name] = read_study(path)
@@ -54,8 +56,13 @@ def _check_relations(config: Document) -> None:
         if not interval["lower"] <= interval.get("nominal", interval["lower"]) <= interval["upper"]:
             raise ValueError(f"{key}: nominal must lie between lower and upper")
     try:
-        s11([[waveguide["parameters"][name]["lower"] for name in PARAMETERS]], waveguide["frequency"])
+        s11(
+            [[waveguide["parameters"][name]["lower"] for name in PARAMETERS]],
+            waveguide["frequency"],
+        )
     except ValueError as error:
         raise ValueError(f"waveguide.frequency and waveguide.parameters.w: {error}") from None
     if magnet["discretisation"]["finest"] < max(magnet["discretisation"]["refinements"]):
-        raise ValueError("magnet.discretisation.finest: it must not be below any of the refinements")
+        raise ValueError(
+            "magnet.discretisation.finest: it must not be below any of the refinements"
+        )

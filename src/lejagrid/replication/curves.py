@@ -17,7 +17,9 @@ def stages(surrogate: Surrogate, budget: int, count: int) -> Iterator[Surrogate]
         yield surrogate.at_cost(costs[step])
 
 
-def follow(surrogate: Surrogate, points: Floats, values: Floats, budget: int, count: int) -> pd.DataFrame:
+def follow(
+    surrogate: Surrogate, points: Floats, values: Floats, budget: int, count: int
+) -> pd.DataFrame:
     """Return the cross-validation errors, and the paper's moment estimates, at each stage."""
     rows = []
     for stage in stages(surrogate, budget, count):

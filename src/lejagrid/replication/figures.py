@@ -13,7 +13,11 @@ from lejagrid.replication.tables import read
 
 _NORMS = {"max": "Maximum error", "mean": "Mean absolute error", "rms": "RMS error"}
 _MOMENTS = {"mean": "Mean", "variance": "Variance", "skewness": "Skewness"}
-_CASES = {"waveguide_uniform": "Waveguide, uniform", "waveguide_beta": "Waveguide, beta", "magnet": "Magnet"}
+_CASES = {
+    "waveguide_uniform": "Waveguide, uniform",
+    "waveguide_beta": "Waveguide, beta",
+    "magnet": "Magnet",
+}
 _S11, _GRADIENT = "$|S_{11}|$ (–)", r"$\tau_\mathrm{avg}$ (T/m)"
 _SOBOL_PANELS = 4
 
@@ -27,7 +31,11 @@ def draw(name: str, source: Any) -> Figure:
     table = read(source)
 
     def panels(titles: dict[str, str], label: str) -> list[Panel]:
-        return [Panel(table, column, title, label) for column, title in titles.items() if column in table]
+        return [
+            Panel(table, column, title, label)
+            for column, title in titles.items()
+            if column in table
+        ]
 
     weighted = {"leja": "Weighted Leja"} if name.endswith("beta") else {}
     match name.removesuffix("_uniform").removesuffix("_beta"):
@@ -45,7 +53,9 @@ def draw(name: str, source: Any) -> Figure:
             labels = f"Nonlinear magnet: {_GRADIENT}", f"Linearised model: {_GRADIENT}"
             return agreement(table["nonlinear"], table["linearised"], *labels)
         case "magnet_sobol":
-            bars = table.set_index(table["parameter"].str.replace(r"(.)(\d)", r"$\1_\2$", regex=True))
+            bars = table.set_index(
+                table["parameter"].str.replace(r"(.)(\d)", r"$\1_\2$", regex=True)
+            )
             titles = {"sampling": "Saltelli sampling", "basis_change": "Change of basis"}
             return grouped_bars({"": bars}, titles, "First-order Sobol index (–)")
         case "strategy_comparison":
@@ -71,7 +81,9 @@ def _discretisation(table: pd.DataFrame) -> Figure:
     rows = [meshes.replace({"used": "pole region"}), meshes[meshes["method"] == "used"]]
     return convergence(
         [
-            Panel(pd.concat(rows), "rms", "Discretisation", label, "unknowns", "Unknowns", log_x=True),
+            Panel(
+                pd.concat(rows), "rms", "Discretisation", label, "unknowns", "Unknowns", log_x=True
+            ),
             Panel(table.dropna(subset="evaluations"), "rms", "Collocation", label, log_x=True),
         ],
         {"pole region": "Pole region", "used": "Mesh in use", "whole magnet": "Whole magnet"},
@@ -87,4 +99,6 @@ def _study_sobol(table: pd.DataFrame) -> Figure:
     chosen = outputs[np.unique(np.linspace(0, len(outputs) - 1, _SOBOL_PANELS).round().astype(int))]
     bars = table.set_index(table["parameter"].map(shown))
     groups = {shown(output): bars[bars["output"] == output] for output in chosen}
-    return grouped_bars(groups, {"first_order": "First order", "total_order": "Total"}, "Sobol index (–)")
+    return grouped_bars(
+        groups, {"first_order": "First order", "total_order": "Total"}, "Sobol index (–)"
+    )

@@ -32,7 +32,9 @@ def parameters(offsets: "Document") -> Rows:
     for name, nominal in zip(PARAMETERS, NOMINAL, strict=True):
         lower, upper = nominal + np.array(_bounds(offsets, name))
         unit = "-" if name.startswith("w") else "mm"
-        rows.append({"parameter": name, "nominal": nominal, "lower": lower, "upper": upper, "unit": unit})
+        rows.append(
+            {"parameter": name, "nominal": nominal, "lower": lower, "upper": upper, "unit": unit}
+        )
     return rows
 
 
@@ -41,7 +43,9 @@ def load(field: str, model: "Document") -> Magnet:
     return Magnet(**model, _field=WholeField.load(field))
 
 
-def discretisation_errors(field: str, model: "Document", settings: "Document", shapes: Floats) -> Rows:
+def discretisation_errors(
+    field: str, model: "Document", settings: "Document", shapes: Floats
+) -> Rows:
     """Return the RMS errors of the pole region's meshes, and that of the whole magnet's."""
 
     def row(method: str, unknowns: int, difference: Floats) -> dict[str, Any]:
@@ -54,6 +58,9 @@ def discretisation_errors(field: str, model: "Document", settings: "Document", s
         method = "used" if refinement == model["refinement"] else "pole region"
         rows.append(row(method, magnet.unknowns, magnet.average_gradient(shapes) - exact))
 
-    used, halved = load(field, model), Magnet(**model | {"whole_refinement": 2 * model["whole_refinement"]})
+    used, halved = (
+        load(field, model),
+        Magnet(**model | {"whole_refinement": 2 * model["whole_refinement"]}),
+    )
     change = used.average_gradient(shapes) - halved.average_gradient(shapes)
     return [*rows, row("whole magnet", len(used._field.potential), change)]

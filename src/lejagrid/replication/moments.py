@@ -33,7 +33,11 @@ def converged(surrogate: "Surrogate", points: Floats, values: Floats) -> dict[st
     The surrogate is a control variate: E[q] = E[s] + E[q − s], and likewise for (q − μ)².
     """
     mean, predicted = float(surrogate.mean()), surrogate(points)
-    row = {"evaluations": len(surrogate.values), "mean": mean, "variance": float(surrogate.variance())}
+    row = {
+        "evaluations": len(surrogate.values),
+        "mean": mean,
+        "variance": float(surrogate.variance()),
+    }
     for moment, residual in (
         ("mean", values - predicted),
         ("variance", (values - mean) ** 2 - (predicted - mean) ** 2),

@@ -80,6 +80,7 @@ def _convergence(tables: Tables) -> dict[str, Number]:
 
 def _magnet(tables: Tables) -> dict[str, Number]:
     sampled, grid = tables["magnet_monte_carlo"].iloc[0], tables["magnet_reference"].iloc[1]
+    noise = tables["magnet_reference"].iloc[0]
     sobol = tables["magnet_sobol"].set_index("parameter")["basis_change"]
     meshes = tables["magnet_discretisation"].set_index("method")
     shapes = tables["magnet_linearisation"]
@@ -90,11 +91,19 @@ def _magnet(tables: Tables) -> dict[str, Number]:
         "magnet_reference_cost": Number(grid["evaluations"]),
         "magnet_mean": Number(grid["mean"], ".4f"),
         "magnet_variance": Number(grid["variance"], ".4f"),
+        **{
+            f"magnet_monte_carlo_{moment}_offset": Number(
+                2 * abs(noise[moment] - grid[moment]) / noise[f"{moment}_uncertainty"], ".2g"
+            )
+            for moment in ("mean", "variance")
+        },
         "magnet_deviation": Number(np.sqrt(grid["variance"]), ".2f"),
         "magnet_mean_uncertainty": Number(grid["mean_uncertainty"], ".1e"),
         "magnet_variance_uncertainty": Number(grid["variance_uncertainty"], ".1e"),
         "magnet_mean_percent_off": Number(100 * abs(grid["mean"] / published.MEAN - 1), ".2f"),
-        "magnet_variance_percent_off": Number(100 * abs(grid["variance"] / published.VARIANCE - 1), ".2f"),
+        "magnet_variance_percent_off": Number(
+            100 * abs(grid["variance"] / published.VARIANCE - 1), ".2f"
+        ),
         **{f"magnet_sobol_{name}": Number(index, ".3f") for name, index in sobol.items()},
         "magnet_sobol_sum": Number(sobol.sum(), ".3f"),
         "magnet_important_inputs": Number((sobol >= published.SOBOL_THRESHOLD).sum()),

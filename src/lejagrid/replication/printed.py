@@ -25,7 +25,14 @@ def references(monte_carlo: pd.DataFrame, converged: pd.DataFrame) -> pd.DataFra
         mean_uncertainty=2 * monte_carlo["rms_error"],
         variance_uncertainty=2 * monte_carlo["variance_error"],
     )
-    columns = ["reference", "evaluations", "mean", "mean_uncertainty", "variance", "variance_uncertainty"]
+    columns = [
+        "reference",
+        "evaluations",
+        "mean",
+        "mean_uncertainty",
+        "variance",
+        "variance_uncertainty",
+    ]
     return pd.concat([sampled, converged.assign(reference="Converged grid")])[columns]
 
 
@@ -49,8 +56,13 @@ def _booktabs(table: pd.DataFrame, environment: str, alignment: str) -> str:
         digits = 2 if column.endswith(("error", "uncertainty")) else 7 if column == "mean" else 5
         return tex.number(f"{value:,}" if isinstance(value, int) else f"{value:.{digits}g}")
 
-    titles = [column.replace("_", " ").capitalize().replace("ms ", "MS ").replace("rMS", "RMS") for column in table]
+    titles = [
+        column.replace("_", " ").capitalize().replace("ms ", "MS ").replace("rMS", "RMS")
+        for column in table
+    ]
     rows = [[cell(*item) for item in row.items()] for row in table.to_dict("records")]
     header, *body = (" & ".join(cells) + r" \\" for cells in (map(tex.escape, titles), *rows))
     lines = [r"\toprule", header, r"\midrule", *body, r"\bottomrule"]
-    return "\n".join([rf"\begin{{{environment}}}{{{alignment}}}", *lines, rf"\end{{{environment}}}", ""])
+    return "\n".join(
+        [rf"\begin{{{environment}}}{{{alignment}}}", *lines, rf"\end{{{environment}}}", ""]
+    )

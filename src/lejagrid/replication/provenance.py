@@ -8,8 +8,18 @@ from typing import Any
 
 _SOURCES = (
     *("Snakefile", "Makefile", "LICENSE", "CITATION.cff", "README.md", "config.yaml", ".gitignore"),
-    *("pyproject.toml", "constraints.txt", "environment.yml", "results/README.md"),
-    *(".ci", "benchmarks", "docs", "examples", "paper", "results/expected", "src", "tests", "workflow"),
+    *("pyproject.toml", "conftest.py", "constraints.txt", "environment.yml", "results/README.md"),
+    *(
+        ".ci",
+        "benchmarks",
+        "docs",
+        "examples",
+        "paper",
+        "results/expected",
+        "src",
+        "tests",
+        "workflow",
+    ),
 )
 _GENERATED = {"__pycache__", "out", "results"}
 

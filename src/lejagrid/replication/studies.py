@@ -12,7 +12,9 @@ from lejagrid.replication.curves import stages
 from lejagrid.study.columns import component_names
 
 
-def tables(surrogate: Surrogate, points: Floats, values: Values, count: int) -> dict[str, pd.DataFrame]:
+def tables(
+    surrogate: Surrogate, points: Floats, values: Values, count: int
+) -> dict[str, pd.DataFrame]:
     varying = ~is_constant(surrogate.values)
     mean, variance = surrogate.mean(), surrogate.variance()
 
@@ -26,7 +28,10 @@ def tables(surrogate: Surrogate, points: Floats, values: Values, count: int) -> 
         validation.append(step | {norm: worst(error, 0.5) for norm, error in errors.items()})
         convergence.append(
             step
-            | {"mean": worst(stage.mean() - mean, 0.5), "variance": worst(stage.variance() - variance, 1)}
+            | {
+                "mean": worst(stage.mean() - mean, 0.5),
+                "variance": worst(stage.variance() - variance, 1),
+            }
             | {"estimate": stage.history.error_estimate[-1]}
         )
 
@@ -40,5 +45,7 @@ def tables(surrogate: Surrogate, points: Floats, values: Values, count: int) -> 
     return {
         "convergence": pd.DataFrame(convergence),
         "cross_validation": pd.DataFrame(validation),
-        "sobol": pd.DataFrame(indices, columns=["output", "parameter", "first_order", "total_order"]),
+        "sobol": pd.DataFrame(
+            indices, columns=["output", "parameter", "first_order", "total_order"]
+        ),
     }

@@ -9,7 +9,9 @@ _MOMENTS = ("mean", "variance")
 
 def read(path: str) -> pd.DataFrame:
     # Only our own marks are missing values: an input may be called NA.
-    return pd.read_csv(path, float_precision="round_trip", keep_default_na=False, na_values=["", "nan"])
+    return pd.read_csv(
+        path, float_precision="round_trip", keep_default_na=False, na_values=["", "nan"]
+    )
 
 
 def build(name: str, data: list[pd.DataFrame]) -> pd.DataFrame:

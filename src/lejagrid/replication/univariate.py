@@ -48,5 +48,7 @@ def interpolation_errors(
         density = distribution if rule == method else stats.uniform(lower, upper - lower)
         for level in _levels(rule, max_nodes):
             surrogate = lg.tensor(model, [density], level, rule)
-            rows.append((method, len(surrogate.values), *lg.cross_validate(surrogate, points, values)))
+            rows.append(
+                (method, len(surrogate.values), *lg.cross_validate(surrogate, points, values))
+            )
     return pd.DataFrame(rows, columns=["method", "evaluations", "max", "mean", "rms"])

@@ -77,7 +77,9 @@ class Judge:
 
 def _describe(comparisons: dict[str, Floats]) -> str:
     return "; ".join(
-        f"{name} {geometric_mean(r):.2g} ({np.sum(r < 1)}/{len(r)})" if len(r) else f"{name}: no data"
+        f"{name} {geometric_mean(r):.2g} ({np.sum(r < 1)}/{len(r)})"
+        if len(r)
+        else f"{name}: no cost to compare"
         for name, r in comparisons.items()
     )
 
@@ -92,4 +94,6 @@ def stays_below(
         return Finding(criterion, "the budget is too small", INCONCLUSIVE)
     worst = late[column].max() / level
     # Monte Carlo's own error exceeds one standard error a third of the time, and two rarely.
-    return Finding(criterion, f"at most {worst:.2g} standard errors", verdict(worst <= 1, worst > 2))
+    return Finding(
+        criterion, f"at most {worst:.2g} standard errors", verdict(worst <= 1, worst > 2)
+    )

@@ -10,7 +10,9 @@ def verify(numbers_file: Path, expected_file: Path) -> str:
     numbers = json.loads(numbers_file.read_text(encoding="utf-8"))
     with expected_file.open(encoding="utf-8-sig", newline="") as file:
         try:
-            rows = [(r["name"], float(r["value"]), float(r["tolerance"])) for r in csv.DictReader(file)]
+            rows = [
+                (r["name"], float(r["value"]), float(r["tolerance"])) for r in csv.DictReader(file)
+            ]
         except (KeyError, TypeError, ValueError):
             rows = []
     if not rows:

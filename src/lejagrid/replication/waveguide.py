@@ -27,7 +27,9 @@ class Problem:
         beta = self._settings["beta"]
         shapes = (beta["alpha"], beta["beta"]) if self._density == "beta" else (1, 1)
         bounds = {name: self._settings["parameters"][name] for name in PARAMETERS}
-        return {k: stats.beta(*shapes, b["lower"], b["upper"] - b["lower"]) for k, b in bounds.items()}
+        return {
+            k: stats.beta(*shapes, b["lower"], b["upper"] - b["lower"]) for k, b in bounds.items()
+        }
 
     def model(self, points: Floats) -> Floats:
         return np.abs(s11(points, self._settings["frequency"]))
@@ -67,6 +69,8 @@ class Problem:
     def adapt(self, method: str, budget: int) -> "lg.Surrogate":
         if method == "auto":
             return lg.adapt(self.model, self.inputs, budget)
-        inputs = Problem(self._settings, "uniform").inputs if "unweighted" in method else self.inputs
+        inputs = (
+            Problem(self._settings, "uniform").inputs if "unweighted" in method else self.inputs
+        )
         rule = method.removeprefix("unweighted-")
         return lg.adapt(self.model, inputs, budget, rule, strategy="paper")

@@ -134,7 +134,9 @@ def _from_frozen(family: Any, distribution: Any) -> Marginal:
         raise TypeError(f"{family.name} needs its parameters: {family.name}({family.shapes})")
     _checked_support(*distribution.support())
     shape_names = family.shapes.replace(",", " ").split() if family.shapes else []
-    given = dict(zip([*shape_names, "loc", "scale"], getattr(distribution, "args", ()), strict=False))
+    given = dict(
+        zip([*shape_names, "loc", "scale"], getattr(distribution, "args", ()), strict=False)
+    )
     given = {"loc": 0, "scale": 1} | given | getattr(distribution, "kwds", {})
     shapes = tuple(float(given[name]) for name in shape_names)
     stock = type(getattr(stats, str(family.name), None)) is type(family)

@@ -178,7 +178,11 @@ def _on_fixed_grid(
 
 @contextmanager
 def _evaluator(
-    model: Model, marginals: dict[str, Marginal], executor: Executor | None, store: StoreLike, **settings: str
+    model: Model,
+    marginals: dict[str, Marginal],
+    executor: Executor | None,
+    store: StoreLike,
+    **settings: str,
 ) -> Iterator[Evaluator]:
     with ExitStack() as stack:
         memory = None

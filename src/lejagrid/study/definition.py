@@ -96,7 +96,9 @@ def _build(path: Path, document: Document) -> Study:
         files,
         retries=model.get("retries", 0),
         validation=document.get("validation", min(max(budget // 5, 2), 200)),
-        **{key: document.get(key) for key in ("budget", "tol", "rule", "strategy", "batch", "dask")},
+        **{
+            key: document.get(key) for key in ("budget", "tol", "rule", "strategy", "batch", "dask")
+        },
     )
 
 

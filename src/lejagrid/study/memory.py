@@ -56,7 +56,8 @@ def _describe(marginals: Mapping[str, Marginal]) -> dict[str, str]:
         digits = 8 - int(np.floor(np.log10(marginal.spread * 1.234567)))
         quantiles = marginal.quantile(np.array([0.1, 0.5, 0.9]))
         lower, upper, *inner = (
-            f"{round(float(x), digits) + 0.0:.15g}" for x in (marginal.lower, marginal.upper, *quantiles)
+            f"{round(float(x), digits) + 0.0:.15g}"
+            for x in (marginal.lower, marginal.upper, *quantiles)
         )
         facts[f"input {name}"] = f"on [{lower}, {upper}], 10/50/90% at {'/'.join(inner)}"
     return facts

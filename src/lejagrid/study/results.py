@@ -49,8 +49,12 @@ def _summarise(study: Study, surrogate: Surrogate, batch: int) -> Summary:
         outputs[name] = {
             "mean": _plain(mean[own]),
             "variance": _plain(variance[own]),
-            "sobol_first_order": dict(zip(study.inputs, _plain(sobol.first_order[:, own]), strict=True)),
-            "sobol_total_order": dict(zip(study.inputs, _plain(sobol.total_order[:, own]), strict=True)),
+            "sobol_first_order": dict(
+                zip(study.inputs, _plain(sobol.first_order[:, own]), strict=True)
+            ),
+            "sobol_total_order": dict(
+                zip(study.inputs, _plain(sobol.total_order[:, own]), strict=True)
+            ),
         }
     doubt = _reason_for_doubt(study, surrogate)
     cautions = [f"The study has not converged: {doubt}."] if doubt else []
@@ -84,7 +88,11 @@ def _reason_for_doubt(study: Study, surrogate: Surrogate) -> str:
     if study.strategy == "paper":  # its estimate is in the outputs' units
         estimates = estimates / np.sqrt(surrogate.variance()[~is_constant(surrogate.values)].min())
     if not estimates[-1] <= _CONVERGED:
-        size = f"{estimates[-1]:.1%} of the standard deviation" if estimates[-1] < np.inf else "unknown"
+        size = (
+            f"{estimates[-1]:.1%} of the standard deviation"
+            if estimates[-1] < np.inf
+            else "unknown"
+        )
         return f"the estimated error is {size}; {advice}"
     lately = costs >= costs[costs <= max(costs[-1] - 10, costs[0])].max()
     if not (estimates[lately] <= _CONVERGED).all():

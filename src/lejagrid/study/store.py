@@ -133,7 +133,9 @@ class Store:
         changed = [name for name, value in identity.items() if old.get(name, value) != value]
         reusable = not set(changed) & set(_LAYOUT)
         if changed and len(self.evaluations()[0]) and not (reusable and self._accept_changes):
-            changes = "".join(f"\n  {name}: was {old[name]}; is {identity[name]}" for name in changed)
+            changes = "".join(
+                f"\n  {name}: was {old[name]}; is {identity[name]}" for name in changed
+            )
             message = f"{self._path} holds the evaluations of another study:{changes}"
             raise StoreMismatchError(message, reusable)
         self._note(identity)

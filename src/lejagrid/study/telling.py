@@ -34,7 +34,9 @@ def tell(path: Path, study: Study, wanted: Floats, memory: Memory) -> Told:
         try:
             match = _match(point, units[:d], points, spreads)
             if np.isnan(value).any():
-                raise ValueError(f"there is no result for {study.outputs[np.isnan(value).argmax()]!r}")
+                raise ValueError(
+                    f"there is no result for {study.outputs[np.isnan(value).argmax()]!r}"
+                )
             if match not in known:
                 memory.remember(points[match], value)
                 known[match] = value

@@ -8,7 +8,9 @@ from lejagrid.iga.patch import Patch
 PARAMETERS = (*(f"{c}{i}" for i in range(1, 6) for c in "xy"), "w1", "w2", "w3", "w4")
 
 ARC_END, CORNER = 0.22192, 0.28325  # the curves' parameters at control points 3 and 5
-KNOTS = np.array([0, 0, 0, ARC_END / 2, ARC_END, ARC_END, CORNER, CORNER, (1 + CORNER) / 2, 1, 1, 1])
+KNOTS = np.array(
+    [0, 0, 0, ARC_END / 2, ARC_END, ARC_END, CORNER, CORNER, (1 + CORNER) / 2, 1, 1, 1]
+)
 IRON_MARGIN = 10.0  # how far the iron patches reach past P3 and P4
 
 

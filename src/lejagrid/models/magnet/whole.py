@@ -115,7 +115,9 @@ class _Equations:
         a, b, nu = self._state(potential)
         differential = np.where(self._in_iron, iron.differential_reluctivity(b), nu)
         direction = PER_MM * a.grad / np.maximum(b, 1e-12)
-        matrix = _tangent.assemble(self.basis, nu=nu, differential=differential, direction=direction)
+        matrix = _tangent.assemble(
+            self.basis, nu=nu, differential=differential, direction=direction
+        )
         matrix = (matrix + self._far_field)[self.free][:, self.free].tocsc()
         factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
         step = np.zeros_like(potential)

@@ -86,7 +86,9 @@ class Command(Simulator):
         (folder / "command.log").write_text(shlex.join(arguments) + "\n", "utf-8")
         if status := self._execute(arguments, folder):
             ending = f"signal {-status}" if status < 0 else f"status {status}"
-            raise ModelError(f"the command ended with {ending}: {_last_line(folder / 'stderr.log'):.200}")
+            raise ModelError(
+                f"the command ended with {ending}: {_last_line(folder / 'stderr.log'):.200}"
+            )
         return self._parse(_last_line(folder / "stdout.log"))
 
     def _execute(self, arguments: list[str], folder: Path) -> int:

@@ -29,6 +29,8 @@ class UMBridge(Simulator):
             raise ModelError(f"no UM-Bridge server answers at {self._url}") from None
         sizes = model.get_input_sizes()
         if sum(sizes) != len(point):
-            raise ModelError(f"the server takes {sum(sizes)} inputs, and the study has {len(point)}")
+            raise ModelError(
+                f"the server takes {sum(sizes)} inputs, and the study has {len(point)}"
+            )
         vectors = np.split(point, np.cumsum(sizes)[:-1])
         return np.concatenate(model([vector.tolist() for vector in vectors]))

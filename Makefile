@@ -1,0 +1,35 @@
+PYTHON ?= python3
+CORES ?= 8
+INSTALL = -m pip install --quiet --constraint constraints.txt
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+
+.PHONY: paper test lint bench
+
+paper: .venv/paper.stamp
+	.venv/bin/python -m snakemake --cores $(CORES)
+
+test: .venv/test.stamp
+	.venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+
+lint: .venv/test.stamp
+	.venv/bin/ruff check
+	.venv/bin/ruff format --check
+	.venv/bin/python -m mypy
+	.venv/bin/lint-imports
+
+# The peers get an environment of their own. Tasmanian is compiled, which needs a C++ compiler.
+bench: .venv-bench/bench.stamp
+	.venv-bench/bin/python benchmarks/run.py
+
+.venv/paper.stamp .venv/test.stamp: .venv/%.stamp: pyproject.toml constraints.txt
+	test -x .venv/bin/python || $(PYTHON) -m venv .venv
+	.venv/bin/python $(INSTALL) --editable ".[$*]"
+	touch $@
+
+.venv-bench/bench.stamp: pyproject.toml constraints.txt benchmarks/requirements.txt
+	test -x .venv-bench/bin/python || $(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python $(INSTALL) --editable . --requirement benchmarks/requirements.txt
+	# Tasmanian's wheel loses the unversioned links to its libraries.
+	cd .venv-bench/lib && for f in libtasmanian*.so.*.*.*; do \
+		ln -sf "$$f" "$${f%.*.*}"; ln -sf "$$f" "$${f%.*.*.*}"; done
+	touch $@

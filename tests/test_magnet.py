@@ -1,0 +1,85 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+import lejagrid as lg
+from lejagrid.models.magnet import PARAMETERS, Magnet, outline
+
+from helpers import REFERENCE
+
+INPUTS = {name: stats.uniform(0, 1) if "w" in name else stats.uniform(-1, 2) for name in PARAMETERS}
+pytestmark = pytest.mark.xdist_group("magnet")
+
+
+@pytest.fixture(scope="module")
+def magnet():
+    return Magnet()
+
+
+def test_the_exact_arcs_are_circles():
+    along = np.linspace(0, outline.ARC_END, 30)
+    for curve, centre, radius in zip(outline.curves(None), (-6, -3), (4, 5), strict=True):
+        assert_allclose(np.linalg.norm(curve(along) - [centre, 0, 0], axis=1), radius, rtol=1e-14)
+
+
+def test_stage_1_agrees_with_the_originals_femm_run(magnet):
+    potential, _ = magnet._field.sample(np.array([[-26, 20], [-5, 20], [26, 20.0]]))
+    assert_allclose(potential, [12.603e-3, 11.395e-3, 12.923e-3], rtol=5e-4)
+    assert magnet._poles.nominal_flux == pytest.approx(2.5264e-3, rel=5e-4)
+    assert magnet._poles.reluctance == pytest.approx(13_500, rel=0.03)
+
+
+def test_gradients_agree_with_a_separate_implementation(magnet):
+    table = np.loadtxt(REFERENCE / "magnet_gradients.csv", delimiter=",", skiprows=1)
+    gradients = magnet.average_gradient(table[:, :14])
+    assert_allclose(gradients, table[:, 14], rtol=0.002)
+    assert_array_equal(magnet.average_gradient(table[3:5, :14]), gradients[3:5])
+
+
+def test_the_cauchy_integral_recovers_a_known_field(magnet):
+    beam, region = magnet._poles.beam, outline.pole_region(np.full(14, 0.7))
+    x, y, _ = region(beam.u, beam.v).transpose(2, 0, 1)
+    field = 4 / (x + 1j * y + 6)  # of a line pole at (−6, 0)
+    found = beam.from_samples(region.control, np.stack([field.real, -field.imag], axis=-1))
+    assert found == pytest.approx(4e3 * (np.arcsinh(3 / 5) - np.arcsinh(3 / 4.5)) / 1.5, rel=2e-5)
+
+
+def test_the_gradient_is_smooth_and_has_the_published_statistics(magnet):
+    s = lg.adapt(magnet.average_gradient, INPUTS, 1000, strategy="paper")
+    points = lg.sample(INPUTS, 1000, seed=0)
+    assert lg.cross_validate(s, points, magnet.average_gradient(points)).rms < 0.03
+    assert s.mean() == pytest.approx(-238.1529, rel=0.005)
+    assert s.variance() == pytest.approx(21.7974, rel=0.08)
+    published = {"w1": 0.23, "w2": 0.27, "w3": 0.05, "w4": 0.16, "x1": 0.06, "x2": 0.21}
+    assert_allclose(
+        s.sobol().first_order, [published.get(name, 0) for name in PARAMETERS], atol=0.03
+    )
+
+
+def test_no_patch_folds_at_the_corners_of_the_inputs(magnet):
+    rng = np.random.default_rng(0)
+    corners = [
+        [*moved, *rng.choice([-1, 1], 6), *rng.choice([0, 1], 4)]
+        for moved in product([-1, 0, 1], repeat=4)
+        for _ in range(4)
+    ]
+    assert (np.abs(magnet.average_gradient(corners) + 238) < 30).all()
+
+
+def test_a_crossing_outline_is_an_error(magnet):
+    for method in (magnet.average_gradient, magnet.nonlinear_gradient):
+        with pytest.raises(ValueError, match="crosses itself"):
+            method([-9.0 * (np.array(PARAMETERS) == "x2")])
+
+
+def test_the_nonlinear_magnet(magnet):
+    shapes = np.r_[np.zeros((1, 14)), lg.sample(INPUTS, 1, seed=0)]
+    gradients = magnet.nonlinear_gradient(shapes)
+    # Near the nominal shape the linearisation costs nothing, so the reference for it applies.
+    assert gradients[0] == pytest.approx(-239.03, rel=0.003)
+    assert gradients[1] == pytest.approx(
+        Magnet(whole_refinement=1.5).nonlinear_gradient(shapes[1:])[0], rel=0.001
+    )

@@ -1,0 +1,67 @@
+import sqlite3
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from multiprocessing import get_context
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from scipy import stats
+
+import lejagrid as lg
+
+from helpers import UNIT, Counted, ishigami
+
+
+def test_an_interrupted_run_repeats_nothing_and_ends_the_same():
+    def interrupted(y):
+        if len(model.points) == 23:
+            raise KeyboardInterrupt
+        return ishigami(y)
+
+    model = Counted(interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        lg.adapt(model, [UNIT] * 3, 50, store="store")
+    s = lg.adapt(model, [UNIT] * 3, 50, store="store")
+    assert len(model.points) == 51 and len(set(model.points)) == 50
+    assert_array_equal(s.points, lg.adapt(ishigami, [UNIT] * 3, 50).points)
+
+
+def test_a_process_pool_and_a_fixed_grid_share_a_store():
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        s = lg.smolyak(np.sin, [UNIT] * 2, 2, executor=pool, store="store")
+    assert_array_equal(s.values, np.sin(s.points))
+    model = Counted(np.sin)
+    with lg.Store("store", model="sin") as store:
+        lg.smolyak(model, [UNIT] * 2, 3, store=store)
+    assert len(model.points) == 29 - 13
+
+
+def test_other_inputs_or_another_model_are_refused_unless_accepted():
+    lg.adapt(np.sin, {"w": UNIT}, 5, store="store")
+    with pytest.raises(ValueError, match="the model: was sin; is cos"):
+        lg.adapt(np.cos, {"w": UNIT}, 5, store="store")
+    with pytest.raises(ValueError, match=r"input w: was on \[-1, 1\].*is on \[-2, 2\]"):
+        lg.adapt(np.sin, {"w": stats.uniform(-2, 4)}, 5, store="store")
+    with lg.Store("store", accept_changes=True) as store:
+        with pytest.raises(ValueError, match="the inputs: was w; is h"):
+            lg.adapt(np.sin, {"h": UNIT}, 5, store=store)
+        model = Counted(np.sin)
+        lg.adapt(model, {"w": stats.uniform(-2, 4)}, 5, store=store)
+    assert len(model.points) == 4  # the centre is the same
+
+
+def test_nodes_that_differ_in_the_last_digit_are_found():
+    model = Counted(np.sin)
+    lg.adapt(model, [UNIT], 9, store="store")
+    with closing(sqlite3.connect("store")) as database, database:
+        database.create_function("nudge", 1, lambda blob: (np.frombuffer(blob) + 3e-16).tobytes())
+        database.execute("UPDATE evaluations SET point = nudge(point)")
+    lg.adapt(model, [UNIT], 9, store="store")
+    assert len(model.points) == 9
+
+
+def test_one_holder_at_a_time():
+    with lg.Store("store"), pytest.raises(OSError, match="another run"):
+        lg.Store("store")
+    lg.Store("store").close()

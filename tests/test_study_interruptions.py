@@ -1,0 +1,128 @@
+"""Real signals, a second run, and a really full disk."""
+
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+import psutil
+import pytest
+
+import lejagrid as lg
+
+from helpers import LEJAGRID, cli, lines, summary, wait_until, write_study
+
+RUN = ["run", "study.yaml", "--out", "out", "--jobs", "2"]
+# From the seventh call on it waits while the file "hold" exists.
+SOLVER = """
+echo $$ >> started
+while [ -e hold ] && [ "$(grep -nx $$ started | cut -d: -f1)" -gt 6 ]; do sleep 0.05; done
+echo "$1 $2" >> finished
+awk "BEGIN { printf \\"%.17g\\", exp($1 * $2 / 3) }"
+"""
+
+
+@pytest.fixture
+def study():
+    Path("solver.sh").write_text(SOLVER)
+    write_study("{command: 'sh solver.sh {a} {b}'}", budget=30)
+
+
+def start_and_hold():
+    Path("hold").touch()
+    process = subprocess.Popen(
+        [*LEJAGRID, *RUN],
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell starts its background jobs, such as this test run, with Ctrl-C ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    wait_until(lambda: len(lines("started")) == 8 or process.poll() is not None)
+    assert process.poll() is None, process.stderr.read()
+    return process
+
+
+def stored():
+    query = "import sqlite3; print(*sqlite3.connect('out/store.sqlite').execute('SELECT count(*) FROM evaluations').fetchone())"
+    return int(subprocess.check_output([LEJAGRID[0], "-c", query]))
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def assert_same_as_undisturbed():
+    cli("run", "study.yaml", "--out", "undisturbed")
+    assert summary() == summary("undisturbed")
+    assert lines("out/evaluations.csv") == lines("undisturbed/evaluations.csv")
+
+
+@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_killed_run_goes_on_and_repeats_nothing(study, sent):
+    process = start_and_hold()
+    wait_until(lambda: stored() == 6)
+    children = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(sent)
+    assert "Traceback" not in process.communicate(timeout=60)[1] and process.returncode != 0
+    wait_until(lambda: all(map(has_ended, children)))
+
+    Path("hold").unlink()
+    cli(*RUN)
+    assert len(lines("finished")) == len(set(lines("finished"))) == 30
+    assert_same_as_undisturbed()
+
+
+def test_a_second_run_in_the_folder_is_turned_away(study):
+    process = start_and_hold()
+    for extra in ([], ["--restart"]):
+        assert "another run is using" in cli(*RUN, *extra, status=1).stderr
+    Path("hold").unlink()
+    process.communicate(timeout=120)
+    assert process.returncode == 0 and len(lines("finished")) == 30
+
+
+@pytest.fixture
+def small_disk():
+    Path("out").mkdir()
+    mounted = subprocess.run(["mount", "-t", "tmpfs", "-o", "size=2m", "tmpfs", "out"], capture_output=True)
+    if mounted.returncode:
+        pytest.skip("mounting a small disk needs root")
+    folder = Path("out").resolve()
+    yield
+    subprocess.run(["umount", "--lazy", folder], check=True)
+
+
+def test_a_full_disk_loses_no_finished_evaluation(small_disk):
+    Path("m.py").write_text(
+        "import os, time\n"
+        "def model(y):\n"
+        "    print(*y[0], file=open('finished', 'a'))\n"
+        "    if len(open('finished').readlines()) >= 6 and not os.path.exists('filled'):\n"
+        "        open('filled', 'w')\n"
+        "        os.system('cat /dev/zero > out/filler 2>/dev/null')\n"
+        "    time.sleep(0.1)\n"
+        "    return y[0, 0] ** y[0, 1]\n"
+    )
+    write_study("{python: 'm.py:model'}", budget=30)
+    assert "disk is full" in cli(*RUN, status=1).stderr
+    Path("out/filler").unlink()
+    with lg.Store("out/store.sqlite") as store:
+        assert 6 <= len(store.evaluations()[0]) == len(lines("finished")) < 30
+    cli(*RUN)
+    assert len(lines("finished")) == 30
+    assert_same_as_undisturbed()
+
+
+def test_a_terminal_gets_a_live_bar(study):
+    ours, theirs = os.openpty()
+    process = subprocess.Popen([*LEJAGRID, *RUN], stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    os.close(theirs)
+    shown = b""
+    with pytest.raises(OSError), open(ours, "rb", buffering=0) as terminal:  # at the end
+        while chunk := terminal.read(4096):
+            shown += chunk
+        raise OSError
+    assert process.wait() == 0 and b"\x1b[" in shown and b"30/30 evaluations" in shown

@@ -1,0 +1,156 @@
+"""Outside commands and Python functions, when they work and when they fail."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import lejagrid as lg
+from lejagrid.models import waveguide
+from lejagrid.study.definition import read_study
+from lejagrid.study.session import open_session
+from lejagrid.study.simulators.simulator import Attempts
+
+from helpers import ROOT, cli, lines, summary, write_study
+
+
+def run(folder="out", **options):
+    with open_session(read_study(Path("study.yaml")), Path(folder), **options) as session:
+        return session.run()
+
+
+def once(model, script, point=(1 / 3, 1e-7), outputs="[f]"):
+    Path("solver.py").write_text("import os, sys, time\n" + script)
+    study = read_study(write_study(model, outputs=outputs))
+    return Attempts(study.simulator, len(study.outputs), study.retries, Path.cwd())(
+        np.array([point])
+    )
+
+
+SOLVER = "{command: 'python solver.py {a} --b={b}'%s}"
+
+
+def test_values_arrive_at_full_precision_and_fortran_output_is_read():
+    script = "print('log'); print(sys.argv[1], sys.argv[2][4:], '1.0D-03'); print()"
+    assert once(SOLVER % "", script, outputs="[f, g, h]").tolist() == [[1 / 3, 1e-7, 1e-3]]
+    assert not list(Path().glob("run-*"))
+
+
+@pytest.mark.parametrize(
+    "options",
+    ["'python solver.py {input_file}'", "'python {study_dir}/solver.py in.txt', cwd: run"],
+)
+def test_templates(options):
+    Path("in.txt").write_bytes(b"{ \xb5m: {a} }\r\n{{b}} ${HOME} {b}")
+    script = "open(os.path.dirname(os.path.abspath(__file__)) + '/seen', 'wb').write(open(sys.argv[1], 'rb').read()); print(1)"
+    once(f"{{command: {options}, template: in.txt}}", script, (0.5, 2.0))
+    assert Path("seen").read_bytes() == b"{ \xb5m: 0.5 }\r\n{b} ${HOME} 2.0"
+
+
+def test_nothing_reaches_a_shell():
+    model = json.dumps({"command": ["python", "solver.py", "$(touch sprung); {a}", "{b}"]})
+    assert once(
+        model, "print(len(sys.argv), len(sys.argv[1]))", (1.5, 2), outputs="[f, g]"
+    ).tolist() == [[3, 20]]
+    assert not Path("sprung").exists()
+
+
+@pytest.mark.parametrize(
+    ("script", "options", "words"),
+    [
+        ("sys.exit('no licence')", "", "status 1: no licence"),
+        ("print('done')", "", "1 finite number.*'done'"),
+        ("print('nan')", "", "finite"),
+        ("print('1,5')", "", "decimal points"),
+        ("time.sleep(60)", ", timeout: 0.5", "time limit is 0.5 s"),
+    ],
+)
+def test_failures_keep_their_output(script, options, words):
+    with pytest.raises(lg.ModelError, match=words) as caught:
+        once(SOLVER % options, "print('starting', flush=True)\n" + script)
+    (folder,) = Path.cwd().glob("run-*")
+    assert str(folder) in str(caught.value) and "starting" in lines(folder / "stdout.log")
+
+
+def test_retries():
+    script = "if not os.path.exists('tried'): open('tried', 'w'); sys.exit(1)\nprint(7)"
+    assert once(SOLVER % ", retries: 1", script).tolist() == [[7]]
+
+
+FRAGILE = """
+import os
+def model(y):
+    a, b = y[0]
+    print(a, b, file=open("calls", "a"))
+    if a < 1.2 and not os.path.exists("mended"):
+        {}
+    return a * b
+"""
+
+
+@pytest.mark.parametrize(("fault", "words"), [("1 / 0", "log: "), ("os._exit(9)", "crashed")])
+def test_the_others_finish_and_a_rerun_tries_only_the_failures(fault, words):
+    Path("m.py").write_text(FRAGILE.format(fault))
+    write_study("{python: 'm.py:model'}", budget=10)
+    message = cli("run", "study.yaml", "--out", "out", "--jobs", 2, status=1).stderr
+    assert "failed at 1 of 3 points" in message and "a=1.09" in message and words in message
+    assert len(lines("out/evaluations.csv")) == 1 + 2
+    Path("mended").touch()
+    assert run()["outputs"]["f"]["mean"] == pytest.approx(2.25)
+    assert len(lines("calls")) == 11 and len(set(lines("calls"))) == 10
+
+
+def test_extending_changing_and_restarting():
+    Path("m.py").write_text(FRAGILE.format("pass"))
+    for budget in (6, 14):
+        write_study("{python: 'm.py:model'}", budget)
+        extended = run()
+    assert len(lines("calls")) == 14
+    assert extended == run("fresh", jobs=3)
+
+    Path("calls").unlink()
+    Path("m.py").write_text(FRAGILE.format("pass  # a comment"))
+    with pytest.raises(ValueError, match=r"(?s)the content of m\.py: was.*--accept-changes"):
+        run()
+    assert run(accept_changes=True) == extended and not lines("calls")
+    run(restart=True)
+    assert len(lines("calls")) == 14 and Path("out/earlier-1/store.sqlite").exists()
+
+
+def test_the_batch_size_is_recorded():
+    write_study()
+    for jobs in (12, 1):
+        with open_session(read_study(Path("study.yaml")), Path("out"), jobs=jobs) as session:
+            assert session.batch == 12
+
+
+def example(name):
+    study = ROOT / "examples" / name / "study.yaml"
+    progress = cli("run", study, "--out", "out", "--jobs", 2).stderr
+    assert "evaluations" in progress and "time left" in progress and "\x1b" not in progress
+    assert summary()["converged"]
+    return summary()["outputs"], lg.sample(read_study(study).inputs, 400_000, seed=0)
+
+
+def test_the_example_of_an_outside_program():
+    outputs, points = example("command")
+    impedance = 3770 / np.sqrt(points[:, 1]) / points[:, 0]
+    sampled = (impedance - points[:, 2]) / (impedance + points[:, 2])
+    assert outputs["s11"]["mean"] == pytest.approx(sampled.mean(), rel=1e-3)
+    assert outputs["s11"]["variance"] == pytest.approx(sampled.var(), rel=1e-2)
+
+
+def test_the_example_of_a_python_function():
+    outputs, points = example("function")
+    sampled = 1 / (2 * np.pi * np.sqrt(points[:, 1] * points[:, 2]))
+    assert outputs["frequency"]["variance"] == pytest.approx(sampled.var(), rel=1e-2)
+    assert outputs["frequency"]["sobol_total_order"]["R"] < 1e-20
+
+
+def test_the_example_of_a_frequency_band():
+    outputs, points = example("band")
+    sampled = waveguide.s11(points[:50_000], np.linspace(6, 8, 21))
+    means = [complex(mean["real"], mean["imag"]) for mean in outputs["s11"]["mean"]]
+    np.testing.assert_allclose(means, sampled.mean(axis=0), atol=3e-3)
+    np.testing.assert_allclose(outputs["s11"]["variance"], sampled.var(axis=0), rtol=0.03)
