@@ -40,8 +40,8 @@ def test_verdicts(factor, better, equivalent):
 def test_no_data_confirms_nothing():
     assert JUDGE.better({"rms": np.empty(0)}).verdict == "inconclusive"
     assert JUDGE.equivalent({"rms": np.empty(0)}).verdict == "inconclusive"
-    assert stays_below(curves(1), "rms", "ab", 300, 1).verdict == "inconclusive"
-    assert stays_below(curves(1), "rms", "ab", 10, 1e-3).verdict == "not confirmed"
+    assert stays_below(curves(1), "rms", ["a", "b"], 300, 1).verdict == "inconclusive"
+    assert stays_below(curves(1), "rms", ["a", "b"], 10, 1e-3).verdict == "not confirmed"
 
 
 def test_the_residual_check_exposes_a_grid_that_has_not_converged():

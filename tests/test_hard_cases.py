@@ -52,6 +52,14 @@ def test_narrow_input_far_from_zero(distribution):
 
 
 @both_rules
+def test_nodes_stay_distinct_in_a_very_narrow_interval(rule):
+    s = lg.adapt(lambda y: y[:, 0] - 1e7, [stats.uniform(1e7, 1e-3)], 2000, rule, tol=1e-3)
+    assert s.variance() == pytest.approx(1e-6 / 12, rel=1e-4)
+    with pytest.raises(ValueError, match="too narrow"):
+        lg.tensor(first, [stats.uniform(1e7, 1e-3)], 2000)
+
+
+@both_rules
 def test_very_different_scales(rule):
     inputs = [stats.uniform(0.75 * x, 0.5 * x) for x in (6.4e7, 4.1e-9)]
     assert_allclose(
@@ -211,7 +219,7 @@ def raising(y):
     "bad", [raising, lambda y: np.where(y[:, 0] > 0.9, np.nan, np.exp(y.sum(axis=1)))]
 )
 def test_bad_model_result(bad):
-    with pytest.raises(lg.ModelError, match=r"x1=0\.97") as caught:
+    with pytest.raises(lg.ModelError, match=r"x1=0\.9\d+, x2=0\.0") as caught:
         lg.adapt(bad, [UNIT] * 2, 200, batch=4)
     error = caught.value
     assert (error.points[:, 0] > 0.9).all()
@@ -232,7 +240,12 @@ def test_misshapen_model_result(bad):
 
 def test_bad_points():
     s = lg.adapt(first, {"w": UNIT, "h": UNIT}, 5)
-    for points, words in (([[0.0]], "shape"), ([0.0, 0.0], "shape"), ([[0.0, np.nan]], "finite")):
+    for points, words in (
+        ([[0.0]], "shape"),
+        ([0.0, 0.0], "shape"),
+        ([[0.0, np.nan]], "finite"),
+        ([[0.0, np.inf]], "finite"),
+    ):
         for method in (s, s.gradient):
             with pytest.raises(ValueError, match=words):
                 method(points)

@@ -72,7 +72,7 @@ def test_partial_repeated_and_bad_rows():
             assert words in str(caught.value)
         assert opened.wanted().tolist() == rows[2:, :2].tolist()
         Path("coarse.csv").write_text("a,b,f\n2,0,1\n")
-        with pytest.raises(ValueError, match="line 2.*too few digits"):
+        with pytest.raises(ValueError, match=r"line 2.*too few digits"):
             opened.tell(Path("coarse.csv"))
 
 

@@ -2,7 +2,9 @@
 
 import os
 import signal
+import sqlite3
 import subprocess
+from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
@@ -43,8 +45,8 @@ def start_and_hold():
 
 
 def stored():
-    query = "import sqlite3; print(*sqlite3.connect('out/store.sqlite').execute('SELECT count(*) FROM evaluations').fetchone())"
-    return int(subprocess.check_output([LEJAGRID[0], "-c", query]))
+    with closing(sqlite3.connect("out/store.sqlite")) as database:
+        return database.execute("SELECT count(*) FROM evaluations").fetchone()[0]
 
 
 def has_ended(process):
@@ -87,7 +89,8 @@ def test_a_second_run_in_the_folder_is_turned_away(study):
 @pytest.fixture
 def small_disk():
     Path("out").mkdir()
-    mounted = subprocess.run(["mount", "-t", "tmpfs", "-o", "size=2m", "tmpfs", "out"], capture_output=True)
+    command = "mount -t tmpfs -o size=2m tmpfs out"
+    mounted = subprocess.run(command, shell=True, capture_output=True)
     if mounted.returncode:
         pytest.skip("mounting a small disk needs root")
     folder = Path("out").resolve()
@@ -121,8 +124,8 @@ def test_a_terminal_gets_a_live_bar(study):
     process = subprocess.Popen([*LEJAGRID, *RUN], stderr=theirs, env=os.environ | {"TERM": "xterm"})
     os.close(theirs)
     shown = b""
-    with pytest.raises(OSError), open(ours, "rb", buffering=0) as terminal:  # at the end
-        while chunk := terminal.read(4096):
+    with suppress(OSError):  # that is how a terminal ends
+        while chunk := os.read(ours, 4096):
             shown += chunk
-        raise OSError
+    os.close(ours)
     assert process.wait() == 0 and b"\x1b[" in shown and b"30/30 evaluations" in shown

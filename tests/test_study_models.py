@@ -43,7 +43,7 @@ def test_values_arrive_at_full_precision_and_fortran_output_is_read():
 )
 def test_templates(options):
     Path("in.txt").write_bytes(b"{ \xb5m: {a} }\r\n{{b}} ${HOME} {b}")
-    script = "open(os.path.dirname(os.path.abspath(__file__)) + '/seen', 'wb').write(open(sys.argv[1], 'rb').read()); print(1)"
+    script = "import shutil; shutil.copy(sys.argv[1], sys.path[0] + '/seen'); print(1)"
     once(f"{{command: {options}, template: in.txt}}", script, (0.5, 2.0))
     assert Path("seen").read_bytes() == b"{ \xb5m: 0.5 }\r\n{b} ${HOME} 2.0"
 

@@ -24,7 +24,8 @@ umbridge.serve_models([Product("product")], int(sys.argv[1]))
 SLOW_MODEL = """
 import os, time
 def model(y):
-    if os.path.exists("calls") and len(open("calls").readlines()) >= 5 and not os.path.exists("victim"):
+    calls = open("calls").readlines() if os.path.exists("calls") else []
+    if len(calls) >= 5 and not os.path.exists("victim"):
         print(os.getpid(), file=open("victim", "a"), flush=True)
         time.sleep(600 if open("victim").readline().strip() == str(os.getpid()) else 0)
     print(os.getpid(), file=open("calls", "a"))

@@ -23,7 +23,7 @@ class Page(HTMLParser):
         self.sources += [value for name, value in attributes if name in ("src", "href")]
 
     def handle_data(self, data):
-        self.text += data
+        self.text += data + " "
 
 
 def report(model, budget, **options):
@@ -40,7 +40,7 @@ def test_it_is_self_contained_and_names_stay_text():
     assert name in page.text and "script" not in page.tags
     assert len(page.sources) == 2 and all(source.startswith("data:") for source in page.sources)
     assert summary["converged"] and "Warning" not in page.text
-    row = page.text.split(name)[1].split("Moments")[0].split()[1:]
+    row = page.text.split(name)[1].split("Moments")[0].split()[3:]
     quantiles = np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])
     assert [float(x) for x in row] == pytest.approx(3 * quantiles, abs=0.02)
 

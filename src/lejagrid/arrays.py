@@ -24,6 +24,12 @@ def as_count(name: str, value: Any, minimum: int = 1) -> int:
 
 def as_points(points: ArrayLike, dimension: int) -> Floats:
     """Return `points` as a finite, contiguous (n, dimension) array."""
+    array = as_matrix(points, dimension)
+    check_finite(array)
+    return array
+
+
+def as_matrix(points: ArrayLike, dimension: int) -> Floats:
     if np.iscomplexobj(points):
         raise TypeError("points must be real, not complex")
     array = np.asarray(points, dtype=float)
@@ -32,12 +38,15 @@ def as_points(points: ArrayLike, dimension: int) -> Floats:
             f"points must have the shape (n, {dimension}), with a column for each input, "
             f"not {array.shape}"
         )
+    return np.ascontiguousarray(array)
+
+
+def check_finite(array: Floats) -> None:
     if not np.isfinite(array).all():
         row, column = np.argwhere(~np.isfinite(array))[0]
         raise ValueError(
             f"points must be finite, but points[{row}, {column}] is {array[row, column]}"
         )
-    return np.ascontiguousarray(array)
 
 
 def as_values(values: Any, count: int, shape: tuple[int, ...] | None = None) -> Values:

@@ -1,4 +1,4 @@
-"""The one way in which the package compiles a kernel."""
+"""How the package compiles its kernels, and on how many threads they run."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -17,3 +17,12 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder is writable, so each process compiles for itself
         return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def thread_count() -> int:
+    """Return Numba's number of threads. Its pool is not started, as that resets OpenMP's."""
+    try:
+        numba.threading_layer()
+    except ValueError:
+        return int(vars(numba.config)["NUMBA_NUM_THREADS"])
+    return numba.get_num_threads()

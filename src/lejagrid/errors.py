@@ -15,7 +15,7 @@ class ModelError(RuntimeError):
     >>> import lejagrid as lg, numpy as np
     >>> from scipy import stats
     >>> try:
-    ...     lg.adapt(lambda y: np.where(y < 1, y, np.nan), [stats.uniform()], budget=9)
+    ...     lg.tensor(lambda y: np.where(y < 1, y, np.nan), [stats.uniform()], 2)
     ... except lg.ModelError as error:
     ...     print(error.points, len(error.good_values))
     [[1.]] 2

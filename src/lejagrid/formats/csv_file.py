@@ -135,6 +135,6 @@ def format_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
         cells = [as_text(cell) if isinstance(cell, str) else cell for cell in row]
         # A spreadsheet that splits at semicolons would otherwise start a cell inside a name.
         risky = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in cells)
-        quoting = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
+        quoting: Any = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
         csv.writer(buffer, lineterminator="\n", quoting=quoting).writerow(cells)
     return buffer.getvalue()

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lejagrid.arrays import Floats
+from lejagrid.grids.index_set import IndexSet
 from lejagrid.rules.newton import NewtonBasis
 from lejagrid.rules.rule import Rule
 
@@ -21,19 +22,6 @@ class Axis:
     a: Floats
     b: Floats
 
-    @classmethod
-    def of(cls, name: str, rule: Rule, n: int) -> "Axis":
-        """Return the axis that holds the first n nodes of `rule`."""
-        try:
-            basis, marginal = rule.basis(n), rule.marginal
-        except ValueError as error:
-            raise ValueError(f"input {name!r}: {error}") from None
-        nodes = marginal.from_standard(basis.nodes)
-        if len(set(nodes.tolist())) < n:
-            raise ValueError(f"input {name!r} is too narrow for {n} distinct floating-point nodes")
-        support = marginal.lower, marginal.upper
-        return cls(name, nodes, marginal.loc, marginal.scale, *support, basis.a, basis.b)
-
     @cached_property
     def basis(self) -> NewtonBasis:
         # From the rounded nodes, since those are where the model was evaluated.
@@ -43,3 +31,16 @@ class Axis:
         if n == len(self.nodes):
             return self
         return replace(self, nodes=self.nodes[:n], a=self.a[:n], b=self.b[:n])
+
+
+def axes_of(rules: dict[str, Rule], indices: IndexSet) -> list[Axis]:
+    """Return the axes that hold as many of each rule's nodes as `indices` uses."""
+    axes = []
+    for (name, rule), n in zip(rules.items(), indices.node_counts(len(rules)), strict=True):
+        try:
+            basis, marginal = rule.basis(n), rule.marginal
+        except ValueError as error:
+            raise ValueError(f"input {name!r}: {error}") from None
+        placement = marginal.loc, marginal.scale, marginal.lower, marginal.upper
+        axes.append(Axis(name, marginal.from_standard(basis.nodes), *placement, basis.a, basis.b))
+    return axes

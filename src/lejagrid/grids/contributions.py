@@ -37,7 +37,7 @@ class Contributions:
         return bool(stale.any())
 
     def sizes(self, last: int) -> Floats:
-        """Return the logarithmic size of the last blocks, each in the output where it is largest."""
+        """Return the last blocks' logarithmic sizes, each in the output where it is largest."""
         relative = (self._norms.array[-last:] / self._unit).max(axis=1)
         return np.log(np.maximum(relative, np.exp(ZERO - 1))).clip(min=ZERO)
 

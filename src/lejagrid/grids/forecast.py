@@ -160,7 +160,7 @@ def _describe(
         elif degree == 2 and active == 1:
             kind[block], guess[block] = _SECOND, 2 * smallest
         elif active == 1:
-            # Extrapolate from each of the last two, since an odd or even function skips every other.
+            # Extrapolate from each of the last two, as an odd or even function skips every other.
             before = size[lower[start[lower[head]]]]
             slope = min(0.0, max(smallest, before) / (degree - 1))
             kind[block], guess[block] = _AXIS, max(smallest + slope, before + 2 * slope - _DETOUR)

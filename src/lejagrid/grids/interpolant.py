@@ -5,13 +5,20 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 
-from lejagrid.arrays import EPSILON, Floats, Values, as_points, real_columns, shaped_like
-from lejagrid.compiled import kernel
+from lejagrid.arrays import (
+    EPSILON,
+    Floats,
+    Values,
+    as_matrix,
+    check_finite,
+    real_columns,
+    shaped_like,
+)
+from lejagrid.compiled import kernel, thread_count
 from lejagrid.grids import horner, transforms
 from lejagrid.grids.axis import Axis
 from lejagrid.grids.index_set import IndexSet
@@ -84,10 +91,10 @@ class Interpolant:
         points: ArrayLike,
         shape: tuple[int, ...],
     ) -> Values:
-        array, program = as_points(points, len(self._axes)), self._program
+        array, program = as_matrix(points, len(self._axes)), self._program
         out = np.empty((len(array), *shape, len(program.coefficient)))
         support = np.array([(axis.lower, axis.upper) for axis in self._axes])
-        slack = 4 * EPSILON * np.abs(support)  # 1.8 + 0.4 is not quite 2.2
+        slack = 4 * EPSILON * np.abs(support) + np.finfo(float).tiny  # 1.8 + 0.4 is not quite 2.2
         lower, upper = support[:, 0] - slack[:, 0], support[:, 1] + slack[:, 1]
 
         def run(rows: slice) -> Floats:
@@ -95,7 +102,7 @@ class Interpolant:
             return _count_outside(array[rows], lower, upper)
 
         pieces = len(array) * program.coefficient.size // _WORK_PER_THREAD
-        threads = min(numba.get_num_threads(), pieces) if pieces > 1 else 1
+        threads = min(thread_count(), pieces) if pieces > 1 else 1
         if threads == 1:
             outside = run(slice(None))
         else:
@@ -104,6 +111,7 @@ class Interpolant:
                 parts = pool.map(run, [slice(k, k + step) for k in range(0, len(array), step)])
                 outside = np.sum(list(parts), axis=0)
         if outside.any():
+            check_finite(array)  # only now, since a pass of its own would not be threaded
             axis = self._axes[np.argmax(outside)]
             warnings.warn(
                 f"{outside.max():.0f} point(s) lie outside the support [{axis.lower:g}, "
@@ -118,8 +126,7 @@ def _count_outside(points: Floats, lower: Floats, upper: Floats) -> Floats:
     counts = np.zeros(len(lower))
     for row in range(len(points)):
         for k in range(len(lower)):
-            if points[row, k] < lower[k] or points[row, k] > upper[k]:
-                counts[k] += 1
+            counts[k] += 1 - ((points[row, k] > lower[k]) & (points[row, k] < upper[k]))
     return counts
 
 

@@ -11,6 +11,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+# Numba drops the first argument of each definition below, which a type checker cannot know.
+_operation: Any = intrinsic
+
 
 def _register_width() -> int:
     try:
@@ -45,7 +48,7 @@ def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     return builder.bitcast(element, _VECTOR.as_pointer())
 
 
-@intrinsic
+@_operation
 def load(typing_context: Any, array: Any, row: Any) -> Any:
     """load(array, row): a row of a contiguous (n, LANES) array."""
 
@@ -55,7 +58,7 @@ def load(typing_context: Any, array: Any, row: Any) -> Any:
     return _lanes(array, row), generate
 
 
-@intrinsic
+@_operation
 def store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
     """store(array, row, value): the reverse of `load`."""
 
@@ -65,7 +68,7 @@ def store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
     return types.none(array, row, _lanes), generate
 
 
-@intrinsic
+@_operation
 def splat(typing_context: Any, number: Any) -> Any:
     """splat(number): that number in every lane."""
 
@@ -78,7 +81,7 @@ def splat(typing_context: Any, number: Any) -> Any:
     return _lanes(types.float64), generate
 
 
-@intrinsic
+@_operation
 def multiply_add(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
     """multiply_add(a, b, c): a b + c in every lane."""
 

@@ -1,13 +1,11 @@
 """Dimension-adaptive refinement as an ask-and-tell object. It runs no model and does no I/O."""
 
-from numbers import Real
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lejagrid.arrays import Floats, Values, as_count, as_values, real_columns
 from lejagrid.grids.algorithm1 import Algorithm1
-from lejagrid.grids.axis import Axis
+from lejagrid.grids.axis import Axis, axes_of
 from lejagrid.grids.growing import Growing
 from lejagrid.grids.index_set import IndexSet
 from lejagrid.grids.inheritance import has_nodes_of, inherited_blocks
@@ -45,7 +43,7 @@ class Refiner:
     ) -> None:
         if not isinstance(strategy, str) or strategy not in STRATEGIES:
             raise ValueError(f"strategy must be 'auto' or 'paper', not {strategy!r}")
-        if not isinstance(tol, Real):
+        if not isinstance(tol, int | float | np.number):
             raise TypeError(f"tol must be a number, not {tol!r}")
         if not 0 <= tol < np.inf:
             raise ValueError(f"tol must be finite and not negative, not {tol!r}")
@@ -149,8 +147,7 @@ class Refiner:
         if self._values is None or not self.evaluations:
             raise ValueError("no value has been told yet")
         indices = self._grid.indices.first(self.evaluations)
-        counts = indices.node_counts(len(self._rules))
-        axes = [Axis.of(*item, n) for item, n in zip(self._rules.items(), counts, strict=True)]
+        axes = axes_of(self._rules, indices)
         costs, estimates = zip(*self._steps, strict=True)
         history = History(np.array(costs), np.array(estimates), self._stop)
         return axes, indices, self._values.array, history

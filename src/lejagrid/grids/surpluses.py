@@ -21,9 +21,11 @@ class GrowingGrid:
 
     def __init__(self, rules: Sequence[Rule]) -> None:
         self._rules = rules
-        shared = {rule.marginal.density: rule for rule in rules}
-        hierarchies = {density: Hierarchy(rule) for density, rule in shared.items()}
-        self.hierarchies = [hierarchies[rule.marginal.density] for rule in rules]
+        kinds = [(rule.marginal.density, rule.max_nodes) for rule in rules]
+        hierarchies = {
+            k: Hierarchy(rule) for k, rule in dict(zip(kinds, rules, strict=True)).items()
+        }
+        self.hierarchies = [hierarchies[kind] for kind in kinds]
         self._distinct = list(hierarchies.values())
         self._strides: list[int] = axis_strides(np.arange(len(rules))).tolist()
         self._terms: dict[int, int] = {}

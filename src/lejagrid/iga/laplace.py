@@ -48,8 +48,10 @@ class LaplaceSolver:
         value, slope = (planar @ basis.T for basis in self._geometry_u)
         position, along_u = self._geometry_v[0] @ value, self._geometry_v[0] @ slope
         along_v = self._geometry_v[1] @ value
-        flat = (array.reshape(3, -1) for array in (position, along_u, along_v))
-        metric = assembly.pull_back(*flat, (reluctivity * self._weights).ravel())
+        weight = (reluctivity * self._weights).ravel()
+        metric = assembly.pull_back(
+            position.reshape(3, -1), along_u.reshape(3, -1), along_v.reshape(3, -1), weight
+        )
         if not metric[0].min() > 0:
             raise FoldedPatchError("the patch folds over: its Jacobian is not positive everywhere")
         return metric.reshape(3, *self._weights.shape)

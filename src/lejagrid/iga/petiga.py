@@ -3,7 +3,7 @@
 import math
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,23 +36,24 @@ def write_petiga(path: str | os.PathLike[str], patch: Patch) -> None:
 def read_petiga(path: str | os.PathLike[str]) -> Patch:
     """Read a patch; any fields stored after it are skipped. `write_petiga` has an example."""
     try:
-        if Path(path).stat().st_size > MAX_BINARY_BYTES:
+        size = Path(path).stat().st_size
+        if size > MAX_BINARY_BYTES:
             raise ValueError(f"it is larger than the limit of {MAX_BINARY_BYTES:,} bytes")
-        return _parse(_Reader(Path(path).read_bytes()))
+        with Path(path).open("rb") as file:
+            return _parse(_Reader(file, size))
     except ValueError as error:
         raise ValueError(f"{path} cannot be read as a PetIGA geometry: {error}") from None
 
 
 class _Reader:
-    def __init__(self, data: bytes) -> None:
-        self._data, self._position = data, 0
+    def __init__(self, file: BinaryIO, size: int) -> None:
+        self._file, self._size = file, size
 
     def take(self, dtype: str, count: int) -> NDArray[Any]:
-        first = self._position
-        self._position += count * np.dtype(dtype).itemsize
-        if self._position > len(self._data):
+        length = count * np.dtype(dtype).itemsize
+        if self._file.tell() + length > self._size:
             raise ValueError("it is truncated")
-        return np.frombuffer(self._data, dtype, count, first)
+        return np.frombuffer(self._file.read(length), dtype)
 
     def integer(self, what: str, lowest: int, highest: int = 2**31) -> int:
         value = int(self.take(">i4", 1)[0])

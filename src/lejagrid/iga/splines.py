@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
+from scipy import linalg
 from scipy.interpolate import BSpline
 
 from lejagrid.arrays import Floats
@@ -49,4 +50,4 @@ class SplineSpace:
         """Return the coefficients of the L2 projection of values given at the Gauss points."""
         basis = self.at(self.points)
         weighted = basis.T * self.weights
-        return np.linalg.solve(weighted @ basis, weighted @ values)
+        return linalg.solve(weighted @ basis, weighted @ values, assume_a="positive definite")

@@ -1,12 +1,14 @@
 """Drawings of the two models. Lengths are in mm."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon, Rectangle
+from matplotlib.tri import Triangulation
 
 from lejagrid.arrays import Floats
 from lejagrid.plots import style
@@ -35,11 +37,11 @@ def waveguide(width: float, height: float, length: float, offset: float) -> Figu
         axes.annotate("", tuple(start + gap), tuple(end + gap), arrowprops=arrow)
         side = {-1: "right", 0: "center", 1: "left"}[int(np.sign(shift[0]))]
         level = "top" if shift[1] else "center"
-        axes.text(*((start + end) / 2 + 1.6 * gap), text, ha=side, va=level)
+        axes.annotate(text, tuple((start + end) / 2 + 1.6 * gap), ha=side, va=level)
 
     port(0, label="Ports")
     ends = 0, offset, offset + length, total
-    for k, (a, b) in enumerate(zip(ends, ends[1:], strict=False)):
+    for k, (a, b) in enumerate(pairwise(ends)):
         look: dict[str, Any] = {"facecolor": (style.ORANGE, 0.85) if k == 1 else (style.BLUE, 0.15)}
         label = ("Vacuum", "Dielectric slab", None)[k]
         face([at(0, 0, a), at(0, 0, b), at(0, 1, b), at(0, 1, a)], label=label, **look)
@@ -49,7 +51,7 @@ def waveguide(width: float, height: float, length: float, offset: float) -> Figu
     dimension(at(0, 0, 0), at(0, 1, 0), f"$h$ = {height:g} mm", (-1.2, 0))
     dimension(at(0, 0, total), at(1, 0, total), f"$w$ = {width:g} mm", (1, -1))
     for z, name in ((0, "Port 1"), (total, "Port 2")):
-        axes.text(*at(0.5, 0.5, z), name, ha="center", va="center", rotation=29.7)
+        axes.annotate(name, tuple(at(0.5, 0.5, z)), ha="center", va="center", rotation=29.7)
     axes.autoscale_view()
     axes.set(aspect="equal")
     axes.set_axis_off()
@@ -77,10 +79,10 @@ def _cross_section(axes: Axes, lines: Mapping[str, Floats]) -> None:
         axes.add_patch(
             Polygon(coil, facecolor=(style.ORANGE, 0.5), edgecolor="black", linewidth=0.6)
         )
-        axes.text(*coil.mean(axis=0), f"Coil ({sign})", ha="center", va="center")
+        axes.annotate(f"Coil ({sign})", tuple(coil.mean(axis=0)), ha="center", va="center")
     levels = np.linspace(0, lines["potential"].max(), 14)[1:-1]
-    mesh = *lines["vertices"], lines["triangles"]
-    axes.tricontour(*mesh, lines["potential"], levels, colors=style.BLUE, linewidths=0.5)
+    mesh = Triangulation(lines["vertices"][0], lines["vertices"][1], lines["triangles"])
+    axes.tricontour(mesh, lines["potential"], levels, colors=style.BLUE, linewidths=0.5)
     axes.set(xlim=(-68, 68), ylim=(0, 110), title="(a) Whole magnet")
 
 

@@ -14,7 +14,7 @@ def stages(surrogate: Surrogate, budget: int, count: int) -> Iterator[Surrogate]
     costs = surrogate.history.evaluations
     targets = np.r_[np.geomspace(2, budget, count // 2), np.linspace(2, budget, count // 2)]
     for step in np.unique(np.searchsorted(costs, targets.round()).clip(max=len(costs) - 1)):
-        yield surrogate.at_cost(costs[step])
+        yield surrogate.at_cost(int(costs[step]))
 
 
 def follow(

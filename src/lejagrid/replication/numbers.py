@@ -125,7 +125,7 @@ def to_json(numbers: dict[str, Number]) -> str:
 
 def to_latex(numbers: dict[str, Number]) -> str:
     """Return a macro for each number: magnet_sobol_w1 becomes \\MagnetSobolWOne."""
+    macros = {name: name.title().replace("_", "").translate(_DIGITS) for name in numbers}
     return "".join(
-        f"\\newcommand{{\\{name.title().replace('_', '').translate(_DIGITS)}}}{{{tex.number(n.text)}}}\n"
-        for name, n in numbers.items()
+        f"\\newcommand{{\\{macros[name]}}}{{{tex.number(n.text)}}}\n" for name, n in numbers.items()
     )

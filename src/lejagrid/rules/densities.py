@@ -70,10 +70,11 @@ class Beta(Density):
 
     def __init__(self, alpha: float, beta: float) -> None:
         self.alpha, self.beta = alpha, beta
+        self._log_norm = special.betaln(alpha, beta)
 
     def log_pdf(self, t: Floats) -> Floats:
         kernel = special.xlogy(self.alpha - 1, t) + special.xlog1py(self.beta - 1, -t)
-        return kernel - special.betaln(self.alpha, self.beta)
+        return kernel - self._log_norm
 
     def quantile(self, probability: Floats) -> Floats:
         if self.alpha == self.beta == 1:

@@ -27,6 +27,10 @@ class Marginal:
     bounded: bool
 
     @property
+    def mean(self) -> float:
+        return self.loc + self.scale * float(self.density.recurrence(1)[0][0])
+
+    @property
     def spread(self) -> float:
         """The standard deviation."""
         return self.scale * float(self.density.recurrence(2)[1][1])
@@ -73,7 +77,7 @@ def as_marginal(distribution: Any) -> Marginal:
         raise ValueError(
             "the distribution has too few moments: its variance is not finite; truncate it"
         )
-    if marginal.spread < 1e3 * EPSILON * abs(marginal.loc):
+    if marginal.spread < 1e3 * EPSILON * abs(marginal.mean):
         raise ValueError("the distribution is too narrow for floating point; shift it towards 0")
     return marginal
 

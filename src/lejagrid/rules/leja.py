@@ -10,7 +10,7 @@ from lejagrid.rules.densities import Density
 from lejagrid.rules.rule import Rule
 
 _GAP_PROBES = np.linspace(0, 1, 9)[1:-1]
-_ZOOM = np.linspace(0, 1, 33)
+_COARSE, _FINE = np.linspace(0, 1, 17), np.linspace(0, 1, 129)
 _MARGIN = 0.1  # how far, in the logarithm, a probe can lie below the maximum beside it
 _TIE = 1e-10
 _FAINTEST = -600.0  # past this log-density the Newton basis would overflow
@@ -92,7 +92,7 @@ class _Search:
             [[node], node + (below - node) * _GAP_PROBES, node + (above - node) * _GAP_PROBES]
         )
         # A probe within round-off of another would pose as a maximum with no room around it.
-        place = np.searchsorted(self._probes, fresh).clip(1, len(self._probes) - 1)
+        place = self._probes[1:-1].searchsorted(fresh) + 1
         room = np.minimum(fresh - self._probes[place - 1], self._probes[place] - fresh)
         fresh = fresh[room > 1e-4 * (self._probes[place] - self._probes[place - 1])]
 
@@ -110,9 +110,9 @@ class _Search:
         )
         left = self._probes[np.maximum(peaks - 1, 0)]
         right = self._probes[np.minimum(peaks + 1, len(heights) - 1)]
-        left, right, t, height = self._zoom(left, right, times=1)
+        left, right, t, height = self._zoom(left, right, _COARSE)
         close = height >= height.max() - _MARGIN / 10
-        left, right, t, height = self._zoom(left[close], right[close], times=2)
+        left, right, t, height = self._zoom(left[close], right[close], _FINE)
 
         # Values fix a smooth maximum to half the digits only; its derivative gives the rest.
         polished = self._newton(self._newton(t))
@@ -120,19 +120,21 @@ class _Search:
         smooth = (left <= polished) & (polished <= right) & (polished_height >= height - 1e-12)
         t[smooth], height[smooth] = polished[smooth], polished_height[smooth]
         if not smooth.all():  # at a kink or an end, values do fix it
-            _, _, t[~smooth], height[~smooth] = self._zoom(left[~smooth], right[~smooth], times=10)
+            _, _, t[~smooth], height[~smooth] = self._zoom(left[~smooth], right[~smooth], _FINE, 8)
         return float(t[height >= height.max() - _TIE].min())
 
-    def _zoom(self, left: Floats, right: Floats, times: int) -> tuple[Floats, ...]:
+    def _zoom(
+        self, left: Floats, right: Floats, steps: Floats, times: int = 1
+    ) -> tuple[Floats, ...]:
         """Shrink each bracket around its highest point; return it, that point and its height."""
         rows = np.arange(len(left))
         for _ in range(times):
-            grid = left[:, None] + (right - left)[:, None] * _ZOOM
+            grid = left[:, None] + (right - left)[:, None] * steps
             grid[:, -1] = right
             heights = self._objective(grid)
             best = heights.argmax(axis=1)
             left = grid[rows, np.maximum(best - 1, 0)]
-            right = grid[rows, np.minimum(best + 1, len(_ZOOM) - 1)]
+            right = grid[rows, np.minimum(best + 1, len(steps) - 1)]
         return left, right, grid[rows, best], heights[rows, best]
 
     def _newton(self, t: Floats) -> Floats:

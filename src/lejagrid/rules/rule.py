@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
-from lejagrid.arrays import Floats, as_count
+from lejagrid.arrays import EPSILON, Floats, as_count
 from lejagrid.limits import MAX_NODES
 from lejagrid.rules.distributions import as_marginal
 from lejagrid.rules.newton import NewtonBasis
@@ -17,6 +17,9 @@ class Rule(ABC):
 
     def __init__(self, distribution: Any) -> None:
         self.marginal = as_marginal(distribution)
+        # n nodes lie about spread/n² apart, and must stay distinct after rounding.
+        resolution = max(8 * EPSILON * abs(self.marginal.mean) / self.marginal.spread, EPSILON)
+        self.max_nodes = min(MAX_NODES, int(resolution**-0.5))
 
     def quadrature(self, n: int) -> tuple[Floats, Floats]:
         """Return the nodes and weights of the n-point rule, each of shape (n,)."""
@@ -38,7 +41,7 @@ class Rule(ABC):
 
     def largest_basis(self, n: int) -> NewtonBasis:
         """Return the Newton basis on n nodes, or on as many as the distribution allows."""
-        a, b = self.marginal.density.recurrence(min(n, MAX_NODES))
+        a, b = self.marginal.density.recurrence(min(n, self.max_nodes))
         nodes = self._sequence(len(a))
         return NewtonBasis(nodes, a[: len(nodes)], b[: len(nodes)])
 
@@ -49,6 +52,6 @@ class Rule(ABC):
         if len(basis.nodes) < n:
             raise ValueError(
                 f"the distribution allows only {len(basis.nodes)} nodes, not {n}: it has too few "
-                "moments, or its tails are too thin for floating point; truncate it"
+                "moments, or is too narrow or too thin in its tails for floating point"
             )
         return basis

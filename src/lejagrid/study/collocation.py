@@ -12,7 +12,7 @@ import numpy as np
 from lejagrid.analysis.surrogate import Surrogate
 from lejagrid.arrays import as_count
 from lejagrid.errors import ModelError
-from lejagrid.grids.axis import Axis
+from lejagrid.grids.axis import axes_of
 from lejagrid.grids.fixed import smolyak_indices, tensor_indices
 from lejagrid.grids.index_set import IndexSet
 from lejagrid.grids.refiner import Refiner
@@ -167,8 +167,7 @@ def _on_fixed_grid(
     executor: Executor | None,
     store: StoreLike,
 ) -> Surrogate:
-    counts = indices.node_counts(len(rules))
-    axes = [Axis.of(*item, n) for item, n in zip(rules.items(), counts, strict=True)]
+    axes = axes_of(rules, indices)
     marginals = {name: rule.marginal for name, rule in rules.items()}
     with _evaluator(model, marginals, executor, store) as evaluate:
         values = evaluate(indices.points([axis.nodes for axis in axes]))

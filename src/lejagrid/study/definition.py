@@ -96,9 +96,12 @@ def _build(path: Path, document: Document) -> Study:
         files,
         retries=model.get("retries", 0),
         validation=document.get("validation", min(max(budget // 5, 2), 200)),
-        **{
-            key: document.get(key) for key in ("budget", "tol", "rule", "strategy", "batch", "dask")
-        },
+        budget=budget,
+        tol=document["tol"],
+        rule=document["rule"],
+        strategy=document["strategy"],
+        batch=document.get("batch"),
+        dask=document.get("dask"),
     )
 
 

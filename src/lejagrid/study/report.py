@@ -78,7 +78,8 @@ def _convergence(surrogate: Surrogate, strategy: str) -> str | None:
 def _histogram(samples: Floats, magnitudes: bool) -> str:
     figure = Figure(figsize=(4.2, 2.4))
     axes = figure.subplots()
-    edges = np.unique(np.linspace(*np.quantile(samples, [0.0005, 0.9995]), 61))
+    lower, upper = np.quantile(samples, [0.0005, 0.9995])
+    edges = np.unique(np.linspace(lower, upper, 61))
     axes.stairs(*np.histogram(samples, edges if len(edges) > 1 else 1, density=True), fill=True)
     axes.set(xlabel="Magnitude" if magnitudes else "Value", ylabel="Probability density")
     return _embedded(figure)

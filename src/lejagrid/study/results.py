@@ -58,6 +58,8 @@ def _summarise(study: Study, surrogate: Surrogate, batch: int) -> Summary:
         }
     doubt = _reason_for_doubt(study, surrogate)
     cautions = [f"The study has not converged: {doubt}."] if doubt else []
+    if study.strategy == "paper":
+        cautions.append("Algorithm 1 misses what vanishes on its first nodes; 'auto' looks for it.")
     names = np.array(component_names(study.outputs, len(mean)))
     for name in names[is_constant(surrogate.values)]:
         cautions.append(f"{name} is constant at every point, so its Sobol indices are undefined.")
@@ -81,6 +83,8 @@ def _reason_for_doubt(study: Study, surrogate: Surrogate) -> str:
     advice = "truncate the heavy-tailed inputs" if stop == "exhausted" else "raise the budget"
     if is_constant(surrogate.values).all():
         return "the model gave the same result at every point, which may be an accident of the grid"
+    if stop == "tolerance" and estimates[-1] == 0:
+        return "Algorithm 1 stopped at surpluses of zero, which may be an accident of the grid"
     if stop == "tolerance":
         return ""
     if study.tol > 0:

@@ -129,7 +129,8 @@ def open_session(
 
 
 def _set_aside(folder: Path) -> None:
-    with acquire_lock(folder / STORE):
+    lock = acquire_lock(folder / STORE)
+    try:
         names = (STORE, f"{STORE}-journal", "logs", *results.FILES)
         earlier = [folder / name for name in names if (folder / name).exists()]
         if earlier:
@@ -137,6 +138,8 @@ def _set_aside(folder: Path) -> None:
             target.mkdir()
             for path in earlier:
                 path.rename(target / path.name)
+    finally:
+        lock.release()
 
 
 @contextmanager

@@ -63,7 +63,7 @@ class Store:
         self._path, self._model, self._accept_changes = Path(path), model, accept_changes
         self._reserve = self._path.with_name(self._path.name + ".reserve")
         self._disk_is_full = False
-        self._lock = acquire_lock(self._path).lock
+        self._lock = acquire_lock(self._path)
         try:
             with self._translated_errors():
                 self._database = sqlite3.connect(
@@ -180,12 +180,14 @@ class Store:
             raise ValueError(f"{self._path} is damaged, or is not a store: {error}") from None
 
 
-def acquire_lock(path: Path) -> filelock.AcquireReturnProxy:
+def acquire_lock(path: Path) -> filelock.BaseFileLock:
     """Claim a store for this process. The system frees the lock however the process ends."""
+    lock = filelock.FileLock(f"{path}.lock", thread_local=False)
     try:
-        return filelock.FileLock(f"{path}.lock", thread_local=False).acquire(timeout=0)
+        lock.acquire(timeout=0)
     except filelock.Timeout:
         raise BlockingIOError(f"another run is using {path}; wait for it to end") from None
+    return lock
 
 
 def _decode(value: bytes, kind: str, shape: str) -> Values:

@@ -115,7 +115,7 @@ class Command(Simulator):
             raise ModelError(f"it timed out: the time limit is {self._timeout:g} s") from None
         finally:
             if process.poll() is None:
-                _kill(process.pid)
+                kill_groups(process.pid)
                 process.wait()
             _running.discard(process.pid)
 
@@ -135,13 +135,13 @@ class Command(Simulator):
 
 
 def kill_running_commands() -> None:
-    for group in list(_running):
-        _kill(group)
+    kill_groups(*_running)
 
 
-def _kill(group: int) -> None:
-    with suppress(ProcessLookupError):
-        os.killpg(group, signal.SIGKILL)
+def kill_groups(*leaders: int) -> None:
+    for leader in leaders:
+        with suppress(ProcessLookupError):
+            os.killpg(leader, signal.SIGKILL)
 
 
 def _fill(text: str, values: Mapping[str, str]) -> str:

@@ -2,7 +2,6 @@
 
 import multiprocessing
 import os
-import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -12,7 +11,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from lejagrid.errors import ModelError
-from lejagrid.study.simulators.command import kill_running_commands
+from lejagrid.study.simulators.command import kill_groups, kill_running_commands
 
 
 class LocalPool(ThreadPoolExecutor):
@@ -46,17 +45,12 @@ class LocalPool(ThreadPoolExecutor):
         self._held_end.close()
         workers = list(self._workers.values())
         # A model inside compiled code may keep a worker from noticing the closed pipe.
-        last_resort = threading.Timer(2, lambda: [_end_group(pid) for _, pid in workers])
+        last_resort = threading.Timer(2, kill_groups, [pid for _, pid in workers])
         last_resort.start()
         super().shutdown(wait=wait)
         for pool, _ in workers:
             pool.shutdown(wait=wait)
         last_resort.cancel()
-
-
-def _end_group(pid: int) -> None:
-    with suppress(ProcessLookupError):
-        os.killpg(pid, signal.SIGKILL)
 
 
 def _start_worker(lifeline: Connection) -> None:
@@ -66,6 +60,6 @@ def _start_worker(lifeline: Connection) -> None:
         with suppress(EOFError):
             lifeline.recv()  # the pipe closes however the parent ends, by SIGKILL too
         kill_running_commands()
-        _end_group(os.getpid())
+        kill_groups(os.getpid())
 
     threading.Thread(target=end_with_parent, daemon=True).start()

@@ -1,0 +1,69 @@
+"""The built wheel, away from the checkout."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from helpers import ROOT, cli, summary
+from lejagrid.models import magnet, waveguide
+
+pytestmark = pytest.mark.xdist_group("packaging")
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder],
+        cwd=ROOT,
+        check=True,
+    )
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
+        wheel.extractall(folder / "site")
+    # A file in place of each cache folder makes the install read-only even for root.
+    for package in [path.parent for path in folder.rglob("__init__.py")]:
+        (package / "__pycache__").touch()
+    environment = {
+        "PYTHONPATH": str(folder / "site"),
+        "HOME": str(folder),
+        "XDG_CACHE_HOME": str(folder / "cache"),
+    }
+    return folder, {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | environment
+
+
+def test_the_library_does_not_require_snakemake(installed):
+    metadata = next(installed[0].glob("site/*.dist-info/METADATA")).read_text().splitlines()
+    required = [
+        line for line in metadata if line.startswith("Requires-Dist") and "extra" not in line
+    ]
+    assert any("numba" in line for line in required) and not any(
+        "snakemake" in line for line in required
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs"), [("waveguide", waveguide.PARAMETERS), ("magnet", magnet.PARAMETERS)]
+)
+def test_both_models_run_from_a_read_only_install(installed, name, inputs):
+    folder, environment = installed
+    cli(
+        "run", ROOT / "examples" / name / "study.yaml", "--out", "out", "--jobs", 2, env=environment
+    )
+    (output,) = summary()["outputs"].values()
+    assert tuple(output["sobol_total_order"]) == inputs
+    assert output["variance"] == pytest.approx(21.8 if name == "magnet" else 0.0149, rel=0.05)
+    assert list(Path(folder, "cache").rglob("*.nbi"))
+
+
+def test_kernels_work_with_no_writable_cache_at_all(installed):
+    folder, environment = installed
+    nowhere = environment | {"XDG_CACHE_HOME": str(folder / "site/lejagrid/py.typed")}
+    script = "import lejagrid as lg, scipy.stats as s; print(lg.__file__, lg.tensor(abs, [s.uniform()], 1).mean())"
+    done = subprocess.run(
+        [sys.executable, "-c", script], env=nowhere, capture_output=True, text=True
+    )
+    assert done.stdout.split() == [str(folder / "site/lejagrid/__init__.py"), "[0.5]"], done.stderr

@@ -1,0 +1,226 @@
+"""The whole DAG on the small config, in a copy of the project whose path has a space."""
+
+import csv
+import hashlib
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tarfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import meshio
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from helpers import ROOT, lines
+from lejagrid.formats.yaml_file import read_yaml
+from lejagrid.iga import read_petiga
+from lejagrid.replication import catalogue, configuration, provenance
+
+pytestmark = pytest.mark.xdist_group("workflow")
+ODD_NAME = r"=R$\x{"
+
+
+def snakemake(folder, *arguments, status=0):
+    command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "2"]
+    done = subprocess.run(
+        command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
+    assert done.returncode == status, done.stdout[-4000:]
+    return done.stdout
+
+
+def planned(folder, *arguments):
+    """Return the rules that would run."""
+    text = snakemake(folder, "--dry-run", *arguments)
+    return set(re.findall(r"^(?:local)?rule (\w+):", text, re.MULTILINE))
+
+
+@contextmanager
+def edited(path, old, new):
+    text, times = path.read_text(), path.stat()
+    assert old in text
+    path.write_text(text.replace(old, new, 1))
+    yield
+    path.write_text(text)
+    os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
+
+
+def digests(folder):
+    paths = [
+        *folder.glob("results/tables/*"),
+        *folder.glob("results/figures/*"),
+        *folder.glob("results/*.*"),
+    ]
+    return {p.name: hashlib.sha256(p.read_bytes()).hexdigest() for p in paths if p.suffix != ".gz"}
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("a project")
+    for path in [*provenance.source_files(ROOT), *ROOT.glob("src/**/*.nb[ic]")]:
+        (folder / path.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(path, folder / path.relative_to(ROOT))
+    study = folder / "examples/function/study.yaml"
+    study.write_text(study.read_text().replace("  R:", f"  '{ODD_NAME}':"))
+    small = read_yaml(ROOT / "workflow/small.yaml") | {"studies": ["examples/function/study.yaml"]}
+    (folder / "config.yaml").write_text(yaml.safe_dump(configuration.load(ROOT, small)))
+    snakemake(folder)
+    return folder
+
+
+def test_every_output_is_made(built):
+    results = built / "results"
+    for name in [*catalogue.FIGURES, *(f"function_{view}" for view in catalogue.STUDY_FIGURES)]:
+        pdf = (results / f"figures/{name}.pdf").read_bytes()
+        assert pdf.startswith(b"%PDF") and b"/Subtype /Image" not in pdf
+        assert (results / f"figures/{name}.png").stat().st_size > 10_000
+        assert name.endswith("geometry") or len(pd.read_csv(results / f"tables/{name}.csv")) > 1
+        assert (
+            name.startswith("function")
+            or f'plot("{name}"' in (built / "paper/manuscript.typ").read_text()
+        )
+    assert (results / "manuscript.pdf").stat().st_size > 100_000
+    claims = pd.read_csv(results / "tables/claims.csv")
+    assert len(claims) >= 15 and set(claims["verdict"]) <= {
+        "confirmed",
+        "not confirmed",
+        "inconclusive",
+    }
+    assert pd.read_csv(results / "tables/magnet_monte_carlo.csv")["mean"][0] == pytest.approx(
+        -238, abs=3
+    )
+    assert f"'{ODD_NAME}" in set(pd.read_csv(results / "tables/function_sobol.csv")["parameter"])
+    assert all(
+        re.fullmatch(r"\\newcommand\{\\[A-Za-z]+\}\{.+\}", line)
+        for line in lines(results / "numbers.tex")
+    )
+
+
+def test_the_exported_geometry(built):
+    gap = read_petiga(built / "results/geometry/air_gap.dat")
+    np.testing.assert_allclose(gap([0, 1], 0.0), [[-2, 0, 0], [2, 0, 0]])
+    field = meshio.read(built / "results/geometry/magnet_field.vtk")
+    corners = field.points[field.cells_dict["triangle6"]]
+    np.testing.assert_allclose(
+        corners[:, 3:], (corners[:, :3] + corners[:, [1, 2, 0]]) / 2, atol=1e-9
+    )
+    assert 2 < np.linalg.norm(field.cell_data["B"][0], axis=1).max() < 4
+
+
+def test_a_second_run_does_nothing(built):
+    assert "Nothing to be done" in snakemake(built)
+
+
+def test_a_change_of_style_solves_nothing(built):
+    with edited(built / "src/lejagrid/plots/lejagrid.mplstyle", "font.size: 10", "font.size: 11"):
+        assert planned(built) == {"figure", "study_figure", "manuscript", "all"}
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("src/lejagrid/models/magnet/iron.py", "79.58", "80.0"),
+        ("src/lejagrid/iga/laplace.py", "import numpy", "\nimport numpy"),
+        ("config.yaml", "ampere_turns: 2600", "ampere_turns: 2500"),
+    ],
+)
+def test_a_change_to_the_magnet_leaves_the_waveguide_alone(built, file, old, new):
+    with edited(built / file, old, new):
+        assert {
+            "magnet_field",
+            "magnet_evaluation",
+            "magnet_collocation",
+            "sensitivity",
+        } <= planned(built)
+        waveguide = [
+            f"results/figures/{name}.pdf" for name in catalogue.FIGURES if "waveguide" in name
+        ]
+        assert not planned(built, *waveguide)
+
+
+def test_a_mistake_in_the_config_names_the_key(built):
+    with edited(built / "config.yaml", "chunks:", "chunsk:"):
+        message = snakemake(built, status=1)
+    assert "magnet.chunsk: unknown key" in message and "Traceback" not in message
+
+
+def test_verify_passes_and_fails(built):
+    expected, numbers = (
+        built / "results/expected/headline.csv",
+        json.loads((built / "results/numbers.json").read_text()),
+    )
+    committed = expected.read_text()
+    names = [row["name"] for row in csv.DictReader(committed.splitlines())]
+    message = snakemake(
+        built, "verify", status=1
+    )  # the small config does not give the paper's numbers
+    assert "magnet_variance:" in message and "Traceback" not in message
+
+    def expect(moved):
+        rows = (f"{name},{numbers[name]['value'] + (name in moved)},1e-9\n" for name in names)
+        return edited(expected, committed, "name,value,tolerance\n" + "".join(rows))
+
+    with expect([]):
+        assert f"All {len(names)} numbers" in snakemake(built, "verify")
+    with expect(["magnet_mean", "magnet_sobol_w1"]):
+        message = snakemake(built, "verify", status=1)
+    assert "2 of" in message and "magnet_mean:" in message and "magnet_sobol_w1:" in message
+
+
+def test_the_report_has_captioned_figures(built):
+    snakemake(built, "--report", "report.html")
+    report = (built / "report.html").read_text()
+    assert "Beyond the paper" in report and "Magnet: first-order Sobol indices" in report
+    assert not re.search(r"<(script|link)[^>]+(src|href)=\"http", report)
+
+
+def test_the_archive_checks_and_rebuilds_the_same_bytes(built, tmp_path):
+    snakemake(built, "archive")
+    with tarfile.open(built / "results/archive.tar.gz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    unpacked = tmp_path / "lejagrid"
+    sums = dict(line.split("  ", 1)[::-1] for line in lines(unpacked / "SHA256SUMS"))
+    assert {
+        "Snakefile",
+        "constraints.txt",
+        "results/surrogates/magnet_leja.npz",
+        "provenance.json",
+    } <= sums.keys()
+    assert all(
+        hashlib.sha256((unpacked / name).read_bytes()).hexdigest() == sums[name] for name in sums
+    )
+    recorded = json.loads((unpacked / "provenance.json").read_text())
+    assert (
+        recorded["seeds"]["magnet.saltelli"] == 3
+        and recorded["versions"]["numpy"] == np.__version__
+    )
+
+    figure = Path("results/figures/magnet_sobol.pdf")
+    (unpacked / figure).unlink()
+    assert re.findall(r"^localrule (\w+):", snakemake(unpacked, figure), re.MULTILINE) == ["figure"]
+    with edited(unpacked / "config.yaml", "ampere_turns: 2600", "ampere_turns: 2500"):
+        assert "magnet_field" in planned(unpacked)
+
+    # Everything again, in other chunks; the study's store must spare it every evaluation.
+    store = (unpacked / "results/studies/function/store.sqlite").read_bytes()
+    snakemake(unpacked, "--forceall", "--config", "magnet={chunks: 3}")
+    assert digests(unpacked) == digests(built)
+    assert (unpacked / "results/studies/function/store.sqlite").read_bytes() == store
+
+
+def test_provenance_tells_a_clean_tree_from_a_changed_one():
+    assert provenance.checkout(Path()) == {"commit": None, "clean": None}
+    if shutil.which("git"):
+        subprocess.run(["git", "init", "-q"], check=True)
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+        subprocess.run(["git", *identity, "commit", "-qm", "Start", "--allow-empty"], check=True)
+        assert provenance.checkout(Path())["clean"] is True
+        Path("new").touch()
+        assert provenance.checkout(Path())["clean"] is False
