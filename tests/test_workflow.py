@@ -161,7 +161,7 @@ def test_verify_passes_and_fails(built):
     message = snakemake(
         built, "verify", status=1
     )  # the small config does not give the paper's numbers
-    assert "magnet_variance:" in message and "Traceback" not in message
+    assert "magnet_leja_rms:" in message and "Traceback" not in message
 
     def expect(moved):
         rows = (f"{name},{numbers[name]['value'] + (name in moved)},1e-9\n" for name in names)

@@ -1,6 +1,7 @@
 """The checked configuration, and the source files on which each stage depends."""
 
 import os
+import shlex
 import sys
 from pathlib import Path
 
@@ -12,6 +13,11 @@ PACKAGE = ROOT / "src" / "lejagrid"
 sys.path.insert(0, str(PACKAGE.parent.resolve()))
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")]))
 os.environ["NUMBA_NUM_THREADS"] = "1"
+
+# Snakemake hands the interpreter's path to a shell unquoted, which fails if it has a space.
+if shlex.quote(sys.executable) != sys.executable:
+    folder, sys.executable = os.path.split(sys.executable)
+    os.environ["PATH"] = folder + os.pathsep + os.environ["PATH"]
 
 from lejagrid.replication import catalogue, configuration
 

@@ -55,7 +55,8 @@ rule study_tables:
         "../scripts/study_tables.py"
 
 
-use rule figure as study_figure with:
+rule study_figure:
+    """One figure of a study, as PDF and PNG."""
     input:
         data="results/tables/{study}_{view}.csv",
         code=FIGURE_CODE,
@@ -71,3 +72,9 @@ use rule figure as study_figure with:
         caption=lambda wc: catalogue.STUDY_FIGURES[wc.view],
     log:
         "results/logs/figure_{study}_{view}.log",
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=10,
+    script:
+        "../scripts/figure.py"

@@ -34,10 +34,14 @@ def waveguide(width: float, height: float, length: float, offset: float) -> Figu
     def dimension(start: Floats, end: Floats, text: str, shift: tuple[float, float]) -> None:
         gap = 0.03 * total * np.array(shift)
         arrow = {"arrowstyle": "<->", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
-        axes.annotate("", tuple(start + gap), tuple(end + gap), arrowprops=arrow)
+        axes.annotate(
+            "", tuple(start + gap), tuple(end + gap), arrowprops=arrow, annotation_clip=False
+        )
         side = {-1: "right", 0: "center", 1: "left"}[int(np.sign(shift[0]))]
         level = "top" if shift[1] else "center"
-        axes.annotate(text, tuple((start + end) / 2 + 1.6 * gap), ha=side, va=level)
+        axes.annotate(
+            text, tuple((start + end) / 2 + 1.6 * gap), ha=side, va=level, annotation_clip=False
+        )
 
     port(0, label="Ports")
     ends = 0, offset, offset + length, total

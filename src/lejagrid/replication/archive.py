@@ -13,8 +13,8 @@ import yaml
 from lejagrid.replication import configuration, provenance
 
 _FOLDER = "lejagrid"
-# One date for all files, so that Snakemake finds no result older than its inputs.
-_DATE = 1_600_000_000
+# Fixed dates, with the results after their sources, so that Snakemake finds them up to date.
+_SOURCE_DATE, _RESULT_DATE = 1_600_000_000, 1_600_000_060
 
 
 def write_archive(
@@ -52,11 +52,8 @@ def write_archive(
         for name, data in contents.items():
             member = tarfile.TarInfo(f"{_FOLDER}/{name}")
             executable = name in files and files[name].stat().st_mode & 0o100
-            member.size, member.mtime, member.mode = (
-                len(data),
-                _DATE,
-                0o755 if executable else 0o644,
-            )
+            member.size, member.mode = len(data), 0o755 if executable else 0o644
+            member.mtime = _RESULT_DATE if name.startswith("results/") else _SOURCE_DATE
             tar.addfile(member, io.BytesIO(data))
 
 

@@ -33,7 +33,9 @@ def studies(config: Document) -> "dict[str, Study]":
         name = re.sub(
             r"[^\w-]", "_", path.resolve().parent.name if path.stem == "study" else path.stem
         )
-        if name in (*found, "magnet"):
+        if name == "magnet":  # the paper has figures of that name
+            name = "magnet_study"
+        if name in found:
             raise ValueError(f"studies: the name {name!r} of {path} is taken; rename the file")
         found[name] = read_study(path)
     return found

@@ -1,0 +1,30 @@
+"""Run the benchmarks, or those named, and write their tables to benchmarks/results/."""
+
+import os
+import sys
+import warnings
+from pathlib import Path
+
+if __name__ == "__main__":
+    # Before any library starts its threads.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    os.environ["NUMBA_THREADING_LAYER"] = "workqueue"  # its OpenMP layer would reset Tasmanian's
+    warnings.simplefilter("ignore")  # such as a test function's division by zero at its boundary
+    from timing import cores
+
+    with cores(1):
+        import accuracy
+        import growth
+        import speed
+
+        folder = Path(__file__).with_name("results")
+        folder.mkdir(exist_ok=True)
+        parts = {
+            "speed": speed.report,
+            "growth": growth.report,
+            "accuracy": lambda: accuracy.report(folder),
+        }
+        for name in sys.argv[1:] or parts:
+            text = parts[name]()
+            (folder / f"{name}.md").write_text(text, encoding="utf-8")
+            print(f"## {name}\n\n{text}", flush=True)
