@@ -10,9 +10,10 @@ from pathlib import Path
 import pytest
 
 import lejagrid as lg
-from helpers import ROOT
 from lejagrid import iga
 from lejagrid.models import magnet, waveguide
+
+from helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

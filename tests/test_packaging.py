@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from helpers import ROOT, cli, summary
 from lejagrid.models import magnet, waveguide
+
+from helpers import ROOT, cli, summary
 
 pytestmark = pytest.mark.xdist_group("packaging")
 
@@ -62,7 +63,8 @@ def test_both_models_run_from_a_read_only_install(installed, name, inputs):
 def test_kernels_work_with_no_writable_cache_at_all(installed):
     folder, environment = installed
     nowhere = environment | {"XDG_CACHE_HOME": str(folder / "site/lejagrid/py.typed")}
-    script = "import lejagrid as lg, scipy.stats as s; print(lg.__file__, lg.tensor(abs, [s.uniform()], 1).mean())"
+    script = "import lejagrid as lg, scipy.stats as s\n"
+    script += "print(lg.__file__, lg.tensor(abs, [s.uniform()], 1).mean())"
     done = subprocess.run(
         [sys.executable, "-c", script], env=nowhere, capture_output=True, text=True
     )

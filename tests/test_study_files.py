@@ -153,6 +153,7 @@ def test_csv_as_people_save_it(text, encoding):
         ("a,b\n1,", "line 2, column 'b': the cell is empty"),
         ('a,b\n"1,234",2', "thousands"),
         ("a;b\n1.234;2,5", "thousands"),
+        ("a;b\n4.000,5;2", "thousands"),
         ("PK\x03\x04", "workbook"),
     ],
 )

@@ -18,10 +18,11 @@ import pandas as pd
 import pytest
 import yaml
 
-from helpers import ROOT, lines
 from lejagrid.formats.yaml_file import read_yaml
 from lejagrid.iga import read_petiga
 from lejagrid.replication import catalogue, configuration, provenance
+
+from helpers import ROOT, lines
 
 pytestmark = pytest.mark.xdist_group("workflow")
 ODD_NAME = r"=R$\x{"

@@ -120,6 +120,8 @@ def _parse_cell(cell: str, line: int, name: str, optional: bool) -> tuple[float,
         return parse_number(cell.removeprefix("'").replace(",", "."))
     except ValueError:
         problem = f"{cell!r:.60} is not a finite number" if cell else "the cell is empty"
+        if re.search(r"\d[.,'\s]\d{3}[.,'\s]", cell):
+            problem += "; save it without thousands separators"
         raise ValueError(f"line {line}, column {name!r}: {problem}") from None
 
 
