@@ -18,6 +18,7 @@ lint: .venv/test.stamp
 	.venv/bin/lint-imports
 
 # The peers get an environment of their own. Tasmanian is compiled, which needs a C++ compiler.
+# Its wheel holds absolute paths, so it is not cached, and loses the links to its libraries.
 bench: .venv-bench/bench.stamp
 	.venv-bench/bin/python benchmarks/run.py
 
@@ -28,8 +29,7 @@ bench: .venv-bench/bench.stamp
 
 .venv-bench/bench.stamp: pyproject.toml constraints.txt benchmarks/requirements.txt
 	test -x .venv-bench/bin/python || $(PYTHON) -m venv .venv-bench
-	.venv-bench/bin/python $(INSTALL) --editable . --requirement benchmarks/requirements.txt
-	# Tasmanian's wheel loses the unversioned links to its libraries.
+	.venv-bench/bin/python $(INSTALL) --no-cache-dir --editable . -r benchmarks/requirements.txt
 	cd .venv-bench/lib && for f in libtasmanian*.so.*.*.*; do \
 		ln -sf "$$f" "$${f%.*.*}"; ln -sf "$$f" "$${f%.*.*.*}"; done
 	touch $@

@@ -66,3 +66,12 @@ def test_a_constant_has_undefined_indices():
     summary, page = report(lambda a, b: 0 * a + 5, 12)
     assert summary["outputs"]["f"]["sobol_first_order"] == {"a": None, "b": None}
     assert "indices are undefined" in page.text
+
+
+def test_a_polynomial_of_one_normal_input_converges_when_nothing_is_left_to_explore():
+    Path("s.yaml").write_text(
+        "inputs: {x: {distribution: normal, mean: 1, std: 2}}\noutputs: f\nbudget: 99"
+    )
+    study = read_study(Path("s.yaml"))
+    summary = write_results(Path(), study, lg.adapt(np.square, study.inputs, 99), 1)
+    assert summary["converged"] and summary["evaluations"] < 99

@@ -135,7 +135,10 @@ def main() -> None:
     try:
         app()
     except lejagrid.ModelError as error:
-        sys.exit(f"error: {error}\nThe other evaluations are kept; run again to retry these.")
+        sys.exit(
+            f"error: {error}\nThe other evaluations are kept. Run again to retry these, "
+            "with --accept-changes if you mend the model."
+        )
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         sys.exit(f"error: {place}{error.strerror or error}")

@@ -25,7 +25,7 @@ class Surrogate(Interpolant):
 
     `history.evaluations` and `history.error_estimate` hold the cost and the estimated error
     after each step. `history.stop` says why the run ended: "tolerance", "budget", "exhausted"
-    (the distributions allow no more nodes), "unfinished", or "fixed" (not adaptive).
+    (no useful node is left), "unfinished", or "fixed" (not adaptive).
 
     >>> import lejagrid as lg
     >>> from scipy import stats

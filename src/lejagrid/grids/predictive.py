@@ -15,6 +15,9 @@ _WINDOW = 1.5  # a step leaves blocks whose logarithmic score is this far below 
 _COHERENCE = 0.4  # the power of a polynomial's aliasing in its score
 _RECENT = 0.2  # of the blocks, whose contributions enter the error estimate
 
+# The traits of a level, which add up to those of a block.
+_DEGREE, _LOG_COST, _HANDICAP = range(3)
+
 
 class Predictive(Strategy):
     """Rank the admissible blocks by predicted contribution per evaluation, and take the best.
@@ -32,7 +35,6 @@ class Predictive(Strategy):
         self.lattice.accept(0)  # the first step takes the centre and its neighbours together
         self._forecast = Forecast(self.lattice)
         self._contributions: Contributions | None = None
-        # For each level and block: its degree, log(its points), and its handicap in the ranking.
         self._by_level = Growing(float, (len(grid.hierarchies), 3))
         self._traits = Growing(float, (3,))
         self._candidates = self._describe_new_blocks()[1:]
@@ -46,7 +48,7 @@ class Predictive(Strategy):
         if self._met_tolerance_at is None:
             return False
         spent = self._grid.indices.size - self._met_tolerance_at
-        lowest_open_degree = self._traits.array[self._candidates, 0].min(initial=np.inf)
+        lowest_open_degree = self._traits.array[self._candidates, _DEGREE].min(initial=np.inf)
         thorough = lowest_open_degree > 3 or spent >= self._met_tolerance_at + 100
         long_enough = spent >= max(self._met_tolerance_at / 4, 20) or np.isinf(lowest_open_degree)
         return bool(thorough and long_enough)
@@ -54,31 +56,42 @@ class Predictive(Strategy):
     def propose(self) -> list[int]:
         if self._contributions is None:
             return list(range(len(self.lattice.levels)))
-        degree, log_cost, handicap = self._traits.array[self._candidates].T
         # Rounded, so that round-off does not decide between equals.
-        score = np.round(self._promise - handicap, 6)
+        score = np.round(self._promise - self._traits.array[self._candidates, _HANDICAP], 6)
         wanted = max(self._batch, int(_GROWTH * self._grid.indices.size))
+        confirming = self._met_tolerance_at is not None
+        chosen = np.empty(0, dtype=np.int64) if confirming else self._most_promising(score, wanted)
+        if not len(chosen):
+            return self._candidates[self._lowest_degrees(score, wanted, chosen)].tolist()
 
-        def take(order: Ints, points: float) -> Ints:
-            costs = np.rint(np.exp(log_cost[order]))
-            return order[np.cumsum(costs) - costs < points]
-
-        worthwhile = (self._promise > ZERO + 3) & np.isfinite(score)
-        if self._met_tolerance_at is not None:
-            worthwhile[:] = False
-        ranked = _smallest(np.where(worthwhile, -score, np.inf), wanted)
-        close = ranked[score[ranked] > score[ranked[:1]] - _WINDOW]
-        chosen = max(take(close, wanted), take(ranked, self._batch), key=len)
-
-        points = np.rint(np.exp(log_cost[chosen])).sum()
+        points = self._costs(chosen).sum()
         self._exploration_credit += _EXPLORATION * points
-        room = max(self._batch - points, int(self._exploration_credit)) if len(chosen) else wanted
-        lateness = degree + log_cost - np.clip(score, 2 * ZERO, 0) / 100
-        lateness[chosen] = np.inf
-        explored = take(_smallest(lateness, int(room)), room)
-        if len(chosen):
-            self._exploration_credit -= np.rint(np.exp(log_cost[explored])).sum()
+        room = max(self._batch - points, int(self._exploration_credit))
+        explored = self._lowest_degrees(score, room, chosen)
+        self._exploration_credit -= self._costs(explored).sum()
         return self._candidates[np.r_[chosen, explored]].tolist()
+
+    def _most_promising(self, score: Floats, points: int) -> Ints:
+        """Return the best candidates' positions: those near the top, but at least a batch."""
+        ranked = _smallest(np.where(self._promise > ZERO + 3, -score, np.inf), points)
+        close = ranked[score[ranked] > score[ranked[:1]] - _WINDOW]
+        return max(self._fill(close, points), self._fill(ranked, self._batch), key=len)
+
+    def _lowest_degrees(self, score: Floats, points: int, taken: Ints) -> Ints:
+        """Return the positions of the simplest, cheapest candidates; the score breaks ties."""
+        traits = self._traits.array[self._candidates]
+        lateness = traits[:, _DEGREE] + traits[:, _LOG_COST] - np.clip(score, 2 * ZERO, 0) / 100
+        lateness[taken] = np.inf
+        return self._fill(_smallest(lateness, points), points)
+
+    def _costs(self, positions: Ints) -> Ints:
+        log_costs = self._traits.array[self._candidates[positions], _LOG_COST]
+        return np.rint(np.exp(log_costs)).astype(np.int64)
+
+    def _fill(self, positions: Ints, points: int) -> Ints:
+        """Return the first candidates, up to the one with which they reach `points`."""
+        costs = self._costs(positions)
+        return positions[np.cumsum(costs) - costs < points]
 
     def observe(self, blocks: list[int], first: Ints, values: Values, surpluses: Values) -> None:
         if self._contributions is None:
@@ -103,7 +116,9 @@ class Predictive(Strategy):
             # What is predicted to be missing, and what the latest blocks really changed.
             missing = np.sqrt(np.exp(2 * expected).sum())
             recent = contributions.recent_change(1 + int(_RECENT * len(forecast.evaluated)))
-            self.error_estimate = max(float(np.hypot(missing, recent)), EPSILON)
+            # Exploring is expected to find little, so that must not lower the estimate.
+            least = EPSILON if self._met_tolerance_at is None else self.error_estimate
+            self.error_estimate = max(float(np.hypot(missing, recent)), least)
         if self.error_estimate > self._tol:
             self._met_tolerance_at = None
         elif self._met_tolerance_at is None:

@@ -203,7 +203,7 @@ def _warn_if_unconverged(surrogate: Surrogate, tol: float) -> None:
     if stop == "budget" and tol > 0:
         reason = f"the budget ran out before the tolerance {tol:g} was met and confirmed"
     elif stop == "exhausted" and estimates[-1] > max(tol, 1e-10):
-        reason = "the inputs allow no more nodes (a heavy tail has too few moments)"
+        reason = "the inputs allow no more nodes, as a tail is too heavy or the output is constant"
     else:
         return
     warnings.warn(

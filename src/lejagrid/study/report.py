@@ -8,6 +8,7 @@ from typing import Any
 import jinja2
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from lejagrid.analysis.sampling import sample
 from lejagrid.analysis.sobol import is_constant
@@ -70,6 +71,7 @@ def _convergence(surrogate: Surrogate, strategy: str) -> str | None:
     figure = Figure(figsize=(6, 2.6))
     axes = figure.subplots()
     axes.semilogy(costs[shown], estimates[shown], marker="." if shown.sum() < 60 else "")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     label = "Estimated RMS error / std" if strategy == "auto" else "Sum of error indicators"
     axes.set(xlabel="Model evaluations", ylabel=label)
     return _embedded(figure)

@@ -98,6 +98,8 @@ def _reason_for_doubt(study: Study, surrogate: Surrogate) -> str:
             else "unknown"
         )
         return f"the estimated error is {size}; {advice}"
+    if stop == "exhausted":  # nothing was left to explore
+        return ""
     lately = costs >= costs[costs <= max(costs[-1] - 10, costs[0])].max()
     if not (estimates[lately] <= _CONVERGED).all():
         return f"the error estimate has only just fallen below {_CONVERGED:.0%}; {advice}"
