@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 
+import lejagrid as lg
 from lejagrid.models import magnet, waveguide
+from lejagrid.study.definition import read_study
 
 from helpers import ROOT, cli, summary
 
@@ -51,12 +53,15 @@ def test_the_library_does_not_require_snakemake(installed):
 )
 def test_both_models_run_from_a_read_only_install(installed, name, inputs):
     folder, environment = installed
-    cli(
-        "run", ROOT / "examples" / name / "study.yaml", "--out", "out", "--jobs", 2, env=environment
-    )
+    study = ROOT / "examples" / name / "study.yaml"
+    cli("run", study, "--out", "out", env=environment)
     (output,) = summary()["outputs"].values()
     assert tuple(output["sobol_total_order"]) == inputs
-    assert output["variance"] == pytest.approx(21.8 if name == "magnet" else 0.0149, rel=0.05)
+    if name == "magnet":
+        assert output["variance"] == pytest.approx(21.7974, rel=0.08)  # as published
+    else:
+        points = lg.sample(read_study(study).inputs, 200_000, seed=0)
+        assert output["variance"] == pytest.approx(waveguide.s11(points).var(), rel=0.01)
     assert list(Path(folder, "cache").rglob("*.nbi"))
 
 

@@ -11,6 +11,8 @@ import psutil
 import pytest
 
 import lejagrid as lg
+from lejagrid.study.definition import read_study
+from lejagrid.study.session import open_session
 
 from helpers import LEJAGRID, cli, lines, summary, wait_until, write_study
 
@@ -57,7 +59,8 @@ def has_ended(process):
 
 
 def assert_same_as_undisturbed():
-    cli("run", "study.yaml", "--out", "undisturbed")
+    with open_session(read_study(Path("study.yaml")), Path("undisturbed")) as session:
+        session.run()
     assert summary() == summary("undisturbed")
     assert lines("out/evaluations.csv") == lines("undisturbed/evaluations.csv")
 

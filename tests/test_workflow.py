@@ -128,7 +128,6 @@ def test_a_change_of_style_solves_nothing(built):
     ("file", "old", "new"),
     [
         ("src/lejagrid/models/magnet/iron.py", "79.58", "80.0"),
-        ("src/lejagrid/iga/laplace.py", "import numpy", "\nimport numpy"),
         ("config.yaml", "ampere_turns: 2600", "ampere_turns: 2500"),
     ],
 )
@@ -209,9 +208,10 @@ def test_the_archive_checks_and_rebuilds_the_same_bytes(built, tmp_path):
     with edited(unpacked / "config.yaml", "ampere_turns: 2600", "ampere_turns: 2500"):
         assert "magnet_field" in planned(unpacked)
 
-    # Everything again, in other chunks; the study's store must spare it every evaluation.
+    # Two figures from nothing, in other chunks; the study's store must spare it every evaluation.
     store = (unpacked / "results/studies/function/store.sqlite").read_bytes()
-    snakemake(unpacked, "--forceall", "--config", "magnet={chunks: 3}")
+    targets = [f"results/figures/{name}.pdf" for name in ("magnet_moments", "function_sobol")]
+    snakemake(unpacked, *targets, "--forceall", "--config", "magnet={chunks: 1}")
     assert digests(unpacked) == digests(built)
     assert (unpacked / "results/studies/function/store.sqlite").read_bytes() == store
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import stats
+import scipy  # it loads scipy.stats on first use, which a saved surrogate never needs
 
 from lejagrid.arrays import EPSILON, Floats
 from lejagrid.limits import MAX_INPUTS
@@ -89,7 +89,7 @@ def _convert(distribution: Any) -> Marginal:
         _is_chaospy(distribution) and distribution.interpret_as_integer
     ):
         raise ValueError("the distribution is discrete, and collocation needs a density")
-    if isinstance(family, stats.rv_continuous):
+    if isinstance(family, scipy.stats.rv_continuous):
         return _from_frozen(family, distribution)
     if _is_chaospy(distribution):
         return _from_chaospy(distribution)
@@ -125,7 +125,7 @@ def _stock_density(name: str, shapes: tuple[float, ...]) -> Density:
     """Return one shared density for a SciPy family, so that its nodes are found once."""
     if name in ("uniform", "arcsine", "beta"):
         return Beta(*{"uniform": (1, 1), "arcsine": (0.5, 0.5)}.get(name, shapes))
-    return Normal() if name == "norm" else _family_density(getattr(stats, name), shapes)
+    return Normal() if name == "norm" else _family_density(getattr(scipy.stats, name), shapes)
 
 
 def _family_density(family: Any, shapes: tuple[float, ...]) -> Density:
@@ -143,16 +143,16 @@ def _from_frozen(family: Any, distribution: Any) -> Marginal:
     )
     given = {"loc": 0, "scale": 1} | given | getattr(distribution, "kwds", {})
     shapes = tuple(float(given[name]) for name in shape_names)
-    stock = type(getattr(stats, str(family.name), None)) is type(family)
+    stock = type(getattr(scipy.stats, str(family.name), None)) is type(family)
     density = _stock_density(family.name, shapes) if stock else _family_density(family, shapes)
     return _shifted(density, float(given["loc"]), float(given["scale"]))
 
 
 def _from_random_variable(variable: Any) -> Marginal:
     lower, upper = _checked_support(*variable.support())
-    if isinstance(variable, stats.Uniform):
+    if isinstance(variable, scipy.stats.Uniform):
         return _shifted(_stock_density("uniform", ()), lower, upper - lower)
-    if isinstance(variable, stats.Normal):
+    if isinstance(variable, scipy.stats.Normal):
         return _shifted(_stock_density("norm", ()), variable.mean(), variable.standard_deviation())
     return _standardised(variable.logpdf, variable.cdf, variable.icdf, lower, upper)
 
