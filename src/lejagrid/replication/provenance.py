@@ -15,6 +15,7 @@ _SOURCES = (
         "docs",
         "examples",
         "paper",
+        "profiles",
         "results/expected",
         "src",
         "tests",

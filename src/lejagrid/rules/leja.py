@@ -1,5 +1,6 @@
 """Weighted Leja sequences: z_0 is the mean, and z_n maximises √ρ(t) ∏_{k<n} |t − z_k|."""
 
+from bisect import bisect
 from functools import lru_cache
 from threading import Lock
 
@@ -9,8 +10,10 @@ from lejagrid.arrays import Floats
 from lejagrid.rules.densities import Density
 from lejagrid.rules.rule import Rule
 
-_GAP_PROBES = np.linspace(0, 1, 9)[1:-1]
+# A new node is probed itself, and at these shares of the gaps below and above it.
+_GAP_PROBES = np.r_[[[0, 0]], np.kron(np.eye(2), np.arange(1, 8)[:, None] / 8)]
 _COARSE, _FINE = np.linspace(0, 1, 17), np.linspace(0, 1, 129)
+_AROUND = np.array([-1, 0, 1])
 _MARGIN = 0.1  # how far, in the logarithm, a probe can lie below the maximum beside it
 _TIE = 1e-10
 _FAINTEST = -600.0  # past this log-density the Newton basis would overflow
@@ -62,17 +65,20 @@ class _Search:
         self._probes = np.unique(np.linspace(marks[:-1], marks[1:], 9))
         with np.errstate(divide="ignore", invalid="ignore"):
             self._heights = self._objective(self._probes)
+        self._fences: list[float] = [marks[0], marks[-1]]  # both ends, and the nodes in order
         self._exhausted = False
 
     def first(self, n: int) -> Floats:
         with self._lock, np.errstate(divide="ignore", invalid="ignore"):
             while len(self._nodes) < n and not self._exhausted:
                 node = self._best() if len(self._nodes) else self._density.mean
-                height = self._density.log_pdf(np.array([node]))[0]
-                self._exhausted = len(self._nodes) > 0 and height < _FAINTEST
+                self._exhausted = len(self._nodes) > 0 and self._is_too_faint(node)
                 if not self._exhausted:
                     self._append(node)
             return self._nodes[:n].copy()
+
+    def _is_too_faint(self, node: float) -> bool:
+        return bool(self._density.log_pdf(np.array([node]))[0] < _FAINTEST)
 
     def _log_weight(self, t: Floats) -> Floats:
         weight = 0.5 * self._density.log_pdf(t)
@@ -85,57 +91,56 @@ class _Search:
         return np.fmax(self._log_weight(t) + distances, -np.inf)
 
     def _append(self, node: float) -> None:
-        below = self._nodes[self._nodes < node].max(initial=self._probes[0])
-        above = self._nodes[self._nodes > node].min(initial=self._probes[-1])
-        self._nodes = np.append(self._nodes, node)
-        fresh = np.concatenate(
-            [[node], node + (below - node) * _GAP_PROBES, node + (above - node) * _GAP_PROBES]
-        )
+        place = bisect(self._fences, node, 1, len(self._fences) - 1)
+        below, above = self._fences[place - 1 : place + 1]
+        self._fences.insert(place, node)
+        self._nodes = np.concatenate([self._nodes, [node]])
+        fresh = node + _GAP_PROBES @ [below - node, above - node]
         # A probe within round-off of another would pose as a maximum with no room around it.
-        place = self._probes[1:-1].searchsorted(fresh) + 1
-        room = np.minimum(fresh - self._probes[place - 1], self._probes[place] - fresh)
-        fresh = fresh[room > 1e-4 * (self._probes[place] - self._probes[place - 1])]
+        after = self._probes[1:-1].searchsorted(fresh) + 1
+        left, right = self._probes[after - 1], self._probes[after]
+        fresh = fresh[np.minimum(fresh - left, right - fresh) > 1e-4 * (right - left)]
 
         heights = np.fmax(self._heights + np.log(np.abs(self._probes - node)), -np.inf)
-        self._probes, kept = np.unique(np.concatenate([self._probes, fresh]), return_index=True)
-        self._heights = np.concatenate([heights, self._objective(fresh)])[kept]
+        probes = np.concatenate([self._probes, fresh])
+        order = probes.argsort(kind="stable")
+        self._probes = probes[order]
+        self._heights = np.concatenate([heights, self._objective(fresh)])[order]
 
     def _best(self) -> float:
-        heights = self._heights
-        if np.isposinf(heights.max()):  # a pole of the density
-            return float(self._probes[np.argmax(heights)])
-        padded = np.concatenate([[-np.inf], heights, [-np.inf]])
-        peaks = np.flatnonzero(
-            (heights >= np.maximum(padded[:-2], padded[2:])) & (heights >= heights.max() - _MARGIN)
-        )
-        left = self._probes[np.maximum(peaks - 1, 0)]
-        right = self._probes[np.minimum(peaks + 1, len(heights) - 1)]
-        left, right, t, height = self._zoom(left, right, _COARSE)
-        close = height >= height.max() - _MARGIN / 10
-        left, right, t, height = self._zoom(left[close], right[close], _FINE)
+        heights, highest = self._heights, self._heights.max()
+        if highest == np.inf:  # a pole of the density
+            return float(self._probes[heights.argmax()])
+        (near,) = (heights >= highest - _MARGIN).nonzero()
+        before, after = np.maximum(near - 1, 0), np.minimum(near + 1, len(heights) - 1)
+        peaks = heights[near] >= np.maximum(heights[before], heights[after])
+        t, height = self._zoom(self._probes[before[peaks]], self._probes[after[peaks]], _COARSE)
+        close = height[:, 1] >= height.max() - _MARGIN / 10
+        t, height = self._zoom(t[close, 0], t[close, 2], _FINE)
 
         # Values fix a smooth maximum to half the digits only; its derivative gives the rest.
-        polished = self._newton(self._newton(t))
-        polished_height = self._objective(polished)
-        smooth = (left <= polished) & (polished <= right) & (polished_height >= height - 1e-12)
-        t[smooth], height[smooth] = polished[smooth], polished_height[smooth]
-        if not smooth.all():  # at a kink or an end, values do fix it
-            _, _, t[~smooth], height[~smooth] = self._zoom(left[~smooth], right[~smooth], _FINE, 8)
-        return float(t[height >= height.max() - _TIE].min())
+        (left, middle, right), (first, second, third) = t.T, height.T
+        vertex = middle + (right - left) * (first - third) / (4 * (first - 2 * second + third))
+        best = self._newton(vertex)
+        best_height = self._objective(best)
+        rough = ~((left <= best) & (best <= right) & (best_height >= second - 1e-12))
+        if rough.any():  # at a kink or an end, values do fix it
+            t = t[rough]
+            for _ in range(8):
+                t, height = self._zoom(t[:, 0], t[:, 2], _FINE)
+            best[rough], best_height[rough] = t[:, 1], height[:, 1]
+        return float(best[best_height >= best_height.max() - _TIE].min())
 
-    def _zoom(
-        self, left: Floats, right: Floats, steps: Floats, times: int = 1
-    ) -> tuple[Floats, ...]:
-        """Shrink each bracket around its highest point; return it, that point and its height."""
-        rows = np.arange(len(left))
-        for _ in range(times):
-            grid = left[:, None] + (right - left)[:, None] * steps
-            grid[:, -1] = right
-            heights = self._objective(grid)
-            best = heights.argmax(axis=1)
-            left = grid[rows, np.maximum(best - 1, 0)]
-            right = grid[rows, np.minimum(best + 1, len(steps) - 1)]
-        return left, right, grid[rows, best], heights[rows, best]
+    def _zoom(self, left: Floats, right: Floats, steps: Floats) -> tuple[Floats, Floats]:
+        """Return each bracket's highest point between its two neighbours, and their heights."""
+        grid = left[:, None] + (right - left)[:, None] * steps
+        grid[:, -1] = right
+        heights = self._objective(grid)
+        around = np.minimum(
+            np.maximum(heights.argmax(axis=1)[:, None] + _AROUND, 0), len(steps) - 1
+        )
+        rows = np.arange(len(left))[:, None]
+        return grid[rows, around], heights[rows, around]
 
     def _newton(self, t: Floats) -> Floats:
         """Take one Newton step towards a zero of the objective's derivative."""

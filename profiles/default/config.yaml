@@ -1,0 +1,2 @@
+# Snakemake finds this beside the Snakefile, so that `snakemake verify` needs no --cores.
+cores: all
