@@ -1,6 +1,6 @@
 PYTHON ?= python3
 CORES ?= 8
-INSTALL = -m pip install --quiet --constraint constraints.txt
+INSTALL = -m pip install --quiet $(PIP_FLAGS) --constraint constraints.txt
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
 .PHONY: paper test lint bench

@@ -172,7 +172,7 @@ Carlo sample: the mean of the residual $q - s$ estimates what the grid's mean mi
 for the variance. That correction plus two of its standard errors is the uncertainty in
 @magnet_reference. Our Monte Carlo sample happens to miss this mean by
 #n("magnet_monte_carlo_mean_offset") of its standard errors, and this variance by
-#n("magnet_monte_carlo_variance_offset"); below those chance distances,
+#n("magnet_monte_carlo_variance_offset"). Below those chance distances,
 @magnet_moments says nothing about the collocation. @magnet_moments_converged repeats it against the better reference.
 
 #printed(

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.np.ufunc import threading_layer
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,7 +23,7 @@ def kernel(function: Function) -> Function:
 def thread_count() -> int:
     """Return Numba's number of threads. Its pool is not started, as that resets OpenMP's."""
     try:
-        numba.threading_layer()
+        threading_layer()
     except ValueError:
         return int(vars(numba.config)["NUMBA_NUM_THREADS"])
     return numba.get_num_threads()

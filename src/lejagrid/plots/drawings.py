@@ -40,7 +40,11 @@ def waveguide(width: float, height: float, length: float, offset: float) -> Figu
         side = {-1: "right", 0: "center", 1: "left"}[int(np.sign(shift[0]))]
         level = "top" if shift[1] else "center"
         axes.annotate(
-            text, tuple((start + end) / 2 + 1.6 * gap), ha=side, va=level, annotation_clip=False
+            text,
+            tuple((start + end) / 2 + (2.1 if shift[0] == 0 else 1.6) * gap),
+            ha=side,
+            va=level,
+            annotation_clip=False,
         )
 
     port(0, label="Ports")
@@ -50,7 +54,7 @@ def waveguide(width: float, height: float, length: float, offset: float) -> Figu
         label = ("Vacuum", "Dielectric slab", None)[k]
         face([at(0, 0, a), at(0, 0, b), at(0, 1, b), at(0, 1, a)], label=label, **look)
         face([at(0, 1, a), at(0, 1, b), at(1, 1, b), at(1, 1, a)], **look)
-        dimension(at(0, 0, a), at(0, 0, b), f"${'dld'[k]}$ = {b - a:g} mm", (0, -1.2))
+        dimension(at(0, 0, a), at(0, 0, b), f"${'dld'[k]}$\n{b - a:g} mm", (0, -1.2))
     port(total)
     dimension(at(0, 0, 0), at(0, 1, 0), f"$h$ = {height:g} mm", (-1.2, 0))
     dimension(at(0, 0, total), at(1, 0, total), f"$w$ = {width:g} mm", (1, -1))
