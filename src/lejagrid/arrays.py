@@ -11,6 +11,7 @@ Ints: TypeAlias = NDArray[np.int64]
 Values: TypeAlias = NDArray[Any]  # model outputs: float64 or complex128
 
 EPSILON = float(np.finfo(float).eps)
+CONSTANT_WITHIN = 32 * EPSILON  # an output that varies by no more, relatively, is constant
 
 
 def as_count(name: str, value: Any, minimum: int = 1) -> int:

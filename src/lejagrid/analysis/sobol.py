@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lejagrid.arrays import EPSILON, Floats, Values
+from lejagrid.arrays import CONSTANT_WITHIN, Floats, Values
 
 
 @dataclass(frozen=True)
@@ -32,4 +32,4 @@ class SobolIndices:
 
 def is_constant(values: Values) -> np.typing.NDArray[np.bool_]:
     """Tell for each output whether its (n, ...) values differ by round-off at most."""
-    return np.abs(values - values[0]).max(axis=0) <= 32 * EPSILON * np.abs(values[0])
+    return np.abs(values - values[0]).max(axis=0) <= CONSTANT_WITHIN * np.abs(values[0])

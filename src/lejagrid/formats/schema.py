@@ -1,6 +1,5 @@
 """Type a document by its JSON Schema and check it, with errors that name the key."""
 
-import json
 import math
 import re
 from pathlib import Path
@@ -17,8 +16,7 @@ _KINDS = {"object": "a mapping of keys", "array": "a list", "integer": "a whole 
 
 def conform(document: Any, schema_file: Path, source: Path) -> Document:
     """Return `document` with its numbers converted and defaults filled in, or raise ValueError."""
-    # Through JSON, so that parts of the schema that share an anchor are independent.
-    schema = json.loads(json.dumps(yaml.safe_load(schema_file.read_text(encoding="utf-8"))))
+    schema = yaml.safe_load(schema_file.read_text(encoding="utf-8"))
     try:
         typed = _convert(document, schema, ())
     except ValueError as error:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lejagrid.arrays import EPSILON, Floats, Ints, Values
+from lejagrid.arrays import CONSTANT_WITHIN, EPSILON, Floats, Ints, Values
 from lejagrid.grids.forecast import ZERO
 from lejagrid.grids.growing import Growing
 
@@ -30,7 +30,7 @@ class Contributions:
         self._norms.extend(blocks)
         self._spread = np.hypot(self._spread, np.hypot.reduce(blocks))
 
-        varies = (self._reach > 32 * EPSILON * np.abs(self._centre)) & (self._spread > 0)
+        varies = (self._reach > CONSTANT_WITHIN * np.abs(self._centre)) & (self._spread > 0)
         stale = varies & (np.isinf(self._unit) | (self._spread > 2 * self._unit))
         if stale.any():
             self._unit = np.where(varies, self._spread, np.inf)

@@ -51,16 +51,15 @@ def discretisation_errors(
     def row(method: str, unknowns: int, difference: Floats) -> dict[str, Any]:
         return {"method": method, "unknowns": unknowns, "rms": np.sqrt(np.mean(difference**2))}
 
-    finest = load(field, model | {"degree": model["degree"] + 1, "refinement": settings["finest"]})
-    exact, rows = finest.average_gradient(shapes), []
+    whole = WholeField.load(field)
+    finest = model | {"degree": model["degree"] + 1, "refinement": settings["finest"]}
+    exact, rows, gradients = Magnet(**finest, _field=whole).average_gradient(shapes), [], {}
     for refinement in sorted({*settings["refinements"], model["refinement"]}):
-        magnet = load(field, model | {"refinement": refinement})
+        magnet = Magnet(**model | {"refinement": refinement}, _field=whole)
         method = "used" if refinement == model["refinement"] else "pole region"
-        rows.append(row(method, magnet.unknowns, magnet.average_gradient(shapes) - exact))
+        gradients[refinement] = magnet.average_gradient(shapes)
+        rows.append(row(method, magnet.unknowns, gradients[refinement] - exact))
 
-    used, halved = (
-        load(field, model),
-        Magnet(**model | {"whole_refinement": 2 * model["whole_refinement"]}),
-    )
-    change = used.average_gradient(shapes) - halved.average_gradient(shapes)
-    return [*rows, row("whole magnet", len(used._field.potential), change)]
+    halved = Magnet(**model | {"whole_refinement": 2 * model["whole_refinement"]})
+    change = gradients[model["refinement"]] - halved.average_gradient(shapes)
+    return [*rows, row("whole magnet", len(whole.potential), change)]

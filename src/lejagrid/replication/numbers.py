@@ -9,7 +9,13 @@ import pandas as pd
 from lejagrid.formats import tex
 from lejagrid.replication import published
 from lejagrid.replication.catalogue import DENSITIES, MAGNET_METHODS
-from lejagrid.replication.verdicts import geometric_mean, ratios
+from lejagrid.replication.verdicts import (
+    CONFIRMED,
+    INCONCLUSIVE,
+    NOT_CONFIRMED,
+    geometric_mean,
+    ratios,
+)
 
 Tables = dict[str, pd.DataFrame]
 _DIGITS = str.maketrans(dict(zip("12345", ("One", "Two", "Three", "Four", "Five"), strict=True)))
@@ -33,7 +39,7 @@ def collect(tables: Tables, waveguide: dict[str, Any], magnet: dict[str, Any]) -
         "claims_total": Number(len(verdicts)),
         **{
             f"claims_{kind.replace(' ', '_')}": Number((verdicts == kind).sum())
-            for kind in ("confirmed", "not confirmed", "inconclusive")
+            for kind in (CONFIRMED, NOT_CONFIRMED, INCONCLUSIVE)
         },
         "published_mean": Number(published.MEAN, ".4f"),
         "published_variance": Number(published.VARIANCE, ".4f"),
