@@ -4,6 +4,7 @@ from lejagrid.replication import provenance
 
 TABLES = expand("results/tables/{name}.csv", name=[*catalogue.TABLES, *catalogue.PRINTED])
 FIGURES = expand("results/figures/{name}.pdf", name=catalogue.FIGURES)
+FINDING_CODE = sources("replication/verdicts.py", "replication/published.py", "formats/tex.py")
 
 
 rule claims:
@@ -11,7 +12,7 @@ rule claims:
     input:
         tables=TABLES,
         univariate="results/data/waveguide_beta/interpolation_1d.csv",
-        code=sources("replication/claims.py", "replication/verdicts.py", "replication/published.py", "formats/tex.py"),
+        code=FINDING_CODE + sources("replication/claims.py", "replication/printed.py"),
     output:
         csv=report("results/tables/claims.csv", caption="../report/claims.rst", category="Claims"),
         tex="results/tables/claims.tex",
@@ -32,7 +33,7 @@ rule numbers:
     input:
         tables=TABLES + [rules.claims.output.csv],
         references=expand(rules.gauss_reference.output.multivariate, density=catalogue.DENSITIES),
-        code=sources("replication/numbers.py", "replication/published.py", "formats/tex.py"),
+        code=FINDING_CODE + sources("replication/numbers.py"),
     output:
         json="results/numbers.json",
         tex="results/numbers.tex",
@@ -100,7 +101,7 @@ rule archive:
     """Everything needed to check and rebuild the results, with checksums."""
     input:
         results=RESULTS,
-        sources=provenance.source_files(ROOT),
+        sources=lambda _: provenance.source_files(ROOT),
     output:
         "results/archive.tar.gz",
     params:
