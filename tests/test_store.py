@@ -60,7 +60,7 @@ def test_nodes_that_differ_in_the_last_digit_are_found():
     lg.adapt(model, [UNIT], 9, store="store")
     with closing(sqlite3.connect("store")) as database, database:
         database.create_function("nudge", 1, lambda blob: (np.frombuffer(blob) + 3e-16).tobytes())
-        database.execute("UPDATE evaluations SET point = nudge(point)")
+        database.execute("UPDATE runs SET point = nudge(point)")
     lg.adapt(model, [UNIT], 9, store="store")
     assert len(model.points) == 9
 
@@ -103,19 +103,21 @@ def test_a_reader_in_another_process_loses_no_evaluation():
 
 def test_a_run_killed_while_a_reader_blocks_the_store_loses_none_either():
     script = (
-        "import os, numpy as np, lejagrid as lg\n"
-        "lg.Store('store').record(np.array([0.25]), np.array([2j])); os._exit(9)"
+        "import os, lejagrid as lg; from scipy import stats\n"
+        "store = lg.Store('store', model='turn')\n"
+        "lg.adapt(lambda y: 0 * y + 2j, [stats.uniform(-1, 2)], 6, store=store); os._exit(9)"
     )
-    lg.adapt(lambda y: y + 0j, [UNIT], 5, store="store")
+    with lg.Store("store", model="turn") as store:
+        lg.adapt(lambda y: y + 0j, [UNIT], 5, store=store)
     with reader("store"):
         subprocess.run([sys.executable, "-c", script])
         assert Path("store.queue").exists()
     with Path("store.queue").open("a") as queue:
-        queue.write('\n["evaluations", {"hex": "00')  # a line that a crash cut short
+        queue.write('\n["runs", [6, {"hex": "00')  # a line that a crash cut short
     with lg.Store("store") as store:
         assert store.evaluations()[1][5:].tolist() == [[2j]]
 
 
 def test_a_commit_is_synced_with_its_folder():
-    with closing(Database(Path("store"))) as database:
+    with closing(Database(Path("store"), upsert="")) as database:
         assert database.pragma("synchronous") == 3  # EXTRA

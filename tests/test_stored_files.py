@@ -44,14 +44,6 @@ def test_a_surrogate_of_version_2_and_a_result_of_version_1_open():
     assert_allclose(r([[0.5, 1.2, 3]]), [[3 * np.log(1.2), 0.2, 1.2 * np.exp(0.5)]], atol=0.02)
 
 
-def test_a_store_of_version_1_gains_its_table_of_failures_when_it_needs_it():
-    shutil.copy(V1 / "store.sqlite", "store.sqlite")
-    with lg.Store("store.sqlite") as store:
-        store.record_failure(np.ones(3), "no mesh")
-    with lg.Store("store.sqlite") as store:
-        assert (len(store.evaluations()[0]), store.failures()[1]) == (40, ["no mesh"])
-
-
 @each_version
 def test_released_studies_and_stores_go_on_without_a_new_evaluation(folder):
     shutil.copytree(folder, "out")
@@ -70,13 +62,13 @@ def test_newer_versions_are_refused_by_name():
     np.savez("result.npz", **dict(np.load(V2 / "result.npz")) | {"version": 3})
     shutil.copy(V1 / "store.sqlite", "store.sqlite")
     with closing(sqlite3.connect("store.sqlite")) as database:
-        database.execute("PRAGMA user_version = 3")
+        database.execute("PRAGMA user_version = 4")
     for reader, path in (
         (lg.load, rewrite(version=3)),
         (lg.load, "result.npz"),
         (lg.Store, "store.sqlite"),
     ):
-        with pytest.raises(ValueError, match=r"version 3.*newer"):
+        with pytest.raises(ValueError, match=r"version [34].*newer"):
             reader(path)
 
 

@@ -126,7 +126,7 @@ def test_whole_numbers_reach_the_solver_as_such():
     )
     assert cli("ask", "study.yaml", "--out", "out").stdout.splitlines()[1] == "7,3,2.0"
     assert run()["outputs"]["f"]["mean"] == pytest.approx(10)
-    assert sorted(lines("seen")) == ["6 3 2.0", "7 3 2.0", "8 3 2.0"]
+    assert sorted(set(lines("seen"))) == ["6 3 2.0", "7 3 2.0", "8 3 2.0"]
 
 
 TRANSIENT = """

@@ -2,8 +2,10 @@
 
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import distributed
@@ -13,7 +15,6 @@ import pytest
 
 import lejagrid as lg
 from lejagrid.runner.simulators.attempts import Attempts
-from lejagrid.runner.stored_runs import StoredRuns
 from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 
@@ -129,16 +130,14 @@ def test_umbridge(server, port):
     assert "no UM-Bridge server answers" in cli(*RUN, "--restart", status=1).stderr
 
 
-def test_a_store_that_never_noted_its_server_resumes(port):
+def test_a_store_that_never_noted_its_server_resumes(server, port):
     study = served_study(port)
-    OUT.mkdir()
-    with lg.Store(OUT / "store.sqlite") as store:
-        StoredRuns(
-            store, study.inputs, {"the outputs": "f, g", "the model": "UM-Bridge model forward"}
-        )
-        store.record(np.array([1.5, 1.5]), np.array([2.25, 2.25]))
     with open_session(study, OUT) as session:
-        assert len(session.wanted()) == 2
+        summary_then = session.run()
+    with closing(sqlite3.connect(OUT / "store.sqlite")) as database, database:
+        assert database.execute("DELETE FROM facts WHERE name = 'the server'").rowcount == 1
+    with open_session(served_study(port, host="localhost"), OUT) as session:
+        assert not len(session.wanted()) and session.finish() == summary_then
 
 
 def test_umbridge_config_and_faults(server, port):

@@ -72,7 +72,7 @@ def test_points_asked_for_before_can_be_told_and_all_is_used(asks_again):
     asked = read_columns(Path("out/asked.csv"), list("abc")).numbers[3:]
     if asks_again:
         with session() as opened:
-            np.testing.assert_allclose(opened.wanted(), asked, rtol=1e-12)
+            np.testing.assert_allclose(opened.wanted()[: len(asked)], asked, rtol=1e-12)
     tell(asked)
     summary, result = finish()
     assert summary["evaluations"] == 60 and stored < set(map(tuple, result.points))

@@ -8,8 +8,8 @@ from .analysis.surrogate import Surrogate as Surrogate
 from .errors import ModelError as ModelError
 from .methods.collocation import Refinement as Refinement
 from .methods.collocation import adapt as adapt
-from .methods.collocation import smolyak as smolyak
-from .methods.collocation import tensor as tensor
+from .methods.fixed import smolyak as smolyak
+from .methods.fixed import tensor as tensor
 from .methods.quantification import Quantification as Quantification
 from .methods.quantify import quantify as quantify
 from .rules.clenshaw_curtis import ClenshawCurtis as ClenshawCurtis

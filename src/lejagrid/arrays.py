@@ -35,6 +35,13 @@ def as_tolerance(tol: Any) -> float:
     return float(tol)
 
 
+def as_failed_values(given: Any) -> tuple[float, ...]:
+    values = np.atleast_1d(() if given is None else given)
+    if values.dtype.kind not in "iuf" or values.ndim != 1 or not np.isfinite(values).all():
+        raise ValueError(f"failed_values must be a list of finite numbers, not {given!r}")
+    return tuple(values.astype(float).tolist())
+
+
 def as_points(points: ArrayLike, names: Sequence[str]) -> Floats:
     """Return `points` as a finite, contiguous array with a column for each of `names`."""
     array = as_matrix(points, names)

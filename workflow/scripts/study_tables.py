@@ -16,7 +16,7 @@ snakemake = job.start(globals())
 result, validation = lg.load(snakemake.input.result), np.load(snakemake.input.validation)
 folder = Path(snakemake.input.result).parent
 with open_session(read_study(Path(snakemake.input.study)), folder) as session:
-    stages = studies.stages(session.replay, result, snakemake.params.steps)
+    stages = studies.stages(session.method, result, snakemake.params.steps)
 tables = studies.tables(result, stages, validation["points"], validation["values"])
 for view, path in snakemake.output.items():
     text = format_csv(list(tables[view].columns), tables[view].to_numpy(dtype=object).tolist())

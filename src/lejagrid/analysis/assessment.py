@@ -18,6 +18,7 @@ from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.sensitivity import PickFreeze, sobol_estimates
 from lejagrid.analysis.sobol import is_constant
 from lejagrid.analysis.surrogate import Surrogate, without_history
+from lejagrid.analysis.verdict import DEFAULT_TARGET
 from lejagrid.arrays import Floats, Mask, Values, as_values, shaped_like
 from lejagrid.formats.columns import component_names
 from lejagrid.inputs.joint import Joint
@@ -25,7 +26,6 @@ from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.regression.fit import Fit
 from lejagrid.regression.trend import convergence_rates
 
-DEFAULT_TARGET = 0.01  # the relative error that counts as converged if no tolerance is set
 _POLYNOMIAL_SAMPLES, _PROCESS_SAMPLES = 2**17, 2**15  # a process is slower to evaluate
 
 
@@ -81,6 +81,8 @@ class Assessment:
 
     @cached_property
     def converged(self) -> Mask:
+        if self._grid_doubt is not None:
+            return np.full(np.shape(self.error), not self._grid_doubt)[()]
         enough = self.checks.count >= CHECKS_TO_CONVERGE and not self.excursions
         return (self.error_bound <= self.target) & (enough and not self.is_constant.all())
 
@@ -104,6 +106,8 @@ class Assessment:
         """The warnings that name the outputs which have not converged."""
         if self.excursions:
             return []
+        if (doubt := self._grid_doubt) is not None:
+            return [f"The study has not converged: {doubt}."] if doubt else []
         if self.is_constant.all() and self.checks.count >= CHECKS_TO_CONVERGE:
             return [
                 "not converged: the model gave the same result at every point. It may still "
@@ -175,6 +179,11 @@ class Assessment:
     @cached_property
     def error_bound(self) -> Floats:
         return self._relative([column.error_bound for column in self.outputs.columns])
+
+    @property
+    def _grid_doubt(self) -> str | None:
+        """The grid's own estimate says nothing about other inputs."""
+        return self.record.grid_doubt if self.joint is self.fit.blend.joint else None
 
     def _relative(self, errors: list[float]) -> Floats:
         absolute = self.outputs.magnitude(errors)

@@ -20,7 +20,7 @@ from lejagrid.regression.crossfit import COVARIANCES
 from lejagrid.regression.fit import Evaluations, Fit
 from lejagrid.regression.process import Process
 
-FORMAT, VERSION = "lejagrid result", 1
+FORMAT, VERSION = "lejagrid result", 2
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Record:
     stop: str
     output_names: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    grid_doubt: str | None = None  # of the method "grid": why it has not converged, or nothing
 
 
 def write(path: str | os.PathLike[str], fit: Fit, joint: Joint, record: Record) -> None:
@@ -38,6 +39,8 @@ def write(path: str | os.PathLike[str], fit: Fit, joint: Joint, record: Record) 
     arrays |= {"tol": record.tol, "stop": record.stop}
     arrays["output_names"] = np.array(record.output_names, dtype=str)
     arrays["cautions"] = np.array(record.cautions, dtype=str)
+    if record.grid_doubt is not None:
+        arrays["grid_doubt"] = record.grid_doubt
     arrays |= vars(fit.evaluations)
     for name in ("predicted", "noise", "interpolation_error", "expected_success"):
         arrays[name] = getattr(fit, name)
@@ -81,11 +84,9 @@ def parse(archive: Archive) -> tuple[Fit, Joint, Record]:
     )
     outputs, cautions = (tuple(take(n, "U", None).tolist()) for n in ("output_names", "cautions"))
     archive.require(len(outputs) in (0, 1, values[0].size), "output_names")
-    return (
-        fit,
-        joint,
-        Record(float(archive.finite("tol")), str(take("stop", "U")), outputs, cautions),
-    )
+    doubt = str(take("grid_doubt", "U")) if "grid_doubt" in archive else None
+    tol, stop = float(archive.finite("tol")), str(take("stop", "U"))
+    return fit, joint, Record(tol, stop, outputs, cautions, doubt)
 
 
 def _joint_arrays(joint: Joint) -> dict[str, Any]:

@@ -4,11 +4,14 @@ Term i stands both for the point (z_{i_1}, ..., z_{i_d}) and for the polynomial
 φ_{i_1} ⋯ φ_{i_d}. Only its non-zero components, its *entries*, are stored.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from lejagrid.arrays import Floats, Ints
+
+Term: TypeAlias = tuple[tuple[int, int], ...]  # (axis, degree) wherever that is not zero
 
 
 class IndexSet(NamedTuple):
@@ -35,6 +38,20 @@ class IndexSet(NamedTuple):
         if unordered.any() or repeated.any() or missing.any():
             raise ValueError("the multi-indices do not form a downward-closed set")
         return cls(start, axis, degree, below)
+
+    @classmethod
+    def unlinked(cls, terms: Iterable[Term]) -> "IndexSet":
+        """Return any terms, without their lower neighbours."""
+        start, entries = [0], list[tuple[int, int]]()
+        for term in terms:
+            entries += term
+            start.append(len(entries))
+        axis, degree = np.array(entries, np.int64).reshape(-1, 2).T.copy()
+        return cls(np.array(start, np.int64), axis, degree, axis[:0])
+
+    def term(self, number: int) -> Term:
+        own = slice(self.start[number], self.start[number + 1])
+        return tuple(zip(self.axis[own].tolist(), self.degree[own].tolist(), strict=True))
 
     @property
     def size(self) -> int:

@@ -47,14 +47,14 @@ class Fibres(NamedTuple):
 def solve(fibres: Fibres, lower: Triangles, values: Floats) -> Floats:
     """Return c with (L_1 ⊗ ⋯ ⊗ L_d) c = values, for unit lower triangular L_k."""
     result = np.array(values, order="C")
-    _substitute_forwards(*fibres, *lower, result)
+    _walk_fibres(*fibres, *lower, result, True)
     return result
 
 
 def multiply_transposed(fibres: Fibres, lower: Triangles, values: Floats) -> Floats:
     """Return (L_1 ⊗ ⋯ ⊗ L_d)ᵀ values, for lower triangular L_k with L_k[0, 0] = 1."""
     result = np.array(values, order="C")
-    _scatter_down(*fibres, *lower, result)
+    _walk_fibres(*fibres, *lower, result, False)
     return result
 
 
@@ -72,9 +72,18 @@ def _sort_by_axis(
 
 
 @kernel
-def _substitute_forwards(
-    axis_start: Ints, entries: NDArray[np.int32], offset: Ints, lower: Floats, values: Floats
+def _walk_fibres(
+    axis_start: Ints,
+    entries: NDArray[np.int32],
+    offset: Ints,
+    lower: Floats,
+    values: Floats,
+    solves: bool,
 ) -> None:
+    """Take from each term what lies below it if this `solves`; else pass each term down.
+
+    The terms ascend, so those below are solved already, and none receives before it has passed.
+    """
     below = np.empty(len(values), np.int32)  # of each term so far, on the present axis
     for axis in range(len(axis_start) - 1):
         for row in range(axis_start[axis], axis_start[axis + 1]):
@@ -82,28 +91,16 @@ def _substitute_forwards(
             below[term] = entries[row, 2]
             matrix_row, neighbour = offset[axis] + degree * (degree + 1) // 2, term
             for j in range(degree - 1, -1, -1):
-                neighbour = below[neighbour]
+                neighbour, factor = below[neighbour], lower[matrix_row + j]
+                if solves:
+                    for column in range(values.shape[1]):
+                        values[term, column] -= factor * values[neighbour, column]
+                else:
+                    for column in range(values.shape[1]):
+                        values[neighbour, column] += factor * values[term, column]
+            if not solves:
                 for column in range(values.shape[1]):
-                    values[term, column] -= lower[matrix_row + j] * values[neighbour, column]
-
-
-@kernel
-def _scatter_down(
-    axis_start: Ints, entries: NDArray[np.int32], offset: Ints, lower: Floats, values: Floats
-) -> None:
-    below = np.empty(len(values), np.int32)
-    for axis in range(len(axis_start) - 1):
-        # The terms ascend, so each is passed down before it receives anything.
-        for row in range(axis_start[axis], axis_start[axis + 1]):
-            term, degree = entries[row, 0], entries[row, 1]
-            below[term] = entries[row, 2]
-            matrix_row, neighbour = offset[axis] + degree * (degree + 1) // 2, term
-            for j in range(degree - 1, -1, -1):
-                neighbour = below[neighbour]
-                for column in range(values.shape[1]):
-                    values[neighbour, column] += lower[matrix_row + j] * values[term, column]
-            for column in range(values.shape[1]):
-                values[term, column] *= lower[matrix_row + degree]
+                    values[term, column] *= lower[matrix_row + degree]
 
 
 @kernel

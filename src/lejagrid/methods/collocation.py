@@ -1,32 +1,75 @@
-"""Build a surrogate of a model: adaptively, or on a Smolyak or tensor grid."""
+"""The method "grid": the loop with the refiner alone, and the interpolant of its runs."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
 
 import numpy as np
 
+from lejagrid.analysis.assessment import Assessment
+from lejagrid.analysis.result import Result
+from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.surrogate import Surrogate
-from lejagrid.arrays import as_count
+from lejagrid.analysis.verdict import grid_doubt, grid_warning
+from lejagrid.design.problem import CHECKS_TO_STOP, Problem, Settings
+from lejagrid.design.refiner import Refiner
+from lejagrid.design.runs import Runs
+from lejagrid.design.warm_start import rules_to_continue
 from lejagrid.errors import ModelError
-from lejagrid.grids.axis import axes_of
-from lejagrid.grids.fixed import smolyak_indices, tensor_indices
-from lejagrid.grids.history import History
-from lejagrid.grids.index_set import IndexSet
+from lejagrid.grids.history import Probes
 from lejagrid.inputs.distributions import Inputs, as_marginals
-from lejagrid.inputs.marginal import Marginal
-from lejagrid.methods.storage import StoreLike, open_stored_runs
-from lejagrid.refinement.refiner import Refiner
-from lejagrid.rules.rule import Rule
-from lejagrid.rules.selection import RULES, rules_for
-from lejagrid.runner.evaluator import Evaluator, Model
-
-_NOISE_FLOOR = 1e-9  # an estimate that stalls below this is round-off
-_STALLED = 0.6  # of the estimate at a quarter of the evaluations
+from lejagrid.methods.method import Method
+from lejagrid.methods.storage import StoreLike, open_runs
+from lejagrid.regression.fit import Evaluations, fit
+from lejagrid.runner.evaluator import Evaluator, Model, checked_executor
 
 
-class Refinement(Refiner):
+class GridMethod(Method):
+    def __init__(
+        self, problem: Problem, settings: Settings, runs: Runs, start: Surrogate | None = None
+    ) -> None:
+        self._sampler = Refiner(problem, settings, runs, start)
+        if start is not None:
+            runs.shape = start.values.shape[1:]
+        super().__init__(problem, settings, runs, self._sampler)
+
+    @property
+    def evaluations(self) -> int:
+        """The number of values in the grid so far."""
+        return len(self._sampler.grid.sparse)
+
+    @property
+    def error_estimate(self) -> float:
+        """The strategy's current estimate, which `tol` is compared with."""
+        return self._sampler.error_estimate
+
+    @property
+    def spent(self) -> int:
+        return self._sampler.cost + sum(run.source.is_paid for run in self._loop.awaited)
+
+    def surrogate(self) -> Surrogate:
+        """Return the surrogate on all the values told so far."""
+        if (found := self._sampler.interpolant()) is None:
+            raise ValueError("no value has been told yet")
+        (grid, history), (points, values, _) = found, self._sampler.checks
+        return Surrogate(
+            *grid.parts, history, checks=Probes(points, values) if len(points) else None
+        )
+
+    def result(self, output_names: Sequence[str] = (), cautions: Sequence[str] = ()) -> Result:
+        grid, joint, tol = self.surrogate(), self._problem.joint, self._settings.tol
+        points, values = (
+            np.r_[grid.points, grid.checks.points],
+            np.r_[grid.values, grid.checks.values],
+        )
+        weights = np.r_[np.zeros(len(grid.points)), np.ones(len(grid.checks.points))]
+        runs = Evaluations(points, values, weights, points[:0], weights[:0])
+        doubt = grid_doubt(grid, tol, self._settings.strategy)
+        record = Record(tol, grid.history.stop, tuple(output_names), tuple(cautions), doubt)
+        return Result(Assessment(fit(joint, grid, runs, regress=False), joint, record))
+
+
+class Refinement(GridMethod):
     """The loop of `adapt`, for callers who run the model themselves. It takes the same options.
 
     >>> from scipy import stats
@@ -37,10 +80,21 @@ class Refinement(Refiner):
     np.float64(2.9525)
     """
 
-    def surrogate(self) -> Surrogate:
-        """Return the surrogate on all the values told so far."""
-        axes, indices, values, history = self._result()
-        return Surrogate(axes, indices, values, history, checks=self._probes())
+    def __init__(
+        self,
+        inputs: Inputs,
+        *,
+        budget: int,
+        rule: str = "leja",
+        tol: float = 0.0,
+        strategy: str = "auto",
+        batch: int = 1,
+        start: Surrogate | None = None,
+        checks: int = CHECKS_TO_STOP,
+    ) -> None:
+        problem = Problem(as_marginals(inputs))
+        settings = Settings("grid", budget, tol, 0, batch, "stop", rule, strategy, checks)
+        super().__init__(problem, settings.checked(problem), Runs(), start)
 
 
 def adapt(
@@ -93,123 +147,19 @@ def adapt(
     >>> s.mean().round(8)
     np.float64(1.64872127)
     """
-    marginals = as_marginals(inputs)
-    refinement = Refinement(
-        marginals, budget=budget, rule=rule, tol=tol, strategy=strategy, batch=batch, start=start
-    )
-    with _evaluator(model, marginals, executor, store, batch=str(batch)) as evaluate:
-        while len(points := refinement.ask()):
-            try:
-                refinement.tell(evaluate(points))
-            except ModelError as error:
-                told = refinement.evaluations
-                further = told > (0 if start is None else len(start.values))
-                error.surrogate = refinement.surrogate() if further else start
-                raise
-    surrogate = refinement.surrogate()
-    _warn_if_unconverged(surrogate, tol, strategy)
+    problem, executor = Problem(as_marginals(inputs)), checked_executor(model, executor)
+    settings = Settings("grid", budget, tol, 0, batch, "stop", rule, strategy).checked(problem)
+    rules_to_continue(problem.marginals, rule, strategy, start)  # refuses before the store is bound
+    with open_runs(store, model, problem, settings) as runs:
+        method = GridMethod(problem, settings, runs, start)
+        try:
+            with Evaluator(model, problem, runs, executor) as evaluator:
+                method.run(evaluator)
+        except ModelError as error:
+            further = method.evaluations > (0 if start is None else len(start.values))
+            error.surrogate = method.surrogate() if further else start
+            raise
+    surrogate = method.surrogate()
+    if message := grid_warning(surrogate, tol, strategy):
+        warnings.warn(message, stacklevel=2)
     return surrogate
-
-
-def smolyak(
-    model: Model,
-    inputs: Inputs,
-    level: int,
-    rule: str = "clenshaw-curtis",
-    *,
-    executor: Executor | None = None,
-    store: StoreLike = None,
-) -> Surrogate:
-    """Build a surrogate on the isotropic sparse grid whose levels sum to at most `level`.
-
-    Level ℓ has 2^ℓ + 1 Clenshaw-Curtis nodes (level 0 has one), or ℓ + 1 Leja nodes. The other
-    arguments are those of `adapt`.
-
-    >>> from scipy import stats
-    >>> smolyak(lambda y: y.sum(axis=1), [stats.uniform()] * 2, level=2).points.shape
-    (13, 2)
-    """
-    rules = rules_for(inputs, rule, nested=True)
-    indices = smolyak_indices(RULES[rule].size, len(rules), as_count("level", level, 0))
-    return _on_fixed_grid(model, rules, indices, executor, store)
-
-
-def tensor(
-    model: Model,
-    inputs: Inputs,
-    levels: int | Sequence[int],
-    rule: str = "leja",
-    *,
-    executor: Executor | None = None,
-    store: StoreLike = None,
-) -> Surrogate:
-    """Build a surrogate on a full grid, with a level for each input or one for all.
-
-    `rule` may also be "gauss", with ℓ + 1 nodes at level ℓ. Otherwise as `smolyak`.
-
-    >>> from scipy import stats
-    >>> tensor(lambda y: y.sum(axis=1), [stats.uniform()] * 2, levels=[2, 4]).points.shape
-    (15, 2)
-    """
-    rules = rules_for(inputs, rule, nested=False)
-    each = np.atleast_1d(np.array(levels, dtype=object)).tolist()
-    if np.ndim(levels) == 0:
-        each *= len(rules)
-    if len(each) != len(rules):
-        raise ValueError(f"levels must have {len(rules)} entries, one an input, not {len(each)}")
-    indices = tensor_indices(RULES[rule].size, [as_count("a level", level, 0) for level in each])
-    return _on_fixed_grid(model, rules, indices, executor, store)
-
-
-def _on_fixed_grid(
-    model: Model,
-    rules: dict[str, Rule],
-    indices: IndexSet,
-    executor: Executor | None,
-    store: StoreLike,
-) -> Surrogate:
-    axes = axes_of(rules, indices)
-    marginals = {name: rule.marginal for name, rule in rules.items()}
-    with _evaluator(model, marginals, executor, store) as evaluate:
-        values = evaluate(indices.points([axis.nodes for axis in axes]))
-    history = History(np.array([indices.size]), np.array([np.nan]), "fixed")
-    return Surrogate(axes, indices, values, history)
-
-
-@contextmanager
-def _evaluator(
-    model: Model,
-    marginals: dict[str, Marginal],
-    executor: Executor | None,
-    store: StoreLike,
-    **settings: str,
-) -> Iterator[Evaluator]:
-    with open_stored_runs(store, model, marginals) as stored_runs:
-        if stored_runs:
-            stored_runs.store.note(settings)
-        with Evaluator(model, list(marginals), executor, stored_runs) as evaluator:
-            yield evaluator
-
-
-def _warn_if_unconverged(surrogate: Surrogate, tol: float, strategy: str) -> None:
-    _, estimates, stop = surrogate.history
-    if stop == "budget" and tol > 0:
-        reason = f"the budget ran out before the tolerance {tol:g} was met and confirmed"
-    elif stop == "exhausted" and estimates[-1] > max(tol, 1e-10):
-        reason = "the inputs allow no more nodes, as a tail is too heavy or the output is constant"
-    elif stop == "budget" and strategy == "auto" and _has_stalled(surrogate):
-        reason = "the error no longer falls, as with noise or a kink, which quantify can handle"
-    else:
-        return
-    warnings.warn(
-        f"not converged: {reason}; the error estimate is {estimates[-1]:.2g}", stacklevel=3
-    )
-
-
-def _has_stalled(surrogate: Surrogate) -> bool:
-    costs, estimates, _ = surrogate.history
-    earlier = estimates[(costs >= costs[-1] / 5) & (costs <= costs[-1] / 3)]
-    # An earlier estimate means little before the grid has seen each input's curvature.
-    if costs[-1] / 5 < max(2 * len(surrogate.names) + 1, 16) or not len(earlier):
-        return False
-    return bool(np.inf > estimates[-1] > max(_STALLED * np.median(earlier), _NOISE_FLOOR))

@@ -1,19 +1,17 @@
 """Quantify the uncertainty of any model's outputs, with intervals that hold."""
 
 import warnings
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
 from lejagrid.analysis.result import Result
+from lejagrid.design.problem import Settings
 from lejagrid.inputs.distributions import Inputs
-from lejagrid.inputs.joint import as_any_marginals
 from lejagrid.inputs.pairs import Correlations
-from lejagrid.methods.earlier import earlier_runs
-from lejagrid.methods.quantification import Quantification
-from lejagrid.methods.storage import StoreLike, open_stored_runs
-from lejagrid.runner.evaluator import Evaluator, Model
-
-_HOPELESS = 20  # points that all failed: then it is not they that are at fault
+from lejagrid.methods.quantification import AutoMethod, as_problem
+from lejagrid.methods.storage import StoreLike, open_runs
+from lejagrid.runner.evaluator import Evaluator, Model, checked_executor
 
 
 def quantify(
@@ -26,6 +24,7 @@ def quantify(
     correlation: Correlations | None = None,
     data: Any = None,
     on_failure: str = "stop",
+    failed_values: Sequence[float] = (),
     batch: int = 1,
     executor: Executor | None = None,
     store: StoreLike = None,
@@ -56,6 +55,8 @@ def quantify(
         Earlier runs, as (points, values) or the path of a CSV file.
     on_failure
         "stop" raises `ModelError`. "skip" goes on, and describes the runs that succeed.
+    failed_values
+        What the model returns in place of a result, such as [1e30]. Such a run has failed.
     batch
         The number of workers to keep busy. The result depends on it, but not on the executor or
         on the order in which evaluations finish.
@@ -76,40 +77,17 @@ def quantify(
     """
     if model is None and (data is None or budget != 0):
         raise ValueError("without a model, give data and budget=0")
-    marginals = as_any_marginals(inputs)
-    with open_stored_runs(store, model, marginals) as stored_runs:
-        if stored_runs and retry_failed:
-            stored_runs.store.forget_failures()
-            stored_runs.reload()
-        study = Quantification(
-            marginals,
-            budget,
-            tol,
-            seed=seed,
-            correlation=correlation,
-            data=data,
-            on_failure=on_failure,
-            batch=batch,
-            earlier=earlier_runs(stored_runs, seed, correlation) if stored_runs else None,
-        )
+    problem = as_problem(inputs, correlation, data, on_failure, failed_values)
+    settings = Settings("auto", budget, tol, seed, batch, on_failure).checked(problem)
+    if model is not None:
+        executor = checked_executor(model, executor)
+    with open_runs(store, model, problem, settings, retry_failed) as runs:
+        method = AutoMethod(problem, settings, runs)
         if model is not None:
-            skips = on_failure == "skip"
-            with Evaluator(
-                model, list(marginals), executor, stored_runs, skips_failures=skips
-            ) as run:
-                drive(study, run)
-    result = study.result()
+            skips = settings.skips_failures
+            with Evaluator(model, problem, runs, executor, skips_failures=skips) as evaluator:
+                method.run(evaluator)
+    result = method.result()
     for message in result.warnings:
         warnings.warn(message, stacklevel=2)
     return result
-
-
-def drive(study: Quantification, evaluator: Evaluator) -> None:
-    """Evaluate what the study asks for until it has finished."""
-    while len(wanted := study.ask()):
-        points = study.urgent() if evaluator.is_parallel else wanted
-        later = wanted[len(points) :]
-        study.record(points, evaluator.outcomes(points, later))
-        hopeless = evaluator.failures_before_any_success >= _HOPELESS
-        if not study.has_values and (hopeless or not len(study.ask())):
-            evaluator.give_up(begun=later)

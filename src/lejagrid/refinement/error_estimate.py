@@ -19,7 +19,7 @@ _RECENT = 0.2  # of the indices: enough to bridge a run of small ones, and few e
 
 
 class ErrorEstimate(NamedTuple):
-    plain: float  # the formula alone. It steers the points that stored runs replay, so it is fixed
+    plain: float  # the formula alone, which steers the points
     corrected: float  # the one that is reported
 
 

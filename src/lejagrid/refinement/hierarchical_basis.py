@@ -1,5 +1,7 @@
 """The hierarchical Lagrange basis of one nested rule, computed as far as it is needed."""
 
+from bisect import bisect_right
+
 import numpy as np
 from scipy.linalg import solve_triangular
 
@@ -28,6 +30,10 @@ class HierarchicalBasis:
         while level >= len(self.ranges) and len(self.nodes) == self._requested:
             self._grow(2 * self._requested - 1 if self._requested else _FIRST_NODES)
         return level < len(self.ranges)
+
+    def level_of(self, node: int) -> int:
+        """Return the level that brings a node."""
+        return bisect_right(range(node + 1), node, key=self._rule.size)
 
     def is_remote(self, level: int) -> bool:
         """Tell whether this level reaches where a model may well be meaningless."""

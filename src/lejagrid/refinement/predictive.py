@@ -1,7 +1,4 @@
-"""The strategy "auto": evaluate only the multi-indices that are predicted to matter.
-
-Stored runs are resumed by replaying their sequence of points, which every constant here steers.
-"""
+"""The strategy "auto": evaluate only the multi-indices that are predicted to matter."""
 
 import numpy as np
 

@@ -1,16 +1,15 @@
 """A sparse grid that grows by multi-indices, and the hierarchical surpluses of its new points."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import product
-from operator import mul
 from typing import NamedTuple
 
 import numpy as np
 
 from lejagrid.arrays import Floats, Ints, Values, real_columns
 from lejagrid.grids import transforms
-from lejagrid.grids.index_set import IndexSet, axis_strides
+from lejagrid.grids.index_set import IndexSet, Term, axis_strides
 from lejagrid.refinement.growing_array import GrowingArray
 from lejagrid.refinement.hierarchical_basis import HierarchicalBasis
 from lejagrid.refinement.multi_indices import Levels
@@ -69,22 +68,25 @@ class SparseGrid:
         """Return the number of points that a multi-index brings."""
         return math.prod(len(self.bases[axis].ranges[level]) for axis, level in levels)
 
-    def points(self, multi_indices: Sequence[Levels]) -> Floats:
-        """Return the points that these would bring."""
-        self._tabulate()
-        return self._unlinked_terms(multi_indices).points(self._nodes)
+    def terms_of(self, levels: Levels) -> list[Term]:
+        """Return the terms, and so the points, that a multi-index brings."""
+        ranges = [[(axis, j) for j in self.bases[axis].ranges[level]] for axis, level in levels]
+        return list(product(*ranges))
 
-    def terms_with(self, multi_indices: Sequence[Levels]) -> IndexSet:
-        """Return the terms that the grid would have with these, without adding them."""
-        old, new = self.terms, self._unlinked_terms(multi_indices)
-        start = np.r_[old.start, old.start[-1] + new.start[1:]]
-        return IndexSet.link(start, np.r_[old.axis, new.axis], np.r_[old.degree, new.degree])
+    def levels_of(self, term: Term) -> Levels:
+        return tuple((axis, self.bases[axis].level_of(degree)) for axis, degree in term)
+
+    @property
+    def nodes(self) -> list[Floats]:
+        """Those of each input, in its own units, as far as they have been needed."""
+        self._tabulate()
+        return self._nodes
 
     def add(self, multi_indices: Sequence[Levels], values: Values) -> Increment:
-        """Take the (n, ...) values at the `points` of these multi-indices."""
+        """Take the (n, ...) values at the terms of these multi-indices."""
         self._tabulate()
         self._keep(values)
-        self._link_terms(multi_indices)
+        self._link_terms([term for levels in multi_indices for term in self.terms_of(levels)])
 
         terms, flat = self.terms, self.values[-len(values) :].reshape(len(values), -1)
         self._eliminated.resize(terms.size + len(terms.axis))
@@ -94,31 +96,13 @@ class SparseGrid:
         first = np.cumsum([0, *map(self.cost, multi_indices[:-1])])
         return Increment(first, flat, surpluses.view(flat.dtype), self._norms(len(values)))
 
-    def _each_term(
-        self, multi_indices: Sequence[Levels]
-    ) -> Iterator[tuple[list[int], tuple[int, ...]]]:
-        """Yield the axes and the degrees of each new point."""
-        for levels in multi_indices:
-            axes = [axis for axis, _ in levels]
-            for degrees in product(*[self.bases[axis].ranges[level] for axis, level in levels]):
-                yield axes, degrees
-
-    def _unlinked_terms(self, multi_indices: Sequence[Levels]) -> IndexSet:
-        start, axis, degree = [0], list[int](), list[int]()
-        for axes, degrees in self._each_term(multi_indices):
-            axis += axes
-            degree += degrees
-            start.append(len(axis))
-        return IndexSet(*(np.array(column, np.int64) for column in (start, axis, degree, [])))
-
-    def _link_terms(self, multi_indices: Sequence[Levels]) -> None:
-        new, by_key = self._unlinked_terms(multi_indices), self._term_by_key
+    def _link_terms(self, terms: Sequence[Term]) -> None:
+        new, by_key, strides = IndexSet.unlinked(terms), self._term_by_key, self._strides
         below = []
-        for axes, degrees in self._each_term(multi_indices):
-            strides = [self._strides[axis] for axis in axes]
-            key = sum(map(mul, strides, degrees))
+        for term in terms:
+            key = sum([strides[axis] * degree for axis, degree in term])
             by_key[key] = len(by_key)
-            below += [by_key[key - stride] for stride in strides]
+            below += [by_key[key - strides[axis]] for axis, _ in term]
         start, axis, degree, links = self._columns
         start.extend(len(axis) + new.start[1:])
         axis.extend(new.axis)

@@ -6,7 +6,6 @@ import numpy as np
 
 from lejagrid.arrays import Floats
 from lejagrid.models.magnet import Magnet
-from lejagrid.models.magnet.saturating import SaturatingMagnet
 from lejagrid.models.magnet.whole import WholeField
 from lejagrid.replication.magnet import bounds, with_halved_elements
 
@@ -30,7 +29,7 @@ def measure(
     few[::2] = np.where(few[::2] < (lower + upper) / 2, lower, upper)
     difference = magnet.nonlinear_gradient(few) - fine.remeshed_gradient(few)
     return {
-        "unknowns": SaturatingMagnet(whole.ampere_turns, model["whole_refinement"]).solver.unknowns,
+        "unknowns": magnet.saturating.solver.unknowns,
         "halved_rms": gradient,
         "halved_inhomogeneity_rms": inhomogeneity,
         "remeshed_shapes": len(few),

@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 
 from lejagrid.arrays import Floats
+from lejagrid.design.problem import Problem, Settings
+from lejagrid.design.runs import Role
 from lejagrid.inputs.distributions import as_marginals
-from lejagrid.methods.storage import open_stored_runs
+from lejagrid.methods.storage import open_runs
 from lejagrid.models.magnet import OUTPUTS, PARAMETERS, Magnet
 from lejagrid.replication.magnet import inputs
 from lejagrid.runner.evaluator import Evaluator
-from lejagrid.runner.known import point_key
 from lejagrid.runner.simulators.pool import LocalPool
 
 Solve = Callable[[Floats], pd.DataFrame]
@@ -34,18 +35,16 @@ def stored(stem: Path, magnet: dict[str, Any], cores: int = 1) -> Iterator[Solve
     path = stem.with_name(f"{stem.name}_{digest[:12]}.sqlite")
     path.parent.mkdir(parents=True, exist_ok=True)
     model = partial(_solve, tuple(magnet["model"].items()))
-    solved: dict[bytes, Floats] = {}  # the evaluator knows the store only as it found it
+    problem = Problem(as_marginals(inputs(magnet["offsets"])))
 
     def solve(shapes: Floats) -> pd.DataFrame:
-        if new := {point_key(shape): shape for shape in shapes if point_key(shape) not in solved}:
-            solved.update(zip(new, evaluate(np.array([*new.values()])), strict=True))
-        outputs = [solved[point_key(shape)] for shape in shapes]
+        outputs = evaluator.values_at(shapes, Role.OTHER)
         return pd.DataFrame(np.c_[shapes, outputs], columns=[*PARAMETERS, *OUTPUTS])
 
     with (
-        open_stored_runs(path, None, as_marginals(inputs(magnet["offsets"]))) as runs,
+        open_runs(path, None, problem, Settings("fixed", budget=1)) as runs,
         LocalPool(cores) if cores > 1 else nullcontext() as pool,
-        Evaluator(model, PARAMETERS, pool, runs) as evaluate,
+        Evaluator(model, problem, runs, pool) as evaluator,
     ):
         yield solve
 

@@ -10,8 +10,9 @@ from lejagrid import Result, Surrogate, cross_validate
 from lejagrid.analysis.sobol import is_constant
 from lejagrid.arrays import Floats, Values
 from lejagrid.formats.columns import component_names
+from lejagrid.methods.method import Method
+from lejagrid.methods.quantification import AutoMethod
 from lejagrid.replication import curves
-from lejagrid.study.replay import AutoReplay, Replay
 
 _FITS = 6  # each costs a fit of all the regressions
 _SMALLEST_FIT = 20
@@ -25,17 +26,17 @@ class Stage(NamedTuple):
     estimate: float
 
 
-def stages(replay: Replay, result: Result, count: int) -> list[Stage]:
+def stages(method: Method, result: Result, count: int) -> list[Stage]:
     """Return what the study would have found with smaller budgets, and what it did find."""
-    if isinstance(replay, AutoReplay):
-        spent = replay.evaluations
+    if isinstance(method, AutoMethod):
+        spent = method.evaluations
         costs = np.unique(np.geomspace(_SMALLEST_FIT, max(spent, 1), _FITS).round().astype(int))
-        results = [replay.at_cost(cost) for cost in costs if cost < spent]
+        results = [method.result(first=cost) for cost in costs if cost < spent]
         return [
             Stage(r, len(r.points), r.mean().value, r.variance().value, r.error.max())
             for r in (*results, result)
         ]
-    grid = replay.findings().grid
+    grid = method.surrogate()
     assert grid is not None
     return [
         Stage(s, len(s.values), s.mean(), s.variance(), s.history.error_estimate[-1])

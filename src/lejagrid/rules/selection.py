@@ -1,9 +1,12 @@
 """Choose a rule by name, for each input."""
 
+from lejagrid.inputs.discrete import Discrete
 from lejagrid.inputs.distributions import Inputs, as_marginals
+from lejagrid.inputs.logarithm import in_logarithm
+from lejagrid.inputs.marginal import Marginal
 from lejagrid.rules.clenshaw_curtis import ClenshawCurtis
 from lejagrid.rules.gauss import Gauss
-from lejagrid.rules.leja import Leja
+from lejagrid.rules.leja import DiscreteLeja, Leja, TaperedLeja
 from lejagrid.rules.rule import Rule
 
 RULES: dict[str, type[Rule]] = {rule.name: rule for rule in (Leja, ClenshawCurtis, Gauss)}
@@ -24,4 +27,18 @@ def rules_for(inputs: Inputs, name: str, *, nested: bool) -> dict[str, Rule]:
             rules[label] = RULES[name](marginal)
         except ValueError as error:
             raise ValueError(f"input {label!r}: {error}") from None
+    return rules
+
+
+def mixed_rules(marginals: dict[str, Marginal], name: str, logarithms: bool) -> dict[str, Rule]:
+    """Return rules for any inputs; `name` is that of the continuous ones."""
+    rules: dict[str, Rule] = {}
+    for label, marginal in marginals.items():
+        working = in_logarithm(marginal) if logarithms else marginal
+        if isinstance(marginal.density, Discrete):
+            rules[label] = DiscreteLeja(marginal)
+        elif name == "leja":
+            rules[label] = TaperedLeja(working)
+        else:
+            rules |= rules_for({label: working}, name, nested=True)
     return rules

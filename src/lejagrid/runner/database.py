@@ -33,9 +33,11 @@ class _BusyError(Exception):
 
 
 class Database:
-    def __init__(self, path: Path) -> None:
+    """`upsert` writes a row of the table `runs`, which begins with its id."""
+
+    def __init__(self, path: Path, upsert: str) -> None:
         self._path, self._queue_path = path, path.with_name(path.name + ".queue")
-        self._queue: list[tuple[str, Row]] = []
+        self._upsert, self._queue = upsert, list[Row]()
         self._connection = self._patiently(
             lambda: sqlite3.connect(
                 path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
@@ -54,44 +56,50 @@ class Database:
         row = self._patiently(lambda: self._connection.execute(f"PRAGMA {text}").fetchall())
         return row[0][0] if row else None
 
-    def rows(self, table: str) -> list[Row]:
-        """Return a table's rows in the order of their arrival, those in the queue too."""
-        query = f"SELECT * FROM {table} ORDER BY rowid"
-        rows = self._patiently(lambda: self._connection.execute(query).fetchall())
-        queued = {row[0]: row for name, row in self._queue if name == table}
-        for row in rows if queued else ():
-            queued.pop(row[0], None)
-        return rows + list(queued.values())
+    def table(self, name: str) -> list[Row]:
+        query = f"SELECT * FROM {name} ORDER BY rowid"
+        return self._patiently(lambda: self._connection.execute(query).fetchall())
+
+    def rows(self) -> list[Row]:
+        """Return the table `runs` as it is with the queue."""
+        return list({row[0]: row for row in (*self.table("runs"), *self._queue)}.values())
 
     def commit(self, statements: Sequence[tuple[str, Row]]) -> None:
         """Run the statements in one transaction, waiting for as long as the file is locked."""
         self._patiently(lambda: self._transact(statements))
 
-    def insert(self, table: str, row: Row) -> None:
-        """Keep a row for good, without waiting; its first column must be unique."""
+    def put(self, rows: Sequence[Row]) -> None:
+        """Keep all these rows or none for good, without waiting."""
         try:
-            self._translated(lambda: self._transact([_insertion(table, row)]))
+            self._translated(lambda: self._transact([(self._upsert, row) for row in rows]))
         except _BusyError:
-            cells = [{"hex": cell.hex()} if isinstance(cell, bytes) else cell for cell in row]
             with self._queue_path.open("a", encoding="utf-8") as file:
-                file.write("\n" + json.dumps([table, *cells]))
+                file.write("\n" + json.dumps(["runs", *rows], default=lambda b: {"hex": b.hex()}))
                 file.flush()
                 os.fsync(file.fileno())
             sync_folder(self._path.parent)
-            self._queue.append((table, row))
+            self._queue += rows
+
+    def queued_lines(self) -> list[list[Any]]:
+        """Return the lines of the queue's file. Each begins with the name of its table."""
+        lines = []
+        for text in self._queue_path.read_bytes().splitlines() if self._queue_path.exists() else ():
+            with suppress(ValueError, TypeError, KeyError):  # a crash may have cut a line short
+                table, *cells = json.loads(text, object_hook=lambda c: bytes.fromhex(c["hex"]))
+                lines.append([table, *cells])
+        return lines
 
     def recover(self) -> None:
         """Take up the queue of an earlier run."""
-        if not self._queue_path.exists():
-            return
-        for line in self._queue_path.read_bytes().splitlines():
-            with suppress(ValueError, TypeError, KeyError):  # a crash may have cut a line short
-                table, *cells = json.loads(line)
-                row = tuple(c if isinstance(c, str) else bytes.fromhex(c["hex"]) for c in cells)
-                if table in ("evaluations", "failures"):
-                    self._queue.append((table, row))
-        with suppress(_BusyError):
-            self._translated(lambda: self._transact([]))
+        lines = [line[1:] for line in self.queued_lines() if line[0] == "runs"]
+        self._queue = [tuple(row) for rows in lines for row in rows]
+        if self._queue:
+            with suppress(_BusyError):
+                self._translated(lambda: self._transact([]))
+
+    def discard_queue(self) -> None:
+        self._queue = []
+        self._queue_path.unlink(missing_ok=True)
 
     def close(self) -> None:
         try:
@@ -105,11 +113,10 @@ class Database:
     def _transact(self, statements: Sequence[tuple[str, Row]]) -> None:
         with self._connection:
             self._connection.execute("BEGIN EXCLUSIVE")
-            for statement, row in [*(_insertion(*entry) for entry in self._queue), *statements]:
+            for statement, row in [*((self._upsert, row) for row in self._queue), *statements]:
                 self._connection.execute(statement, row)
         if self._queue:
-            self._queue.clear()
-            self._queue_path.unlink(missing_ok=True)
+            self.discard_queue()
 
     def _patiently(self, action: Callable[[], Answer], limit: float = math.inf) -> Answer:
         began, announced = time.monotonic(), False
@@ -137,7 +144,3 @@ class Database:
             if code.startswith(_UNWRITABLE):
                 raise OSError(errno.EIO, f"cannot write to {self._path}: {error}") from None
             raise ValueError(f"{self._path} is damaged, or is not a store: {error}") from None
-
-
-def _insertion(table: str, row: Row) -> tuple[str, Row]:
-    return f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(row))})", row

@@ -1,4 +1,4 @@
-"""Run a model at many points, keep each result at once, and account for the failures."""
+"""Run a model for rows of the table, keep each result at once, and account for the failures."""
 
 import errno
 import uuid
@@ -9,15 +9,16 @@ from typing import Any, NoReturn, Self, TypeAlias
 
 import numpy as np
 
-from lejagrid.arrays import Floats, Values, as_values
+from lejagrid.arrays import Floats, Values, as_values, finite_rows
+from lejagrid.design.nearby import rows_at
+from lejagrid.design.problem import Problem, stand_in_reason
+from lejagrid.design.runs import Run, Runs, points_of, values_of
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.runner import interruption
 from lejagrid.runner.failures import describe, reason_of
-from lejagrid.runner.known import Outcome, point_key
-from lejagrid.runner.stored_runs import StoredRuns
 
 Model: TypeAlias = Callable[[Floats], Any]
-Attempt: TypeAlias = Values | BaseException  # the value at a point, or why there is none
+Attempt: TypeAlias = Values | BaseException  # the model's values, or why there are none
 
 
 @dataclass(frozen=True)
@@ -31,214 +32,199 @@ class _Task:
         return self.model(points)
 
 
+def checked_executor(model: Model, executor: Any) -> Executor | None:
+    """Check both arguments, before a store learns of them."""
+    if not callable(model):
+        raise TypeError(f"model must be callable, not {type(model).__name__}")
+    if executor is not None and hasattr(executor, "get_executor"):  # a Dask client
+        executor = executor.get_executor()
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    return executor
+
+
 class Evaluator:
     """With an executor or a store the model gets one point a call, so none waits for another.
 
     On leaving its `with` block, after Ctrl-C too, it keeps whatever has finished. With
     `first_alone`, points run one at a time until one has succeeded, so it is always the same one.
+    `model_for` gives the model for one row, if that needs to know its id.
     """
 
     def __init__(
         self,
         model: Model,
-        names: Sequence[str],
+        problem: Problem,
+        runs: Runs,
         executor: Executor | None = None,
-        stored_runs: StoredRuns | None = None,
-        on_result: Callable[[Floats], None] = lambda point: None,
+        *,
         skips_failures: bool = False,
         first_alone: bool = False,
+        model_for: Callable[[Run], Model] | None = None,
+        on_result: Callable[[Run], None] = lambda run: None,
     ) -> None:
-        if not callable(model):
-            raise TypeError(f"model must be callable, not {type(model).__name__}")
-        if executor is not None and hasattr(executor, "get_executor"):  # a Dask client
-            executor = executor.get_executor()
-        if executor is not None and not hasattr(executor, "submit"):
-            raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
-        self._model, self._names, self._skips = model, names, skips_failures
-        self._executor, self._stored_runs, self._on_result = executor, stored_runs, on_result
-        self._shape = None if stored_runs is None else stored_runs.good.shape
-        self._first_alone = first_alone
-        self._good: list[tuple[Floats, Values]] = []
-        self._skipped: list[tuple[Floats, BaseException]] = []  # while nothing has succeeded
-        self._running: dict[bytes, tuple[Future[Any], Floats]] = {}
-        self._finished: dict[bytes, Attempt] = {}
+        self._model, self._model_for = model, model_for or (lambda run: model)
+        self._problem, self._runs, self._executor = problem, runs, executor
+        self._skips, self._first_alone, self._on_result = skips_failures, first_alone, on_result
+        self._takes_many = executor is None and not runs.is_stored
+        self._has_succeeded = bool(runs.done())
+        self._running: dict[Run, Future[Any]] = {}
+        self._failures: dict[Run, BaseException] = {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._collect([key for key, (future, _) in self._running.items() if not future.cancel()])
+        self._collect([run for run, future in self._running.items() if not future.cancel()])
 
     @property
     def is_parallel(self) -> bool:
         return self._executor is not None
 
-    def __call__(self, points: Floats) -> Values:
-        """Return the (n, ...) values, or raise ModelError once every point has been tried."""
-        attempts = self._attempt(points)
-        if isinstance(attempts, np.ndarray):
-            return attempts
-        if _failures(attempts):
-            raise self._error(points, attempts)
-        return np.array(attempts)
-
-    def outcomes(self, points: Floats, later: Floats | None = None) -> list[Outcome]:
-        """Return the value at each point, or None where it failed and that may be skipped.
-
-        An executor also starts on the points wanted `later`, if it has room. Any other failure
-        raises ModelError, once those have been tried too.
-        """
-        later = points[:0] if later is None else later
-        attempts = list(self._attempt(points, later))
-        failures = _failures(attempts)
-        if not all(map(self._can_skip, failures.values())):
-            raise self._error(np.r_[points, later], [*attempts, *self._attempt(later)])
-        if not self._good:
-            self._skipped += [(points[row], failure) for row, failure in failures.items()]
-        return [None if row in failures else np.asarray(a) for row, a in enumerate(attempts)]
-
     @property
     def failures_before_any_success(self) -> int:
-        return len(self._skipped)
+        return 0 if self._has_succeeded else len(self._failures)
 
-    def give_up(self, begun: Floats | None = None) -> NoReturn:
-        """Let the points that were begun finish, and raise ModelError for those failures.
+    def evaluate(self, runs: Sequence[Run], later: Sequence[Run] = ()) -> None:
+        """Give these rows their outcomes. An executor also starts on those wanted `later`.
 
-        The store forgets them: if nothing succeeds, it is not the points that are at fault.
+        A failure that cannot be skipped raises ModelError, once all of them have been tried.
         """
-        if begun is not None:
-            self._attempt(begun)
-        if self._stored_runs:
-            self._stored_runs.store.forget_failures()
-        points, failures = zip(*self._skipped, strict=True)
-        raise self._error(np.array(points), failures)
+        self._attempt(runs, later)
+        if not all(run.is_paid for run in runs):
+            self._attempt(later)
+            raise self._error([*runs, *later])
 
-    def _attempt(self, points: Floats, later: Floats | None = None) -> Values | list[Attempt]:
-        if not len(points):
-            return []
-        if self._executor is None and self._stored_runs is None:
-            if (values := self._all_at_once(points)) is not None:
-                self._good.append((points, values))
-                return values
+    def values_at(self, points: Floats, *drawn: Any) -> Values:
+        """Return the (n, ...) values at any points, or raise ModelError. No run is repeated.
+
+        `drawn` is the role of new rows and, as `rows_at` takes them, their sequence and places.
+        """
+        attempt = self._call(points) if self._takes_many else None
+        if isinstance(attempt, np.ndarray) and np.isfinite(attempt).all():
+            return attempt  # a large grid needs no rows then
+        runs = rows_at(points, self._problem.marginals, self._runs, *drawn)
+        if attempt is not None:
+            self._take(runs, attempt)
+        self._attempt([run for run in dict.fromkeys(runs) if run.value is None])
+        if any(run.value is None for run in runs):
+            raise self._error(runs)
+        return values_of(runs)
+
+    def give_up(self, begun: Sequence[Run] = ()) -> NoReturn:
+        """Let the runs that were begun finish, and raise ModelError for all failures so far.
+
+        They count as not yet tried: if nothing succeeds, it is not the points that are at fault.
+        """
+        failed = list(self._failures)
+        self._attempt([run for run in begun if not run.is_paid])
+        self._runs.retry_failures()
+        raise self._error(failed)
+
+    def _attempt(self, runs: Sequence[Run], later: Sequence[Run] = ()) -> None:
+        fresh = [
+            run
+            for run in (*runs, *later)
+            if run.value is None and run not in self._running and run not in self._failures
+        ]
+        if self._takes_many and fresh:
+            self._take(fresh, self._call(points_of(fresh, self._problem.dimension)))
         else:
-            self._one_by_one(points, points[:0] if later is None else later)
-        attempts = [self._finished.pop(point_key(point)) for point in points]
-        if rows := [k for k, found in enumerate(attempts) if not isinstance(found, BaseException)]:
-            self._good.append((points[rows], np.array([attempts[row] for row in rows])))
-        return attempts
+            self._one_by_one(fresh, needed=runs)
 
-    def _can_skip(self, failure: BaseException) -> bool:
-        """Tell whether to go on past a failure. One that is not the point's fault ends the run."""
-        return self._skips and not isinstance(failure, SetupError | BrokenExecutor)
-
-    def _error(self, points: Floats, attempts: Sequence[Attempt]) -> ModelError:
-        """Return the exception for the failures among `attempts`."""
-        failures = _failures(attempts)
-        error = ModelError(describe(self._names, points, failures, self._shape is not None))
-        error.__cause__ = failures[min(failures)]
-        error.points = points[list(failures)]
-        good = self._good or [(points[:0], np.empty(0))]
-        error.good_points, error.good_values = map(np.concatenate, zip(*good, strict=True))
-        return error
-
-    def _all_at_once(self, points: Floats) -> Values | None:
-        """Return the values if all are good; otherwise settle each point."""
+    def _call(self, points: Floats) -> Attempt:
         try:
             raw = self._model(points.copy())
         except Exception as error:
-            if len(points) == 1:
-                self._settle(points[0], error)
-            else:  # find out which points are to blame
-                self._one_by_one(points, points[:0])
-            return None
+            return error
         try:
-            values = as_values(raw, len(points), self._shape)
+            return as_values(raw, len(points), self._runs.shape)
         except ValueError as error:
-            self._finished |= dict.fromkeys(map(point_key, points), SetupError(str(error)))
-            return None
-        if np.isfinite(values).all():
-            self._shape = values.shape[1:]
-            return values
-        for point, value in zip(points, values, strict=True):
-            self._settle(point, value[None])
-        return None
+            return SetupError(str(error))
 
-    def _one_by_one(self, points: Floats, later: Floats) -> None:
-        fresh = self._not_begun(np.r_[points, later])
-        if self._stored_runs and fresh and not self._disk_is_full:
-            self._stored_runs.store.reserve_space()
-        for point in fresh:
-            if self._disk_is_full:
+    def _take(self, runs: Sequence[Run], attempt: Attempt) -> None:
+        """Share out what one call has given for many rows."""
+        if isinstance(attempt, np.ndarray):
+            is_plain = finite_rows(attempt).all() and not self._problem.failed_values
+            for run, value in zip(runs, attempt, strict=True):
+                self._settle(run, value if is_plain else self._checked(value[None]))
+        elif len(runs) == 1 or isinstance(attempt, SetupError):
+            for run in runs:
+                self._settle(run, attempt)
+        else:  # find out which points are to blame
+            self._one_by_one(runs, needed=runs)
+
+    def _one_by_one(self, fresh: Sequence[Run], needed: Sequence[Run]) -> None:
+        table = self._runs
+        if fresh and not table.disk_is_full:
+            table.reserve_space()
+        for run in fresh:
+            if table.disk_is_full:
                 break
+            model, point = self._model_for(run), run.point[None].copy()
             if self._executor is not None:
-                future = self._executor.submit(_Task(self._model), point[None].copy())
-                self._running[point_key(point)] = future, point
-                while self._first_alone and self._shape is None and self._running:
+                self._running[run] = self._executor.submit(_Task(model), point)
+                while self._first_alone and not self._has_succeeded and self._running:
                     self._collect_next()
                 continue
             try:
-                outcome = self._model(point[None].copy())
+                outcome = model(point)
             except Exception as error:
                 outcome = error
-            self._settle(point, outcome)
-        needed = set(map(point_key, points))
-        while not needed.isdisjoint(self._running) and not self._disk_is_full:
+            self._settle(run, self._checked(outcome))
+        while not self._running.keys().isdisjoint(needed) and not table.disk_is_full:
             self._collect_next()
-        if self._disk_is_full:  # let those that are running finish, and start no more
-            self._running = {k: run for k, run in self._running.items() if not run[0].cancel()}
+        if table.disk_is_full:  # let those that are running finish, and start no more
+            self._running = {run: f for run, f in self._running.items() if not f.cancel()}
             while self._running:
                 self._collect_next()
             raise OSError(errno.ENOSPC, "the disk is full; every finished evaluation is kept")
 
-    def _not_begun(self, points: Floats) -> list[Floats]:
-        """Take what the store has, and return the points that are not even running."""
-        stored = self._stored_runs.good.lookup(points) if self._stored_runs else {}
-        for row, value in stored.items():
-            assert value is not None
-            self._finished[point_key(points[row])] = value
-        keys = ((point_key(point), point) for point in points)
-        return [p for key, p in keys if key not in self._finished and key not in self._running]
-
-    @property
-    def _disk_is_full(self) -> bool:
-        return self._stored_runs is not None and self._stored_runs.store.disk_is_full
-
     def _collect_next(self) -> None:
         interruption.heed()
         # With a time limit, since `wait` overlooks a future that is cancelled before it starts.
-        wait([future for future, _ in self._running.values()], 1, FIRST_COMPLETED)
+        wait(self._running.values(), 1, FIRST_COMPLETED)
         self._collect(list(self._running))
 
-    def _collect(self, keys: list[bytes]) -> None:
-        for key in keys:
-            future, point = self._running[key]
-            if future.done():
+    def _collect(self, runs: list[Run]) -> None:
+        for run in runs:
+            if (future := self._running[run]).done():
                 cancelled = SetupError("the executor cancelled it") if future.cancelled() else None
-                self._settle(point, cancelled or future.exception() or future.result())
-                del self._running[key]
-
-    def _settle(self, point: Floats, outcome: Any) -> None:
-        attempt = outcome if isinstance(outcome, BaseException) else self._checked(outcome)
-        if not isinstance(attempt, BaseException):
-            if self._stored_runs:
-                self._stored_runs.store.record(point, attempt)
-            self._shape = attempt.shape
-            self._on_result(point)
-        elif self._can_skip(attempt):
-            if self._stored_runs:
-                self._stored_runs.store.record_failure(point, reason_of(attempt))
-            self._on_result(point)
-        self._finished[point_key(point)] = attempt
+                self._settle(run, self._checked(cancelled or future.exception() or future.result()))
+                del self._running[run]
 
     def _checked(self, outcome: Any) -> Attempt:
+        """Return the value of one point."""
+        if isinstance(outcome, BaseException):
+            return outcome
         try:
             value = as_values(outcome, 1)[0]
             if not np.isfinite(value).all():  # of whatever shape
                 return ValueError(f"the value is not finite: {value}")
-            return as_values(outcome, 1, self._shape)[0]
+            if reason := stand_in_reason(value, self._problem.failed_values):
+                return ModelError(reason)
+            return as_values(outcome, 1, self._runs.shape)[0]
         except ValueError as error:
             return SetupError(str(error))
 
+    def _settle(self, run: Run, attempt: Attempt) -> None:
+        if isinstance(attempt, BaseException):
+            self._failures[run] = attempt
+            # A failure that is not the point's fault ends the study.
+            if not self._skips or isinstance(attempt, SetupError | BrokenExecutor):
+                return
+            self._runs.fail(run, reason_of(attempt))
+        else:
+            self._runs.settle(run, attempt)
+            self._has_succeeded = True
+        self._on_result(run)
 
-def _failures(attempts: Sequence[Attempt]) -> dict[int, BaseException]:
-    return {row: found for row, found in enumerate(attempts) if isinstance(found, BaseException)}
+    def _error(self, runs: Sequence[Run]) -> ModelError:
+        """Return the exception for those of the rows that failed."""
+        points, done = points_of(runs, self._problem.dimension), self._runs.done()
+        failures = {k: self._failures[run] for k, run in enumerate(runs) if run in self._failures}
+        error = ModelError(describe(list(self._problem.marginals), points, failures, bool(done)))
+        error.__cause__ = failures[min(failures)]
+        error.points = points[list(failures)]
+        error.good_points, error.good_values = points_of(done, points.shape[1]), values_of(done)
+        return error

@@ -2,13 +2,16 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from lejagrid.arrays import Floats, Values
+from lejagrid.design.nearby import rows_at
+from lejagrid.design.problem import Problem
+from lejagrid.design.runs import Role, Run, Runs
 from lejagrid.formats.npz import read_archive, write_archive
 from lejagrid.runner.layout import Layout
 
@@ -26,28 +29,40 @@ class Receipts:
         exists = self.layout_file.exists()
         return Layout.parse(self.layout_file.read_text("utf-8")) if exists else None
 
-    def write(self, point: Floats, value: Values) -> None:
+    def write(self, run_id: int, point: Floats, value: Values) -> None:
         with suppress(OSError):  # the result is still on its way to the store
-            write_archive(self._path(point), {"point": point, "values": value[None]})
+            arrays = {"id": run_id, "point": point, "values": value[None]}
+            write_archive(self._path(run_id, point), arrays)
 
-    def find(self, point: Floats) -> Values | None:
-        found = _read(self._path(point))
-        return None if found is None else found[1]
+    def find(self, run_id: int, point: Floats) -> Values | None:
+        found = _read(self._path(run_id, point))
+        return None if found is None else found.value
 
-    def discard(self, point: Floats) -> None:
-        self._path(point).unlink(missing_ok=True)
+    def discard(self, run: Run) -> None:
+        self._path(run.id, run.point).unlink(missing_ok=True)
 
-    def __iter__(self) -> Iterator[tuple[Floats, Values]]:
-        return filter(None, map(_read, sorted(self._logs.glob(f"{self._prefix}-*.npz"))))
+    def collect(self, problem: Problem, runs: Runs) -> None:
+        """Store the results of runs that finished after their client had died."""
+        for path in sorted(self._logs.glob(f"{self._prefix}-*.npz")):
+            if (found := _read(path)) is None or len(found.point) != problem.dimension:
+                continue
+            row = runs.rows[found.id] if found.id in range(len(runs.rows)) else None
+            if row is None or not np.array_equal(row.point, found.point):
+                (row,) = rows_at(found.point[None], problem.marginals, runs, Role.OTHER)
+            if not row.is_paid and found.value is not None:
+                runs.settle(row, found.value)
+            path.unlink()
 
-    def _path(self, point: Floats) -> Path:
+    def _path(self, run_id: int, point: Floats) -> Path:
         name = hashlib.sha256(np.asarray(point, "<f8").tobytes()).hexdigest()[:20]
-        return self._logs / f"{self._prefix}-{name}.npz"
+        return self._logs / f"{self._prefix}-{name}-{run_id}.npz"
 
 
-def _read(path: Path) -> tuple[Floats, Values] | None:
+def _read(path: Path) -> Run | None:
     try:
         with read_archive(path, "a result") as archive:
-            return archive.finite("point", None), archive.values("values", 1)[0]
+            run_id = int(archive.take("id", "i")) if "id" in archive else -1
+            point, value = archive.finite("point", None), archive.values("values", 1)[0]
+            return Run(point, Role.OTHER, value=value, id=run_id)
     except (OSError, ValueError):
         return None

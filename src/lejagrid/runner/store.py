@@ -1,8 +1,9 @@
-"""The store of evaluations: an SQLite file to which each result is committed as it arrives."""
+"""The store of evaluations: an SQLite file to which each row is committed as it changes."""
 
-import json
 import os
-from collections.abc import Mapping
+import shutil
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Self
 
@@ -10,29 +11,22 @@ import filelock
 import numpy as np
 
 from lejagrid.arrays import Floats, Values
-from lejagrid.runner.database import Database
+from lejagrid.design.runs import Run, values_of
+from lejagrid.formats.atomic import sync_folder
+from lejagrid.runner import records
+from lejagrid.runner.database import Database, Row
+from lejagrid.runner.migration import reading as old_stores
 
-APPLICATION_ID, VERSION = 0x4C454A41, 2  # "LEJA"
+APPLICATION_ID, VERSION = 0x4C454A41, 3  # "LEJA"
 _RESERVE_BYTES = 2**18
-_VERSION_1 = (
-    "CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
-    "CREATE TABLE evaluations (point BLOB NOT NULL UNIQUE, value BLOB NOT NULL, "
-    "type TEXT NOT NULL, shape TEXT NOT NULL)",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-)
-_VERSION_2 = (
-    "CREATE TABLE failures (point BLOB NOT NULL UNIQUE, reason TEXT NOT NULL)",
-    "PRAGMA user_version = 2",
-)
-_LAYOUT = ("the inputs", "the outputs")  # stored rows mean nothing if these facts change
 
-
-class StoreMismatchError(ValueError):
-    """The store was made for something else; `reusable` tells whether its rows still fit."""
-
-    def __init__(self, message: str, reusable: bool) -> None:
-        super().__init__(message)
-        self.reusable = reusable
+# The names of the facts that are no part of the identity.
+BATCH = "batch"
+DESIGN = "design"
+FINISHED = "finished with the budget and tolerance"
+LAYOUT = "layout of the outputs"
+REVISION = "revision of the inputs"
+SEQUENCE = "random points"
 
 
 class Store:
@@ -58,15 +52,11 @@ class Store:
         model: str | None = None,
         accept_changes: bool = False,
     ) -> None:
-        self._path, self._model, self._accept_changes = Path(path), model, accept_changes
-        self._reserve = self._path.with_name(self._path.name + ".reserve")
-        self.disk_is_full = False
-        self.revision = 0  # rises whenever a run is added or forgotten
-        self._lock = acquire_lock(self._path)
+        self.path, self.model, self.accepts_changes = Path(path), model, accept_changes
+        self._reserve = self.path.with_name(self.path.name + ".reserve")
+        self._lock = acquire_lock(self.path)
         try:
-            self._database = Database(self._path)
-            self.version = self._open()
-            self._database.recover()
+            self._open()
         except BaseException:
             self.close()
             raise
@@ -88,54 +78,72 @@ class Store:
                 self._lock.release()
 
     def evaluations(self) -> tuple[Floats, Values]:
-        """Return all the points (n, d) and values (n, ...), in the order of their arrival."""
-        rows = self._database.rows("evaluations")
-        try:
-            points = _decode_points([row[0] for row in rows])
-            values = np.array([_decode(*row[1:]) for row in rows])
-            if not np.isfinite(values).all():
-                raise ValueError("a number is not finite")
-        except (ValueError, TypeError) as error:
-            raise ValueError(f"{self._path} is damaged: {error}") from None
-        return points, values
+        """Return all the points (n, d) and values (n, ...), in the order they were asked for."""
+        done = [run for run in self.runs() if run.value is not None]
+        return _points(done), values_of(done)
 
     def failures(self) -> tuple[Floats, list[str]]:
         """Return the (f, d) points that failed and were skipped, and the reason for each."""
-        rows = self._database.rows("failures") if self.version > 1 else []
-        mended = {row[0] for row in self._database.rows("evaluations")} if rows else set()
-        rows = [row for row in rows if row[0] not in mended]
+        failed = [run for run in self.runs() if run.reason is not None]
+        return _points(failed), [str(run.reason) for run in failed]
+
+    def runs(self) -> list[Run]:
+        is_old = self.version < VERSION
+        rows = old_stores.rows(self._database, self.version) if is_old else self._database.rows()
         try:
-            return _decode_points([row[0] for row in rows]), [str(row[1]) for row in rows]
+            runs = old_stores.decode(rows) if is_old else records.decode(rows)
+            shapes = {run.value.shape for run in runs if run.value is not None}
+            if len(shapes) > 1 or len({len(run.point) for run in runs}) > 1:
+                raise ValueError("its rows differ in size")
         except (ValueError, TypeError) as error:
-            raise ValueError(f"{self._path} is damaged: {error}") from None
+            raise ValueError(f"{self.path} is damaged: {error}") from None
+        return runs
 
     def facts(self) -> dict[str, str]:
-        return dict(self._database.rows("facts"))
+        return dict(self._database.table("facts"))
 
-    def note(self, facts: Mapping[str, str]) -> None:
-        if not facts.items() <= self.facts().items():
-            self._database.commit([("REPLACE INTO facts VALUES (?, ?)", f) for f in facts.items()])
+    def note(self, facts: Mapping[str, str], forget: Iterable[str] = ()) -> None:
+        statements = [("DELETE FROM facts WHERE name = ?", (name,)) for name in forget]
+        if statements or not facts.items() <= self.facts().items():
+            self._database.commit([*statements, *_noting(facts)])
 
-    def bind(self, identity: Mapping[str, str]) -> list[str]:
-        """Record what the evaluations are of, and return the names of the facts that changed.
+    def put(self, runs: Sequence[Run]) -> bool:
+        """Keep new or changed rows; tell whether that was possible without the reserve."""
+        rows = [records.encode(run) for run in runs]
+        try:
+            return self._put(rows)
+        except OSError as error:
+            lost = [
+                f"; not saved: {run.value.tolist()} at {run.point.tolist()}"
+                for run in runs
+                if run.value is not None
+            ]
+            raise OSError(error.errno, f"{error.strerror}{''.join(lost)}") from None
 
-        Raise StoreMismatchError if they are of something else, and that is not accepted.
-        """
-        if self._model is not None:
-            identity = {**identity, "the model": self._model}
-        old = self.facts()
-        changed = [name for name, value in identity.items() if old.get(name, value) != value]
-        reusable = not set(changed) & set(_LAYOUT)
-        if changed and not self._database.rows("evaluations"):
-            self.forget_failures()
-        elif changed and not (reusable and self._accept_changes):
-            changes = "".join(
-                f"\n  {name}: was {old[name]}; is {identity[name]}" for name in changed
-            )
-            message = f"{self._path} holds the evaluations of another study:{changes}"
-            raise StoreMismatchError(message, reusable)
-        self.note(identity)
-        return changed
+    def retry_failures(self) -> None:
+        if self.failures()[1]:
+            self._database.commit([(records.RETRY, ())])
+
+    def clear(self) -> None:
+        self.rewrite([], {})
+
+    def rewrite(self, runs: Sequence[Run], facts: Mapping[str, str]) -> None:
+        """Build another file, and put it in this one's place only once it is whole."""
+        target = self.path.resolve()
+        new = target.with_name(target.name + ".new")
+        try:
+            _remove_database(new)
+            with closing(Database(new, records.UPSERT)) as database:
+                rows = [(records.UPSERT, records.encode(run)) for run in runs]
+                database.commit([*_creating(), *_noting(facts), *rows])
+            shutil.copymode(target, new)
+            self._database.close()
+            new.replace(target)
+        finally:
+            _remove_database(new)
+        sync_folder(target.parent)
+        self._database.discard_queue()
+        self._open()
 
     def reserve_space(self) -> None:
         """Set space aside, so that running evaluations can be kept even if the disk fills up."""
@@ -144,54 +152,36 @@ class Store:
                 self._reserve.write_bytes(np.random.default_rng(0).bytes(_RESERVE_BYTES))
             except OSError as error:
                 self._reserve.unlink(missing_ok=True)
-                raise OSError(error.errno, error.strerror, str(self._path)) from None
-        self.disk_is_full = False
+                raise OSError(error.errno, error.strerror, str(self.path)) from None
 
-    def record(self, point: Floats, value: Values) -> None:
-        kind = "<c16" if np.iscomplexobj(value) else "<f8"
-        row = _encode(point), value.astype(kind).tobytes(), kind, json.dumps(value.shape)
+    def _put(self, rows: list[Row]) -> bool:
         try:
-            self._insert("evaluations", row)
-        except OSError as error:
-            unsaved = f"{error.strerror}; not saved: {value.tolist()} at {point.tolist()}"
-            raise OSError(error.errno, unsaved) from None
-
-    def record_failure(self, point: Floats, reason: str) -> None:
-        if self.version == 1:
-            self._database.commit([(statement, ()) for statement in _VERSION_2])
-            self.version = 2
-        self._insert("failures", (_encode(point), reason.encode(errors="replace").decode()))
-
-    def forget_failures(self) -> None:
-        if self.version > 1 and self._database.rows("failures"):
-            self._database.commit([("DELETE FROM failures", ())])
-            self.revision += 1
-
-    def _insert(self, table: str, row: tuple[bytes | str, ...]) -> None:
-        self.revision += 1
-        try:
-            self._database.insert(table, row)
+            self._database.put(rows)
         except OSError:
             if not self._reserve.exists():
                 raise
             self._reserve.unlink()
-            self.disk_is_full = True
-            self._database.insert(table, row)
+            self._database.put(rows)
+            return False
+        return True
 
-    def _open(self) -> int:
-        """Create the tables or check them, and return the format's version."""
+    def _open(self) -> None:
+        """Create the tables, or check them."""
+        self._database = Database(self.path, records.UPSERT)
         ask = self._database.pragma
         if ask("page_count") == 0:
-            self._database.commit([(statement, ()) for statement in _VERSION_1 + _VERSION_2])
+            self._database.commit(_creating())
         if ask("application_id") != APPLICATION_ID:
-            raise ValueError(f"{self._path} is a database, but not a store of evaluations")
-        if (version := ask("user_version")) not in (1, VERSION):
-            raise ValueError(f"{self._path} has format version {version}; use a newer lejagrid")
+            raise ValueError(f"{self.path} is a database, but not a store of evaluations")
+        self.version: int = ask("user_version")
+        if not 1 <= self.version <= VERSION:
+            raise ValueError(f"{self.path} has format version {self.version}; use a newer lejagrid")
         if (finding := ask("quick_check")) != "ok":
-            raise ValueError(f"{self._path} is damaged: {finding}")
-        if version > 1 and ask("table_info(failures)") is None:
-            raise ValueError(f"{self._path} is damaged: it lacks a table of format version 2")
-        return int(version)
+            raise ValueError(f"{self.path} is damaged: {finding}")
+        if self.version == VERSION:
+            if ask("table_info(runs)") is None:
+                raise ValueError(f"{self.path} is damaged: it lacks the table of runs")
+            self._database.recover()
 
 
 def acquire_lock(path: Path) -> filelock.BaseFileLock:
@@ -204,18 +194,19 @@ def acquire_lock(path: Path) -> filelock.BaseFileLock:
     return lock
 
 
-def _encode(point: Floats) -> bytes:
-    return point.astype("<f8").tobytes()
+def _creating() -> list[tuple[str, Row]]:
+    marks = f"PRAGMA application_id = {APPLICATION_ID}", f"PRAGMA user_version = {VERSION}"
+    return [(statement, ()) for statement in (*records.SCHEMA, *marks)]
 
 
-def _decode_points(blobs: list[bytes]) -> Floats:
-    points = np.array([np.frombuffer(blob, "<f8") for blob in blobs])
-    if not np.isfinite(points).all():
-        raise ValueError("a number is not finite")
-    return points if blobs else np.empty((0, 0))
+def _noting(facts: Mapping[str, str]) -> list[tuple[str, Row]]:
+    return [("REPLACE INTO facts VALUES (?, ?)", fact) for fact in facts.items()]
 
 
-def _decode(value: bytes, kind: str, shape: str) -> Values:
-    if kind not in ("<f8", "<c16"):
-        raise ValueError(f"a value has the unknown type {kind!r}")
-    return np.frombuffer(value, kind).reshape(json.loads(shape))
+def _remove_database(path: Path) -> None:
+    for own in (path, path.with_name(path.name + "-journal")):
+        own.unlink(missing_ok=True)
+
+
+def _points(runs: Sequence[Run]) -> Floats:
+    return np.array([run.point for run in runs]) if runs else np.empty((0, 0))

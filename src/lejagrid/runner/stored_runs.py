@@ -1,87 +1,110 @@
-"""A store, bound to the inputs and the model whose evaluations it holds."""
+"""The table of runs in a store, bound to the problem and the model that they are of."""
 
-import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from lejagrid.arrays import Floats, Values
-from lejagrid.inputs.discrete import Discrete
-from lejagrid.inputs.marginal import Marginal
-from lejagrid.runner.known import Known
+from lejagrid.design.problem import Problem, Settings, stand_in_reason
+from lejagrid.design.runs import Run, Runs, shape_of
+from lejagrid.runner.identity import (
+    CONTENT,
+    StoreMismatchError,
+    describe_inputs,
+    find_changes,
+    keeps_layout,
+)
 from lejagrid.runner.layout import Layout
-from lejagrid.runner.store import Store
+from lejagrid.runner.migration.roles import migrate
+from lejagrid.runner.store import DESIGN, FINISHED, LAYOUT, REVISION, SEQUENCE, Store
 
-_LAYOUT = "layout of the outputs"  # a fact in the store
 
+class StoredRuns(Runs):
+    """A call that is refused leaves the store as it was."""
 
-class StoredRuns:
-    """`good` and `failed` hold what was in the store when it was last read."""
+    is_stored = True
 
     def __init__(
-        self, store: Store, marginals: Mapping[str, Marginal], identity: Mapping[str, str]
+        self,
+        store: Store,
+        problem: Problem,
+        settings: Settings,
+        identity: Mapping[str, str],
+        retry_failed: bool = False,
     ) -> None:
-        changed = store.bind(_describe(marginals) | dict(identity))
-        self.inputs_changed = any(name.startswith("input ") for name in changed)
-        self.store, self._marginals = store, marginals
-        self._revision = -1
-        self.reload()
-        if changed and not len(self.good) and self.layout:
-            store.note({_LAYOUT: ""})
+        self.store, facts, rows = store, store.facts(), store.runs()
+        identity = describe_inputs(problem.marginals) | dict(identity)
+        if store.model is not None:
+            identity["the model"] = store.model
+        changes = find_changes(facts, identity, problem.marginals)
+        starts_afresh = bool(changes) and shape_of(rows) is None
+        if changes and not (starts_afresh or (store.accepts_changes and keeps_layout(changes))):
+            raise StoreMismatchError(store.path, changes)
+        if starts_afresh:
+            store.clear()
+        else:
+            _check_shapes(rows, problem)
+        migrate(store, problem, settings)
 
-    def reload(self) -> None:
-        if self._revision == self.store.revision:
-            return
-        self._revision = self.store.revision
-        points, values = self.store.evaluations()
-        failed, _ = self.store.failures()
-        for array in (points, failed):
-            if len(array) and array.shape[1] != len(self._marginals):
-                raise ValueError(f"the store is damaged: its points have {array.shape[1]} inputs")
-        self.good, self.failed = Known(self._marginals), Known(self._marginals)
-        self.good.add(points, list(values))
-        self.failed.add(failed, [None] * len(failed))
+        facts = {} if starts_afresh else store.facts()
+        new = {
+            name: text for name, text in identity.items() if name in changes or name not in facts
+        }
+        gone = [name for name in facts if name.startswith(CONTENT) and name not in identity]
+        new |= _design_facts(facts, problem, settings, changes)
+        store.note(new, forget=gone if changes else ())
+        facts |= new
+        self.revision, self.design = int(facts[REVISION]), int(facts[DESIGN])
+        # Where each named output is in a run's values.
+        self.layout = Layout.parse(facts[LAYOUT]) if facts.get(LAYOUT) else None
+        self._finished = [float(number) for number in facts.get(FINISHED, "").split()]
 
-    @property
-    def layout(self) -> Layout | None:
-        """Where each named output is in a run's values, if that was noted."""
-        text = self.store.facts().get(_LAYOUT)
-        return None if not text else Layout.parse(text)
+        if retry_failed:
+            store.retry_failures()
+        rows = store.runs()
+        for run in rows if problem.failed_values else ():  # in memory, so that it can be undone
+            if run.value is not None and (why := stand_in_reason(run.value, problem.failed_values)):
+                run.value, run.reason = None, why
+        super().__init__(rows)
 
     def note_layout(self, layout: Layout) -> None:
-        self.store.note({_LAYOUT: str(layout)})
+        self.store.note({LAYOUT: str(layout)})
+        self.layout = layout
 
-    def recall(self, points: Floats) -> list[Values | None]:
-        """Return the stored value at each point, or None."""
-        found = self.good.lookup(points)
-        return [found.get(row) for row in range(len(points))]
+    def retry_failures(self) -> None:
+        super().retry_failures()
+        self.store.retry_failures()
 
-    def all(self, without: Floats | None = None) -> Known:
-        """Return the good and the failed runs together, but for those at the points `without`."""
-        runs = Known(self._marginals)
-        for part in (self.good, self.failed):
-            rows = np.setdiff1d(
-                np.arange(len(part)), [] if without is None else part.rows_of(without)
-            )
-            runs.add(part.points[rows], [part.outcomes[row] for row in rows])
-        return runs
+    def reserve_space(self) -> None:
+        self.store.reserve_space()
+        self.disk_is_full = False
+
+    def is_finished(self, budget: int, tol: float) -> bool:
+        return bool(self._finished) and budget <= self._finished[0] and tol >= self._finished[1]
+
+    def _keep(self, runs: Sequence[Run]) -> None:
+        self.disk_is_full |= not self.store.put(runs)
 
 
-def _describe(marginals: Mapping[str, Marginal]) -> dict[str, str]:
-    facts = {"the inputs": ", ".join(marginals)}
-    for name, marginal in marginals.items():
-        if marginal.lower == marginal.upper:
-            facts[f"input {name}"] = f"the constant {marginal.lower:.15g}"
-            continue
-        # The odd factor keeps a round spread from lying on the edge between two precisions.
-        digits = 8 - int(np.floor(np.log10(marginal.spread * 1.234567)))
-        quantiles = marginal.quantile(np.array([0.1, 0.5, 0.9]))
-        lower, upper, *inner = (
-            f"{round(float(x), digits) + 0.0:.15g}"
-            for x in (marginal.lower, marginal.upper, *quantiles)
+def _check_shapes(rows: Sequence[Run], problem: Problem) -> None:
+    if rows and len(rows[0].point) != problem.dimension:
+        raise ValueError(f"the store is damaged: its points have {len(rows[0].point)} inputs")
+    given, stored = shape_of(problem.data), shape_of(rows)
+    if None not in (given, stored) and given != stored:
+        raise ValueError(
+            f"data: the values have the shape {given}, but those in the store {stored}"
         )
-        facts[f"input {name}"] = f"on [{lower}, {upper}], 10/50/90% at {'/'.join(inner)}"
-        if isinstance(density := marginal.density, Discrete):
-            checksum = zlib.crc32(np.r_[density.atoms, density.probabilities.round(9)].tobytes())
-            facts[f"input {name}"] += f", {len(density.atoms)} values (checksum {checksum:08x})"
-    return facts
+
+
+def _design_facts(
+    facts: Mapping[str, str], problem: Problem, settings: Settings, changes: Mapping[str, str]
+) -> dict[str, str]:
+    """Start a new design if the random points are drawn differently from now on."""
+    inputs_changed = any(name.startswith("input ") for name in changes)
+    new = {REVISION: str(int(facts.get(REVISION, 1)) + inputs_changed)}
+    is_redrawn = False
+    if settings.method == "auto":
+        new[SEQUENCE] = problem.sequence_name(settings.seed)
+        # The runs of `adapt` suit any seed, but its checks no correlation.
+        of_adapt = "" if problem.correlation else new[SEQUENCE]
+        is_redrawn = facts.get(SEQUENCE, of_adapt) != new[SEQUENCE]
+    if FINISHED in facts and inputs_changed:
+        new[FINISHED] = ""
+    return new | {DESIGN: str(int(facts.get(DESIGN, 1)) + (inputs_changed or is_redrawn))}

@@ -7,21 +7,20 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from lejagrid.analysis.sampling import sample
-from lejagrid.arrays import Floats
+from lejagrid.design.problem import Settings
+from lejagrid.formats.quantities import parse_quantity
 from lejagrid.inputs.described import as_any_marginal
 from lejagrid.inputs.discrete import Discrete
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.marginal import Marginal
-from lejagrid.methods.design import grid_rules
+from lejagrid.rules.selection import mixed_rules
+from lejagrid.runner.identity import CONTENT
 from lejagrid.runner.simulators.reading import Source
 from lejagrid.runner.simulators.simulator import Simulator, digest
 from lejagrid.study.draft import Draft, check_input, naming, naming_input, read_draft
 from lejagrid.study.outputs import Output
 
-MOST_VALIDATION = 200  # points, by default
+_MOST_VALIDATION = 200  # points, by default
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,7 @@ class Study:
     method: str
     seed: int
     on_failure: str
+    failed_values: tuple[float, ...]
     rule: str
     strategy: str
     batch: int | None
@@ -71,12 +71,9 @@ class Study:
         ]
         return [*files, self.data] if self.data else files
 
-    def validation_points(self, count: int) -> Floats:
-        """Return random points that play no part in the method. More of them extend fewer."""
-        if not self.correlation:
-            return sample(self.inputs, count, seed=0)
-        unit = np.random.default_rng(0).random((count, len(self.inputs)))
-        return Joint.of(self.inputs, self.correlation).points(unit)
+    def settings(self, batch: int) -> Settings:
+        options = self.seed, batch, self.on_failure, self.rule, self.strategy
+        return Settings(self.method, self.budget, self.tol, *options)
 
     def identity(self) -> dict[str, str]:
         """Return what, beside the inputs, a store's evaluations depend on."""
@@ -91,7 +88,7 @@ class Study:
         facts["where the outputs are read"] = json.dumps(places)
         folder = self.path.resolve().parent
         return facts | {
-            f"the content of {os.path.relpath(path, folder)}": digest(path) for path in self.files
+            CONTENT + os.path.relpath(path, folder): digest(path) for path in self.files
         }
 
 
@@ -111,7 +108,7 @@ def complete(draft: Draft) -> Study:
     entries, budget = document["inputs"], document["budget"]
     with naming(draft.path):
         inputs = {name: read_input(name, entry, folder) for name, entry in entries.items()}
-        grid_rules(inputs, document["rule"], logarithms=False)  # refuses a rule that does not suit
+        mixed_rules(inputs, document["rule"], logarithms=False)  # refuses a rule that does not suit
         if draft.correlation:
             Joint.of(inputs, draft.correlation)  # refuses impossible ones
         discrete = [name for name in inputs if isinstance(inputs[name].density, Discrete)]
@@ -120,6 +117,8 @@ def complete(draft: Draft) -> Study:
                 f"inputs.{discrete[0]}: this needs method: auto, and not the grid alone"
             )
         whole = frozenset(name for name in inputs if _is_whole(inputs[name], entries[name]))
+        with naming("failed_values"):
+            failed_values = tuple(map(parse_quantity, document.get("failed_values", ())))
         simulator, files = draft.model(whole)
     return Study(
         path=draft.path,
@@ -137,11 +136,12 @@ def complete(draft: Draft) -> Study:
         method=draft.method,
         seed=document["seed"],
         on_failure=document["on_failure"],
+        failed_values=failed_values,
         rule=document["rule"],
         strategy=document["strategy"],
         batch=document.get("batch"),
         dask=document.get("dask"),
-        validation=document.get("validation", min(max(budget // 5, 2), MOST_VALIDATION)),
+        validation=document.get("validation", min(max(budget // 5, 2), _MOST_VALIDATION)),
     )
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from lejagrid.analysis.surrogate import Surrogate
+from lejagrid.design.nearby import Nearby
+from lejagrid.design.runs import points_of, values_of
 from lejagrid.formats.atomic import write_atomically
 from lejagrid.formats.columns import format_evaluations
 from lejagrid.formats.csv_file import format_csv
@@ -25,19 +27,16 @@ FILES = (
 )
 
 
-def write_evaluations(folder: Path, study: Study, stored_runs: StoredRuns) -> None:
+def write_evaluations(folder: Path, study: Study, runs: StoredRuns) -> None:
     """Write every stored run, sorted so that the order of arrival leaves no trace."""
-    points, values = stored_runs.store.evaluations()
-    if len(points):
+    d, done = len(study.inputs), runs.done()
+    if done:
+        points, values = points_of(done, d), values_of(done)
         order = np.lexsort(points.T[::-1])
-        labels = stored_runs.layout.labels if stored_runs.layout else study.outputs
+        labels = runs.layout.labels if runs.layout else study.outputs
         text = format_evaluations(list(study.inputs), labels, points[order], values[order])
         write_atomically(folder / "evaluations.csv", text)
-    failed, reasons = stored_runs.store.failures()
-    if reasons:
-        rows = sorted(
-            [*x, without_log(why)] for x, why in zip(failed.tolist(), reasons, strict=True)
-        )
+    if rows := sorted([*run.point.tolist(), without_log(str(run.reason))] for run in runs.failed()):
         write_atomically(folder / "failures.csv", format_csv([*study.inputs, "reason"], rows))
     else:
         (folder / "failures.csv").unlink(missing_ok=True)
@@ -54,7 +53,7 @@ def write_results(
     answers: Answers,
     grid: Surrogate | None,
     batch: int,
-    stored_runs: StoredRuns,
+    runs: StoredRuns,
 ) -> Summary:
     from lejagrid.report import page  # Matplotlib is slow to import
 
@@ -63,10 +62,11 @@ def write_results(
         (folder / "surrogate.npz").unlink(missing_ok=True)
     else:
         write_surrogate(folder, study, grid, answers.result.output_names)
-    summary = summarise(study, answers, grid, batch, stored_runs.all().lookup)
+    made = Nearby(study.inputs, [*runs.done(), *runs.failed()])
+    summary = summarise(study, answers, grid, batch, made)
     write_atomically(folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
 
-    reasons = sorted(map(without_log, stored_runs.store.failures()[1]))
+    reasons = sorted(without_log(str(run.reason)) for run in runs.failed())
     setting = page.Setting(
         title=f"{study.path.resolve().parent.name}/{study.path.name}",
         model=study.simulator.description if study.simulator else "",

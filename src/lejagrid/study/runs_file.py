@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lejagrid.arrays import Floats, Values
+from lejagrid.design.runs import shape_of
 from lejagrid.formats.columns import find_columns, joined_parts
 from lejagrid.formats.csv_file import Table, read_columns, read_header
 from lejagrid.runner.layout import Layout
@@ -13,15 +14,14 @@ from lejagrid.runner.stored_runs import StoredRuns
 from lejagrid.study.definition import Study
 
 
-class Runs(NamedTuple):
+class FileOfRuns(NamedTuple):
     table: Table
     points: Floats  # (n, d)
     values: Values  # (n, k)
     layout: Layout
 
 
-def read_runs(path: Path, study: Study, known: Layout | None) -> Runs:
-    """Refuse a file whose outputs have other sizes than the `known` ones."""
+def read_runs(path: Path, study: Study) -> FileOfRuns:
     header = read_header(path, list(study.inputs))
     columns = find_columns(study.outputs, header)
     names = [name for own in columns.values() for name in own]
@@ -30,15 +30,19 @@ def read_runs(path: Path, study: Study, known: Layout | None) -> Runs:
     values = joined_parts(names, numbers)
     parts = 1 + np.iscomplexobj(values)
     layout = Layout({name: len(own) // parts for name, own in columns.items()}, {})
+    return FileOfRuns(table, points, values, layout)
+
+
+def check_sizes(path: Path, layout: Layout, known: Layout | None) -> None:
+    """Refuse a file whose outputs have other sizes than the `known` ones."""
     for name, size in layout.sizes.items():
         if known is not None and size != known.sizes[name]:
             raise ValueError(
                 f"{path} has {size} value(s) for {name}, and earlier runs {known.sizes[name]}"
             )
-    return Runs(table, points, values, known or layout)
 
 
-def stored_layout(study: Study, stored_runs: StoredRuns) -> Layout | None:
+def stored_layout(study: Study, runs: StoredRuns) -> Layout | None:
     """Return the layout of the store's runs. One of the first release did not note it."""
-    shape = stored_runs.good.shape
-    return stored_runs.layout or (None if shape is None else Layout.plain(study.outputs, shape[0]))
+    shape = shape_of(runs.rows)
+    return runs.layout or (None if shape is None else Layout.plain(study.outputs, shape[0]))

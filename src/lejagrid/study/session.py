@@ -1,32 +1,41 @@
 """A study in its output folder: run it, or ask and tell.
 
-The store is the only state. Every command replays the method against it, so a run that was
-killed, extended or told by hand goes on in the same way.
+The store is the only state, so a run that was killed, extended or told by hand goes on in the
+same way.
 """
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 import numpy as np
 
 from lejagrid.arrays import Floats, Values
+from lejagrid.design.nearby import rows_at
+from lejagrid.design.problem import Problem
+from lejagrid.design.runs import Role, Run, points_of, succeeded, values_of
+from lejagrid.methods.collocation import GridMethod
+from lejagrid.methods.data import as_data
+from lejagrid.methods.method import Method
+from lejagrid.methods.quantification import AutoMethod
 from lejagrid.runner.cluster import dask_executor
 from lejagrid.runner.evaluator import Evaluator
 from lejagrid.runner.failures import reason_of
+from lejagrid.runner.identity import StoreMismatchError
+from lejagrid.runner.layout import Layout
 from lejagrid.runner.progress import progress
 from lejagrid.runner.receipts import Receipts
 from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.runner.simulators.pool import LocalPool
-from lejagrid.runner.store import Store, StoreMismatchError, acquire_lock
+from lejagrid.runner.store import BATCH, Store, acquire_lock
 from lejagrid.runner.stored_runs import StoredRuns
 from lejagrid.study import results
 from lejagrid.study.answers import Answers
 from lejagrid.study.definition import Study
 from lejagrid.study.outputs import Output
-from lejagrid.study.replay import AutoReplay, GridReplay, Replay, note_extra_points
-from lejagrid.study.runs_file import stored_layout
+from lejagrid.study.runs_file import check_sizes, read_runs, stored_layout
 from lejagrid.study.summary import Summary
 from lejagrid.study.telling import Told, tell
 
@@ -35,32 +44,43 @@ DEFAULT_BATCH = 8
 
 
 class Session:
-    def __init__(self, study: Study, folder: Path, stored_runs: StoredRuns, jobs: int) -> None:
-        self.study, self._folder, self._stored_runs, self._jobs = study, folder, stored_runs, jobs
-        recorded = stored_runs.store.facts().get("batch")
-        self.batch = study.batch or int(recorded or max(DEFAULT_BATCH, jobs))
-        for output in study.all_outputs:
-            if output.function:  # a mistake in its name shows now, not after the runs
-                _check_function(output)
-        self.replay = self._new_replay()
-        # Only now, since the replay knows a folder of the method "grid" by this fact alone.
-        stored_runs.store.note({"batch": str(self.batch)})
+    def __init__(
+        self, study: Study, folder: Path, store: Store, jobs: int, retry_failed: bool
+    ) -> None:
+        self.study, self._folder, self._jobs = study, folder, jobs
+        self.batch = study.batch or int(store.facts().get(BATCH) or max(DEFAULT_BATCH, jobs))
+        self._problem, layout = _read_problem(study)
+        self._settings = study.settings(self.batch).checked(self._problem)
+        self._runs = StoredRuns(
+            store, self._problem, self._settings, study.identity(), retry_failed
+        )
+        store.note({BATCH: str(self.batch)})
 
-    def _new_replay(self) -> Replay:
-        kind = GridReplay if self.study.method == "grid" else AutoReplay
-        return kind(self.study, self._stored_runs, self.batch)
+        self._receipts = Receipts(folder.resolve() / "logs", study.identity())
+        if layout is not None and study.data is not None:
+            known = stored_layout(study, self._runs)
+            check_sizes(study.data, layout, known)
+            if study.simulator is None or not study.budget:  # otherwise a run brings the axes
+                self._runs.note_layout(known or layout)
+        self._note_layout()
+        self._receipts.collect(self._problem, self._runs)
+        self.method = self._new_method()
+
+    def _new_method(self) -> Method:
+        kind = GridMethod if self.study.method == "grid" else AutoMethod
+        return kind(self._problem, self._settings, self._runs)
 
     def run(self, worst_case: bool = False) -> Summary:
         """Evaluate what the store lacks, and if asked the worst cases; write the results."""
-        replay = self.replay
-        if self.study.simulator is None and not len(replay.wanted()) and not worst_case:
+        method = self.method
+        if self.study.simulator is None and not len(method.ask()) and not worst_case:
             return self.finish()
         try:
             with (
-                progress(self.study.budget, replay.spent, lambda: replay.error_estimate) as advance,
+                progress(self.study.budget, method.spent, lambda: method.error_estimate) as advance,
                 self._evaluator(advance) as evaluator,
             ):
-                replay.run(evaluator)
+                method.run(evaluator)
         except BaseException:
             with suppress(OSError):  # the disk may be full, and the store has them anyway
                 self._write_evaluations()
@@ -69,94 +89,94 @@ class Session:
 
     def wanted(self) -> Floats:
         """Return the points that are wanted next; none once the study is complete."""
-        return self.replay.wanted()
+        return self.method.ask()
 
     def tell(self, path: Path) -> Told:
         """Store the results in a CSV file."""
         try:
-            return tell(path, self.study, self.replay.acceptable(), self._stored_runs)
+            return tell(path, self.study, self._runs)
         finally:
-            self._stored_runs.reload()
             self._write_evaluations()
-            self.replay = self._new_replay()  # as if the run were resumed, so that both agree
+            self.method = self._new_method()  # as if the run were resumed, so that both agree
 
     def validate(self) -> tuple[Floats, Values]:
         """Evaluate the model at the study's random validation points."""
-        points = self.study.validation_points(self.study.validation)
-        points = np.delete(points, list(self._stored_runs.failed.lookup(points)), axis=0)
-        points = points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
-        stored = len(self._stored_runs.good.lookup(points))
-        with progress(len(points), stored) as advance, self._evaluator(advance) as evaluator:
-            outcomes = evaluator.outcomes(points)
-            rows = [row for row, outcome in enumerate(outcomes) if outcome is not None]
-            if outcomes and not rows:
-                evaluator.give_up()
-        return points[rows], np.array([outcomes[row] for row in rows])
+        points = self._problem.validation_points(self.study.validation)
+        good = succeeded(self._run_aside(points, Role.VALIDATION, self._settings.skips_failures))
+        return points_of(good, self._problem.dimension), values_of(good)
 
     def finish(self, worst_case: bool = False) -> Summary:
-        self._stored_runs.reload()
         self._write_evaluations()
-        layout = stored_layout(self.study, self._stored_runs)
+        layout = stored_layout(self.study, self._runs)
         if layout is None:
             raise ValueError("no run has succeeded; after mending the cause, add --retry-failed")
-        result, grid = self.replay.findings(layout.labels)
+        result = self.method.result(layout.labels, self.study.cautions)
         answers = Answers(result, layout, self.study.all_outputs)
         if worst_case:
-            self._run_worst_cases(answers)
+            cases = [case.point for own in answers.worst_cases.values() for case in own.values()]
+            points = np.unique(np.reshape(cases, (-1, self._problem.dimension)), axis=0)
+            self._run_aside(points, Role.WORST_CASE, skips_failures=True)
+            self._write_evaluations()
+        grid = self.method.surrogate()
         return results.write_results(
-            self._folder, self.study, answers, grid, self.batch, self._stored_runs
+            self._folder, self.study, answers, grid, self.batch, self._runs
         )
 
     def write_surrogate(self) -> None:
         """Write surrogate.npz again, and nothing else."""
-        layout = stored_layout(self.study, self._stored_runs)
-        result, grid = self.replay.findings(layout.labels if layout else ())
-        if grid is None:
+        layout, grid = stored_layout(self.study, self._runs), self.method.surrogate()
+        if grid is None or layout is None:
             raise ValueError("there is no grid, as the model failed at its centre; use result.npz")
-        results.write_surrogate(self._folder, self.study, grid, result.output_names)
+        results.write_surrogate(self._folder, self.study, grid, tuple(layout.labels))
 
-    def _run_worst_cases(self, answers: Answers) -> None:
-        cases = [case.point for sides in answers.worst_cases.values() for case in sides.values()]
-        points = np.unique(np.reshape(cases, (-1, len(self.study.inputs))), axis=0)
-        new = np.delete(points, list(self._stored_runs.all().lookup(points)), axis=0)
-        note_extra_points(self._stored_runs, new)
-        with progress(len(new), 0) as advance, self._evaluator(advance, skips=True) as evaluator:
-            evaluator.outcomes(new)
-        self._stored_runs.reload()
-        self._write_evaluations()
+    def _run_aside(self, points: Floats, role: Role, skips_failures: bool) -> list[Run]:
+        """Return the distinct rows at these points, which are run outside the budget."""
+        rows = list(dict.fromkeys(rows_at(points, self.study.inputs, self._runs, role)))
+        new = [run for run in rows if not run.is_paid]
+        with (
+            progress(len(rows), len(rows) - len(new)) as advance,
+            self._evaluator(advance, skips_failures) as evaluator,
+        ):
+            evaluator.evaluate(new)
+            if new and role is Role.VALIDATION and not succeeded(rows):
+                evaluator.give_up()
+        return rows
 
     def _write_evaluations(self) -> None:
-        results.write_evaluations(self._folder, self.study, self._stored_runs)
+        results.write_evaluations(self._folder, self.study, self._runs)
+
+    def _note_layout(self) -> None:
+        if self._runs.layout is None and (layout := self._receipts.layout()):
+            self._runs.note_layout(layout)
 
     @contextmanager
     def _evaluator(self, advance: Callable[[], None], skips: bool = False) -> Iterator[Evaluator]:
-        study, logs = self.study, self._folder.resolve() / "logs"
+        study, logs, receipts = self.study, self._folder.resolve() / "logs", self._receipts
         if study.simulator is None:
             raise ValueError(f"{study.path} has no model; use lejagrid ask and lejagrid tell")
         logs.mkdir(exist_ok=True)
-        receipts = Receipts(logs, study.identity())
 
-        layout = stored_layout(study, self._stored_runs)
-
-        def on_stored(point: Floats) -> None:
-            nonlocal layout
-            if layout is None and (layout := receipts.layout()):
-                self._stored_runs.note_layout(layout)
-            receipts.discard(point)
+        def on_result(run: Run) -> None:
+            self._note_layout()
+            receipts.discard(run)
             advance()
 
+        layout = stored_layout(study, self._runs)
         model = Attempts(study.simulator, study.sources, study.retries, logs, receipts, layout)
-        options = {
-            "skips_failures": skips or study.on_failure == "skip",
-            # The first run's axis becomes that of all.
-            "first_alone": any(source.axis is not None for source in study.sources),
-        }
         with (
             dask_executor(study.dask, model.abandon)
             if study.dask
             else LocalPool(self._jobs) as executor,
             Evaluator(
-                model, list(study.inputs), executor, self._stored_runs, on_stored, **options
+                model,
+                self._problem,
+                self._runs,
+                executor,
+                skips_failures=skips or self._settings.skips_failures,
+                # The first run's axis becomes that of all.
+                first_alone=any(source.axis is not None for source in study.sources),
+                model_for=lambda run: replace(model, run_id=run.id),
+                on_result=on_result,
             ) as evaluator,
         ):
             yield evaluator
@@ -173,29 +193,32 @@ def open_session(
     retry_failed: bool = False,
 ) -> Iterator[Session]:
     """Hold the folder's store. `restart` first moves the earlier results into a subfolder."""
+    for output in study.all_outputs:
+        if output.function:  # a mistake in its name shows now, not after the runs
+            _check_function(output)
     folder.mkdir(parents=True, exist_ok=True)
     if restart:
         _set_aside(folder)
     with Store(folder / STORE, accept_changes=accept_changes) as store:
         try:
-            stored_runs = StoredRuns(store, study.inputs, study.identity())
+            session = Session(study, folder, store, jobs, retry_failed)
         except StoreMismatchError as error:
             keep = "If the stored evaluations still hold, add --accept-changes. " * error.reusable
             raise ValueError(
                 f"{error}\n{keep}To start again, add --restart, which sets them aside, "
                 "or choose another --out."
             ) from None
-        receipts = Receipts(folder / "logs", study.identity())
-        if stored_runs.layout is None and (layout := receipts.layout()):
-            stored_runs.note_layout(layout)
-        for point, value in receipts:  # of evaluations that finished after their client had died
-            if len(point) == len(study.inputs):
-                store.record(point, value)
-                receipts.discard(point)
-        if retry_failed:
-            store.forget_failures()
-        stored_runs.reload()
-        yield Session(study, folder, stored_runs, jobs)
+        yield session
+
+
+def _read_problem(study: Study) -> tuple[Problem, Layout | None]:
+    """Return the problem, and the layout of its data."""
+    data, layout = None, None
+    if study.data is not None:
+        _, points, values, layout = read_runs(study.data, study)
+        data = points, values
+    given = as_data(data, study.inputs, study.on_failure == "skip", study.failed_values)
+    return Problem(study.inputs, study.correlation, given, study.failed_values), layout
 
 
 def _check_function(output: Output) -> None:

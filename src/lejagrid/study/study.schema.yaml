@@ -50,6 +50,7 @@ properties:
   method: {enum: [auto, grid]}
   seed: {type: integer, minimum: 0, default: 0}
   on_failure: {enum: [stop, skip], default: stop}
+  failed_values: {type: array, items: *text}
   data: *text
   tol: {type: number, minimum: 0, default: 0}
   rule: {enum: [leja, clenshaw-curtis], default: leja}

@@ -1,6 +1,5 @@
 """The content of summary.json. docs/formats.md describes it."""
 
-from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, TypeAlias
 
@@ -11,30 +10,25 @@ from lejagrid.analysis.result import Result
 from lejagrid.analysis.sobol import is_constant
 from lejagrid.analysis.surrogate import Surrogate
 from lejagrid.analysis.view import View
-from lejagrid.arrays import Floats
-from lejagrid.runner.known import Outcome
+from lejagrid.design.nearby import Nearby
 from lejagrid.study.answers import Answers
 from lejagrid.study.definition import Study
-from lejagrid.study.grid_verdict import reason_for_doubt
 from lejagrid.study.outputs import Output
 
 Summary: TypeAlias = dict[str, Any]
-Lookup: TypeAlias = Callable[[Floats], Mapping[int, Outcome]]  # finds stored runs by their points
 VERSION = 2
 PROBABILITIES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 
 
 def summarise(
-    study: Study, answers: Answers, grid: Surrogate | None, batch: int | None, lookup: Lookup
+    study: Study, answers: Answers, grid: Surrogate | None, batch: int | None, made: Nearby
 ) -> Summary:
-    result, outputs = answers.result, _outputs(answers, lookup)
+    result, outputs = answers.result, _outputs(answers, made)
     estimate, cautions = result.error.max(), list(result.warnings)
     if answers.derived is not None:
-        cautions += answers.derived.assessment.advice
+        cautions += [text for text in answers.derived.assessment.advice if text not in cautions]
     if study.method == "grid" and grid is not None:
-        doubt, estimate = reason_for_doubt(study, grid), grid.history.error_estimate[-1]
-        cautions = [*study.cautions, *[f"The study has not converged: {doubt}."] * bool(doubt)]
-        outputs = {name: entry | {"converged": not doubt} for name, entry in outputs.items()}
+        estimate = grid.history.error_estimate[-1]
     if study.strategy == "paper":
         cautions.append("Algorithm 1 misses what vanishes on its first nodes; 'auto' looks for it.")
     for name in np.array(answers.layout.labels)[is_constant(result.values)][:3]:
@@ -68,7 +62,7 @@ def summarise(
     return summary | {"outputs": outputs}
 
 
-def _outputs(answers: Answers, lookup: Lookup) -> Summary:
+def _outputs(answers: Answers, made: Nearby) -> Summary:
     # Each statistic is found for all of a result's columns at once.
     @cache
     def moments(result: Result) -> dict[str, Estimate]:
@@ -100,7 +94,7 @@ def _outputs(answers: Answers, lookup: Lookup) -> Summary:
         if output.name in yields:
             entry["yield"], *intervals["yield"] = _plain(yields[output.name])
         if output.name in answers.worst_cases:
-            entry["worst_case"] = _worst_case(output.name, answers, lookup)
+            entry["worst_case"] = _worst_case(output.name, answers, made)
         entries[output.name] = entry | {"intervals": intervals}
     return entries
 
@@ -117,15 +111,15 @@ def _description(output: Output, answers: Answers, view: View) -> Summary:
     return entry | {"converged": bool(view.result.converged[view.own].all())}
 
 
-def _worst_case(name: str, answers: Answers, lookup: Lookup) -> Summary:
+def _worst_case(name: str, answers: Answers, made: Nearby) -> Summary:
     sides = {}
     for side, (value, point) in answers.worst_cases[name].items():
         inputs = dict(zip(answers.result.names, point.tolist(), strict=True))
         sides[side] = {"predicted": value, "inputs": inputs}
-        for outcome in lookup(point[None]).values():
+        if run := made.at(point[None])[0]:
             pick = np.min if side == "lowest" else np.max
-            run = None if outcome is None else float(pick(answers.values_of(name, outcome[None])))
-            sides[side]["run"] = run
+            values = None if run.value is None else answers.values_of(name, run.value[None])
+            sides[side]["run"] = None if values is None else float(pick(values))
     return sides
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import lejagrid
+from lejagrid.design.nearby import Nearby
 from lejagrid.formats.text import suggestion
 from lejagrid.formats.yaml_file import parse_yaml
 from lejagrid.inputs.joint import Joint
@@ -39,7 +40,8 @@ def what_if(study: Study, folder: Path, changes: list[str]) -> Summary:
     answers = Answers(
         lejagrid.Result(result.assessment.with_tables(changed)), layout, study.all_outputs
     )
-    return summarise(study, answers, None, None, lambda _: {}) | {"changed": list(changed)}
+    summary = summarise(study, answers, None, None, Nearby(study.inputs, []))
+    return summary | {"changed": list(changed)}
 
 
 def _layout(summary: Summary, study: Study, folder: Path) -> Layout:

@@ -44,7 +44,7 @@ class Magnet(LinearisedMagnet):
         return self._outputs(offsets, self._nonlinear)
 
     @cached_property
-    def _saturating(self) -> SaturatingMagnet:
+    def saturating(self) -> SaturatingMagnet:
         return SaturatingMagnet(self._field.ampere_turns, self._whole_refinement)
 
     def _refuse_crossing(self, offsets: Floats) -> None:
@@ -52,9 +52,9 @@ class Magnet(LinearisedMagnet):
 
     def _nonlinear(self, offsets: Floats) -> BeamField:
         self._refuse_crossing(offsets)
-        if not self._saturating.can_follow(offsets):
+        if not self.saturating.can_follow(offsets):
             return self._remeshed(offsets)
-        return self._saturating.beam_field(offsets)
+        return self.saturating.beam_field(offsets)
 
     def _remeshed(self, offsets: Floats) -> BeamField:
         self._refuse_crossing(offsets)

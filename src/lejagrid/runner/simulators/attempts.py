@@ -35,10 +35,11 @@ class Attempts:
     receipts: Receipts | None = None
     layout: Layout | None = None  # if it is not known yet, the first run leaves it in `logs`
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
+    run_id: int = -1  # two runs at one point must not share a receipt
 
     def __call__(self, points: Floats) -> Values:
         (point,) = points
-        if self.receipts and (value := self.receipts.find(point)) is not None:
+        if self.receipts and (value := self.receipts.find(self.run_id, point)) is not None:
             return value[None]
         for attempt in range(self.retries):
             try:
@@ -69,7 +70,7 @@ class Attempts:
             kind = SetupError if isinstance(error, SetupError) else ModelError
             raise kind(f"{reason} (log: {folder})") from None
         if self.receipts:
-            self.receipts.write(point, values[0])
+            self.receipts.write(self.run_id, point, values[0])
         shutil.rmtree(folder, ignore_errors=True)
         return values
 

@@ -6,7 +6,8 @@ who leads, but by whether its own error still falls.
 
 import numpy as np
 
-from lejagrid.arrays import EPSILON, Floats, Mask, Values
+from lejagrid.arrays import EPSILON, Mask
+from lejagrid.design.checks import WeightedChecks
 from lejagrid.grids.interpolant import Interpolant
 
 _HEAD_START = 8  # points that the grid gets before the first scattered one
@@ -73,36 +74,24 @@ class Allocation:
     def is_due(self, told: int) -> bool:
         return told >= self._next_review
 
-    def review(
-        self, told: int, grid: Interpolant | None, points: Floats, values: Values, weights: Floats
-    ) -> None:
-        """Set the share, given the (m, ...) values at the checks so far, and their weights."""
+    def review(self, told: int, grid: Interpolant | None, checks: WeightedChecks) -> None:
+        """Set the share, given the checks so far."""
         self._next_review = max(told + 2, int(_REVIEW_GROWTH * told))
-        if grid is None or len(points) < _FEWEST_CHECKS:
+        if grid is None or len(checks.points) < _FEWEST_CHECKS:
             return
-        magnitude = np.abs(values).max(axis=0)
-        on_grid = np.abs(grid.values).max(axis=0) + np.finfo(float).tiny
-        magnitude = np.where(magnitude > 0, magnitude, on_grid)
-
-        def rms(differences: Values) -> Floats:
-            squares = np.abs(differences / magnitude) ** 2
-            return np.sqrt(np.average(squares, axis=0, weights=weights))
-
-        error = rms(grid.extrapolate(points) - values)
-        inexact = error > _ROUND_OFF
+        errors = checks.relative_errors(grid, _ROUND_OFF)
+        inexact = errors > 0
         if not inexact.any():  # only a scattered point can still show anything new
             self._share, self.error, self.is_stalled = 1.0, 0.0, False
             return
-        earlier = grid.with_values(grid.values[: int(np.ceil(len(grid.values) / _LOOK_BACK))])
-        earlier_error = rms(earlier.extrapolate(points) - values)[inexact]
-        spread = np.maximum(rms(values - values.mean(axis=0)), _ROUND_OFF)[inexact]
-        error = error[inexact]
-        self.error = float((error / spread).max())
+        errors = errors[inexact]
+        self.error = float(errors.max())
 
-        stalled = error > _POOR * spread
-        if len(points) >= _CHECKS_FOR_TREND:
-            slow_share = np.where(error > _GOOD * spread, _SLOW_SHARE, _SLOW_SHARE_IF_GOOD)
-            stalled |= error > slow_share * earlier_error
+        stalled = errors > _POOR
+        if len(checks.points) >= _CHECKS_FOR_TREND:
+            earlier = grid.with_values(grid.values[: int(np.ceil(len(grid.values) / _LOOK_BACK))])
+            slow_share = np.where(errors > _GOOD, _SLOW_SHARE, _SLOW_SHARE_IF_GOOD)
+            stalled |= errors > slow_share * checks.relative_errors(earlier, _ROUND_OFF)[inexact]
         self._set_share(stalled, inputs=len(grid.names), grid_size=len(grid.values))
 
     def _set_share(self, stalled: Mask, inputs: int, grid_size: int) -> None:

@@ -1,0 +1,94 @@
+"""Build a surrogate on a Smolyak or tensor grid."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+
+from lejagrid.analysis.surrogate import Surrogate
+from lejagrid.arrays import as_count
+from lejagrid.design.grid import StoredNodes, grid_name
+from lejagrid.design.problem import Problem, Settings
+from lejagrid.design.runs import Role
+from lejagrid.grids.axis import axes_of
+from lejagrid.grids.fixed import smolyak_indices, tensor_indices
+from lejagrid.grids.history import History
+from lejagrid.grids.index_set import IndexSet
+from lejagrid.inputs.distributions import Inputs
+from lejagrid.methods.storage import StoreLike, open_runs
+from lejagrid.rules.rule import Rule
+from lejagrid.rules.selection import RULES, rules_for
+from lejagrid.runner.evaluator import Evaluator, Model, checked_executor
+
+
+def smolyak(
+    model: Model,
+    inputs: Inputs,
+    level: int,
+    rule: str = "clenshaw-curtis",
+    *,
+    executor: Executor | None = None,
+    store: StoreLike = None,
+) -> Surrogate:
+    """Build a surrogate on the isotropic sparse grid whose levels sum to at most `level`.
+
+    Level ℓ has 2^ℓ + 1 Clenshaw-Curtis nodes (level 0 has one), or ℓ + 1 Leja nodes. The other
+    arguments are those of `adapt`.
+
+    >>> from scipy import stats
+    >>> smolyak(lambda y: y.sum(axis=1), [stats.uniform()] * 2, level=2).points.shape
+    (13, 2)
+    """
+    rules = rules_for(inputs, rule, nested=True)
+    indices = smolyak_indices(RULES[rule].size, len(rules), as_count("level", level, 0))
+    return _on_fixed_grid(model, rule, rules, indices, executor, store)
+
+
+def tensor(
+    model: Model,
+    inputs: Inputs,
+    levels: int | Sequence[int],
+    rule: str = "leja",
+    *,
+    executor: Executor | None = None,
+    store: StoreLike = None,
+) -> Surrogate:
+    """Build a surrogate on a full grid, with a level for each input or one for all.
+
+    `rule` may also be "gauss", with ℓ + 1 nodes at level ℓ. Otherwise as `smolyak`.
+
+    >>> from scipy import stats
+    >>> tensor(lambda y: y.sum(axis=1), [stats.uniform()] * 2, levels=[2, 4]).points.shape
+    (15, 2)
+    """
+    rules = rules_for(inputs, rule, nested=False)
+    each = np.atleast_1d(np.array(levels, dtype=object)).tolist()
+    if np.ndim(levels) == 0:
+        each *= len(rules)
+    if len(each) != len(rules):
+        raise ValueError(f"levels must have {len(rules)} entries, one an input, not {len(each)}")
+    indices = tensor_indices(RULES[rule].size, [as_count("a level", level, 0) for level in each])
+    return _on_fixed_grid(model, rule, rules, indices, executor, store)
+
+
+def _on_fixed_grid(
+    model: Model,
+    rule: str,
+    rules: dict[str, Rule],
+    indices: IndexSet,
+    executor: Executor | None,
+    store: StoreLike,
+) -> Surrogate:
+    axes, executor = axes_of(rules, indices), checked_executor(model, executor)
+    problem = Problem({name: own.marginal for name, own in rules.items()})
+    sizes = "" if RULES[rule].nested else f" of {[len(axis.nodes) for axis in axes]} nodes"
+    with open_runs(store, model, problem, Settings("fixed", indices.size)) as runs:
+        name = grid_name(f"{rule} on a fixed grid{sizes}", runs)
+        stored = StoredNodes(len(axes), [run for run in runs.rows if run.sequence == name])
+        axes = [replace(axis, nodes=stored.merged(k, axis.nodes)) for k, axis in enumerate(axes)]
+        points = indices.points([axis.nodes for axis in axes])
+        with Evaluator(model, problem, runs, executor) as evaluator:
+            values = evaluator.values_at(points, Role.GRID, name, indices.term)
+    history = History(np.array([indices.size]), np.array([np.nan]), "fixed")
+    return Surrogate(axes, indices, values, history)

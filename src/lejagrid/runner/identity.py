@@ -1,0 +1,73 @@
+"""What a store's runs are of, and whether a new call is of the same."""
+
+import re
+import zlib
+from collections.abc import Mapping
+
+import numpy as np
+
+from lejagrid.inputs.discrete import Discrete
+from lejagrid.inputs.marginal import Marginal
+
+CONTENT = "the content of "  # and the name of a file that defines the model
+_LAYOUT = ("the inputs", "the outputs")  # stored rows mean nothing if these facts change
+_SAME_NUMBER = 1e-6  # in spreads; another machine may round a quantile the other way
+_NUMBER = re.compile(r"(?<![\w.])-?\d[\d.]*(?:e[-+]\d+)?(?![\w%])")
+
+
+class StoreMismatchError(ValueError):
+    """The store was made for something else; `reusable` tells whether its rows still fit."""
+
+    def __init__(self, store: object, changes: Mapping[str, str]) -> None:
+        lines = "".join(f"\n  {name}: {change}" for name, change in changes.items())
+        super().__init__(f"{store} holds the evaluations of another study:{lines}")
+        self.reusable = keeps_layout(changes)
+
+
+def keeps_layout(changes: Mapping[str, str]) -> bool:
+    return changes.keys().isdisjoint(_LAYOUT)
+
+
+def describe_inputs(marginals: Mapping[str, Marginal]) -> dict[str, str]:
+    facts = {"the inputs": ", ".join(marginals)}
+    return facts | {f"input {name}": _describe(marginal) for name, marginal in marginals.items()}
+
+
+def find_changes(
+    stored: Mapping[str, str], identity: Mapping[str, str], marginals: Mapping[str, Marginal]
+) -> dict[str, str]:
+    """Say how each fact has changed. One that the store never noted has not, unless of a file."""
+    spreads = {f"input {name}": marginal.spread for name, marginal in marginals.items()}
+    changes = {
+        name: f"was {stored[name]}; is {text}"
+        for name, text in identity.items()
+        if not _is_same(stored.get(name, text), text, _SAME_NUMBER * spreads.get(name, 0))
+    }
+    if "the outputs" in stored and "the outputs" in identity:  # both are of study files
+        new_files = [name for name in identity if name.startswith(CONTENT) and name not in stored]
+        changes |= dict.fromkeys(new_files, "was no part of the model")
+    return changes
+
+
+def _is_same(old: str, new: str, slack: float) -> bool:
+    if not slack or _NUMBER.split(old) != _NUMBER.split(new) or "checksum" in old:
+        return old == new
+    pairs = zip(_NUMBER.findall(old), _NUMBER.findall(new), strict=True)
+    return all(abs(float(a) - float(b)) <= slack for a, b in pairs)
+
+
+def _describe(marginal: Marginal) -> str:
+    if marginal.lower == marginal.upper:
+        return f"the constant {marginal.lower:.15g}"
+    # The odd factor keeps a round spread from lying on the edge between two precisions.
+    digits = 8 - int(np.floor(np.log10(marginal.spread * 1.234567)))
+    quantiles = marginal.quantile(np.array([0.1, 0.5, 0.9]))
+    lower, upper, *inner = (
+        f"{round(float(x), digits) + 0.0:.15g}"
+        for x in (marginal.lower, marginal.upper, *quantiles)
+    )
+    text = f"on [{lower}, {upper}], 10/50/90% at {'/'.join(inner)}"
+    if isinstance(density := marginal.density, Discrete):
+        checksum = zlib.crc32(np.r_[density.atoms, density.probabilities.round(9)].tobytes())
+        text += f", {len(density.atoms)} values (checksum {checksum:08x})"
+    return text
