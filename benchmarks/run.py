@@ -16,6 +16,7 @@ if __name__ == "__main__":
         import ablation
 
         import accuracy
+        import crossed
         import growth
         import intervals
         import magnet
@@ -35,6 +36,7 @@ if __name__ == "__main__":
             "rough": lambda: rough.report(folder),
             "ablation": ablation.report,
             "intervals": intervals.report,
+            "crossed": crossed.report,
             "smooth": smooth.report,
             "scale": scale.report,
             "workers": workers.report,

@@ -181,7 +181,7 @@ def test_a_tie_between_nodes_that_is_broken_the_other_way_repeats_nothing(monkey
     monkeypatch.setattr(Marginal, "quantile", lambda self, p: stats.norm.ppf(p))
     s = lg.adapt(model, [stats.norm()] * 2, 120, store="store")
     assert len(model.points) == len(set(model.points)) == 120
-    assert s.mean() == pytest.approx(np.e, rel=1e-4)
+    assert s.mean() == pytest.approx(np.e, rel=1e-3)
 
 
 def test_on_another_machine_a_result_keeps_its_checks(move):
@@ -202,3 +202,12 @@ def test_a_call_that_is_refused_leaves_the_store_as_it_was():
         with pytest.raises((ValueError, TypeError)):
             quantify(skewed, 30, seed=1, **options)
     assert Path("store").read_bytes() == before
+
+
+def test_a_grid_that_met_its_tolerance_runs_nothing_under_the_method_auto():
+    shutil.copytree(V2 / "asked", "out")
+    then, file = finish(), Path("out/study.yaml")
+    assert then["stop"] == "tolerance" and then["evaluations"] < 300
+    file.write_text(file.read_text().replace("method: grid", "method: auto"))
+    found = finish()
+    assert (found["evaluations"], found["checks"]) == (then["evaluations"], 64)

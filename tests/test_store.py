@@ -121,3 +121,13 @@ def test_a_run_killed_while_a_reader_blocks_the_store_loses_none_either():
 def test_a_commit_is_synced_with_its_folder():
     with closing(Database(Path("store"), upsert="")) as database:
         assert database.pragma("synchronous") == 3  # EXTRA
+
+
+@pytest.mark.filterwarnings("ignore:.*not converged")
+def test_a_point_at_which_another_rule_failed_is_not_asked_for_again():
+    def model(y):
+        return np.where(y[:, 0] > -1, y[:, 0], np.nan)
+
+    with pytest.raises(lg.ModelError):
+        lg.adapt(model, [UNIT], 9, "clenshaw-curtis", store="store")
+    assert len(lg.quantify(model, [UNIT], 30, store="store").points) == 30

@@ -99,11 +99,8 @@ def ask(
         points = session.wanted()
         if not len(points):
             _announce(session.finish(), out)
-        names, whole = list(session.study.inputs), session.study.whole
-        rows = [
-            [round(x) if name in whole else x for name, x in zip(names, point, strict=True)]
-            for point in points.tolist()
-        ]
+        names, spelling = list(session.study.inputs), session.study.spelling
+        rows = [spelling.cells(names, point) for point in points.tolist()]
         sys.stdout.write(format_csv(names, rows))
 
 
@@ -139,7 +136,7 @@ def what_if(
     from lejagrid.report.terminal import format_summary
     from lejagrid.study import what_if
 
-    summary = what_if.what_if(definition, out, changes or [])
+    summary = what_if.what_if(definition, out, changes or [], in_full=as_json)
     for warning in summary["warnings"]:
         _say(f"warning: {warning}")
     print(json.dumps(summary, indent=2) if as_json else format_summary(summary))
@@ -153,12 +150,13 @@ def evaluate(
     """Print a surrogate's values at the given points as CSV."""
     from lejagrid.formats.columns import format_evaluations
     from lejagrid.formats.csv_file import read_columns
+    from lejagrid.inputs.marginal import words_of
 
     loaded = lejagrid.load(surrogate)
-    numbers = read_columns(points, loaded.names).numbers
-    sys.stdout.write(
-        format_evaluations(loaded.names, loaded.output_names, numbers, loaded(numbers))
-    )
+    words = words_of(loaded.assessment.joint.tables) if isinstance(loaded, lejagrid.Result) else {}
+    numbers = read_columns(points, loaded.names, words=words).numbers
+    text = format_evaluations(loaded.names, loaded.output_names, numbers, loaded(numbers), words)
+    sys.stdout.write(text)
 
 
 def _read(study: Path) -> "Study":

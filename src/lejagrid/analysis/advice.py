@@ -73,6 +73,14 @@ def unconverged(
     return messages
 
 
+def heavy_tails(names: Sequence[str]) -> str:
+    return (
+        f"{', '.join(names[:_NAMED])}: much of the variance lies so far out in the inputs' tails "
+        "that it has no upper bound here. Use quantiles, derive the logarithm, or truncate the "
+        "inputs."
+    )
+
+
 def _cause(output: Symptoms, target: float, checks: float, points_per_input: float) -> str:
     if not np.isfinite(output.error) or (output.error <= target and checks < CHECKS_TO_CONVERGE):
         return "unchecked"

@@ -6,23 +6,28 @@ from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
-from scipy import special
 from threadpoolctl import threadpool_limits
 
-from lejagrid.analysis import what_if
-from lejagrid.analysis.advice import CHECKS_TO_CONVERGE, Symptoms, percent, unconverged
+from lejagrid.analysis import failure_share, what_if
+from lejagrid.analysis.advice import CHECKS_TO_CONVERGE, Symptoms, heavy_tails, percent, unconverged
+from lejagrid.analysis.census import Census
+from lejagrid.analysis.derived import of_predictions, of_runs
 from lejagrid.analysis.estimate import Estimate, SobolEstimates
-from lejagrid.analysis.intervals import Checks
+from lejagrid.analysis.intervals import Checks, Enumerated, Evidence
 from lejagrid.analysis.outputs import Outputs, gather, sample, sample_size
 from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.sensitivity import PickFreeze, sobol_estimates
 from lejagrid.analysis.sobol import is_constant
+from lejagrid.analysis.stand_ins import StandIn, find_stand_in
 from lejagrid.analysis.surrogate import Surrogate, without_history
+from lejagrid.analysis.tails import tail_sample
 from lejagrid.analysis.verdict import DEFAULT_TARGET
-from lejagrid.arrays import Floats, Mask, Values, as_values, shaped_like
+from lejagrid.analysis.weighted import Weighted
+from lejagrid.arrays import Floats, Mask, Values, shaped_like
 from lejagrid.formats.columns import component_names
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.quantile_table import QuantileTable
+from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.regression.fit import Fit
 from lejagrid.regression.trend import convergence_rates
 
@@ -37,10 +42,12 @@ class Assessment:
     joint: Joint  # the inputs now, which need not be those of the fit
     record: Record
     function: Callable[[Values], Any] | None = None  # from the model's outputs to derived ones
+    thinning: int = 1  # the surrogate is sampled at so many times fewer points
 
     @property
     def values(self) -> Values:
-        return self.derived(self.fit.evaluations.values.copy())
+        values = self.fit.evaluations.values
+        return values.copy() if self.function is None else of_runs(self.function, values)
 
     def with_tables(self, changed: Mapping[str, QuantileTable]) -> "Assessment":
         """Return the same for other distributions of some inputs."""
@@ -54,25 +61,24 @@ class Assessment:
 
     def predict(self, points: Floats) -> Values:
         """Evaluate the surrogate, with no check of the points."""
-        return self.derived(shaped_like(self.fit.blend(points), self.fit.evaluations.values))
+        predicted = shaped_like(self.fit.blend(points), self.fit.evaluations.values)
+        return self.derived(self.census.corrected(points, predicted) if self.census else predicted)
 
-    def derived(self, values: Values) -> Values:
+    def derived(self, predicted: Values) -> Values:
         if self.function is None:
-            return values
-        try:
-            derived = as_values(self.function(values), len(values))
-        except ValueError as error:
-            raise ValueError(f"the derived output: {error}") from error
-        if not np.isfinite(derived).all():
-            raise ValueError("the derived output is not finite at some values of the outputs")
-        return derived
+            return predicted
+        return of_predictions(self.function, predicted, self.fit.evaluations.values)
+
+    @cached_property
+    def census(self) -> Census | None:
+        return Census.of(self.joint, self.fit.evaluations) if self.record.is_repeatable else None
 
     @cached_property
     def blind_predictions(self) -> tuple[Floats, Values, Values]:
         rows, values = np.flatnonzero(self.fit.evaluations.weights), self.values
-        predicted = (
-            self.derived(self.fit.predicted[: len(rows)].copy()) if len(rows) else values[:0]
-        )
+        predicted = values[rows]
+        if len(rows) and not self.census:
+            predicted = self.derived(self.fit.predicted[: len(rows)].copy())
         return self.fit.evaluations.points[rows], values[rows], predicted
 
     @cached_property
@@ -81,31 +87,54 @@ class Assessment:
 
     @cached_property
     def converged(self) -> Mask:
+        if self.objections or self.census:
+            return np.full(np.shape(self.error), not self.objections)[()]
         if self._grid_doubt is not None:
             return np.full(np.shape(self.error), not self._grid_doubt)[()]
-        enough = self.checks.count >= CHECKS_TO_CONVERGE and not self.excursions
-        return (self.error_bound <= self.target) & (enough and not self.is_constant.all())
+        enough = self.checks.count >= CHECKS_TO_CONVERGE and not self.is_constant.all()
+        return (self.error_bound <= self.target) & enough
 
     @property
     def unseen(self) -> float:
+        if self.census:
+            return 0.0
         return 1 - 0.05 ** (1 / self.checks.count) if self.checks.count else 1.0
 
     @cached_property
     def failure_share(self) -> Estimate:
-        checks = self.checks
-        n = checks.weights.sum() ** 2 / np.sum(checks.weights**2) if len(checks.weights) else 0
-        if not n:
-            return Estimate(np.float64(np.nan), np.float64(0), np.float64(1))
-        k = n * np.average(~checks.succeeded, weights=checks.weights)
-        lower = special.betaincinv(k, n - k + 1, 0.025) if k else 0
-        upper = special.betaincinv(k + 1, n - k, 0.975) if k < n else 1
-        return Estimate(k / n, np.float64(lower), np.float64(upper))
+        if self.census:
+            cells = self.census.population()
+            return Estimate(*np.clip(cells.probability(cells.values < 0), 0, 1))
+        if self._sampled_odds is None or self._is_unchecked:
+            return failure_share.counted(self.checks)
+        return failure_share.predicted(self._sampled_odds, self._checks_as_drawn)
+
+    @cached_property
+    def objections(self) -> list[str]:
+        """Why the checks say nothing about these inputs, so that there are no intervals."""
+        found = [*self.record.objections, *self.excursions]
+        if self._stand_in and self._stand_in.swamps_others:
+            found.append(str(self._stand_in))
+        if self._always_fails:
+            found.append(
+                "The model is expected to fail for all, or nearly all, of the new inputs. So "
+                "there are no statistics."
+            )
+        return found
 
     @cached_property
     def advice(self) -> list[str]:
         """The warnings that name the outputs which have not converged."""
-        if self.excursions:
+        if self.objections or self.census:
             return []
+        if self._stand_in and not self.converged.all():
+            return [str(self._stand_in), *self._causes()]
+        names = np.array(self._names)[np.ravel(self.converged & np.isinf(self.std.upper))]
+        if len(names) and self.checks.count >= CHECKS_TO_CONVERGE:
+            return [heavy_tails(names.tolist()), *self._causes()]
+        return self._causes()
+
+    def _causes(self) -> list[str]:
         if (doubt := self._grid_doubt) is not None:
             return [f"The study has not converged: {doubt}."] if doubt else []
         if self.is_constant.all() and self.checks.count >= CHECKS_TO_CONVERGE:
@@ -129,22 +158,62 @@ class Assessment:
 
     @cached_property
     def excursions(self) -> list[str]:
-        return what_if.excursions(self.fit.blend.joint, self.joint)
+        return what_if.excursions(self.fit.blend.joint, self.joint, self._all_points)
 
     @cached_property
     def checks(self) -> Checks:
-        fit, points = self.fit, self.fit.evaluations.check_points
-        succeeded = np.arange(len(points)) < np.count_nonzero(fit.evaluations.weights)
-        weights, mismatch = what_if.reweigh(fit.blend.joint, self.joint, points)
-        weights *= fit.evaluations.check_weights
-        return Checks(succeeded, fit.expected_success, fit.success is not None, weights, mismatch)
+        drawn, points = self._checks_as_drawn, self.fit.evaluations.check_points
+        weights, mismatch = what_if.reweigh(self.fit.blend.joint, self.joint, points)
+        weights *= drawn.weights * (not self.objections)
+        return replace(drawn, weights=weights, mismatch=mismatch)
+
+    @cached_property
+    def _checks_as_drawn(self) -> Checks:
+        fit, weights = self.fit, self.fit.evaluations.check_weights
+        succeeded = np.arange(len(weights)) < np.count_nonzero(fit.evaluations.weights)
+        return Checks(succeeded, fit.expected_success, fit.success is not None, weights, 0.0)
+
+    @property
+    def _is_unchecked(self) -> bool:
+        return bool(self.record.objections or self.excursions)
+
+    @property
+    def _all_points(self) -> Floats:
+        return np.r_[self.fit.evaluations.points, self.fit.evaluations.failed]
+
+    @property
+    def _odds(self) -> Callable[[Floats], Floats] | None:
+        """Gives more than 1/2 at the points where the model is expected to succeed."""
+        if self.census:
+            return self.census.odds
+        success = self.fit.success
+        return None if success is None else lambda points: success(points)[:, 0]
+
+    @cached_property
+    def _sampled_odds(self) -> Floats | None:
+        """Those at random points of changed inputs, of which the checks are no sample."""
+        if self._odds is None or self.joint is self.fit.blend.joint:
+            return None
+        return self._odds(self.joint.points(sobol_points(len(self.joint.names), 2**12, [1])))
+
+    @property
+    def _always_fails(self) -> bool:
+        return self._sampled_odds is not None and bool(np.quantile(self._sampled_odds, 0.99) < 0.5)
+
+    @cached_property
+    def _stand_in(self) -> StandIn | None:
+        return None if self.census else find_stand_in(self.fit.evaluations.values)
+
+    @property
+    def _names(self) -> list[str]:
+        return component_names(self.record.output_names or ["output"], np.size(self.error))
 
     @cached_property
     def polynomial(self) -> tuple[Surrogate, Mask] | None:
         """The polynomial, and the real columns whose statistics are exactly its own."""
         blend = self.fit.blend
         altered = self.function or self.joint is not blend.joint or self.joint.pairs
-        if blend.polynomial is None or altered or self.fit.success is not None:
+        if blend.polynomial is None or altered or self.census or self.fit.success is not None:
             return None
         alone = np.ones(len(blend.offset), dtype=bool)
         for term in blend.terms:
@@ -161,10 +230,22 @@ class Assessment:
         predicted = self.derived(fit.predicted.copy()) if len(fit.predicted) else good
         width = max(len(self.joint.names), len(fit.blend.offset), self.values[0].size)
         size = _PROCESS_SAMPLES if fit.blend.centres else _POLYNOMIAL_SAMPLES
+        size = sample_size(size, width, self.thinning)
+
+        def weighted() -> Weighted:
+            if self.census:
+                cells = self.census.population()
+                weights = cells.weights * (cells.values >= 0)
+                return cells._replace(values=self.values[cells.values], weights=weights)
+            with threadpool_limits(1):
+                return tail_sample(self.predict, self.joint, self._odds, size // 2)
+
         with threadpool_limits(1):
-            parts = sample(self.predict, self.joint, fit.success, sample_size(size, width))
+            parts = sample(self.predict, self.joint, self._odds, size)
         values = np.concatenate([good, predicted[len(good) :]])
-        return gather(parts, values, predicted, self.checks, exact)
+        evidence = Enumerated if self.census and not self.objections else Evidence
+        found = gather(parts, values, predicted, self.checks, exact, weighted, evidence)
+        return replace(found, unit=found.unit * np.nan) if self._always_fails else found
 
     @cached_property
     def std(self) -> Estimate:
@@ -202,7 +283,7 @@ class Assessment:
                 np.ravel(self.fit.noise),
                 np.ravel(self.fit.interpolation_error),
             )
-        names = component_names(self.record.output_names or ["output"], len(std))
+        names = self._names
         scale = np.maximum(std, np.finfo(float).tiny)
         with np.errstate(over="ignore"):
             noise, interpolation = noise / scale, interpolation / scale
@@ -245,9 +326,9 @@ class Assessment:
             exact[:] = alone.reshape(len(std), -1).all(axis=1)
             polynomial = without_history(real.with_values(shaped_like(real.values, found.like)))
         # Where the model fails, the surrogate is a guess.
-        guessed = self.failure_share.upper if self.checks.any_failure else 0
+        guessed = self.failure_share.upper if self.fit.success is not None else 0
         error = np.hypot(self.error_bound, np.sqrt(guessed))
-        cost = len(blend.offset) + blend.centres
+        cost = (len(blend.offset) + blend.centres) * self.thinning
         return sobol_estimates(
             PickFreeze(standardised, self.joint, cost),
             polynomial,

@@ -17,6 +17,7 @@ import numpy as np
 from scipy import special
 
 from lejagrid.analysis.estimate import Estimate
+from lejagrid.analysis.weighted import Weighted, sampling_doubt
 from lejagrid.arrays import EPSILON, Floats, Mask
 from lejagrid.regression.selection import FEWEST_CHECKS
 
@@ -28,6 +29,10 @@ _TABLE_ACCURACY = 1e-6  # of the inputs' quantiles, from which the sample is dra
 _ATOM_COUNT, _ATOM_REACH = 3, 3.0  # checks with one value; errors within which it attracts
 _RARE_REGION = 0.4  # over the number of checks: its probability times its relative misfit,
 _RARE_LIMIT = 3.0  # but at most this many times the measured error
+# The sample is too thin for a moment if so small a share of its points holds so much of it,
+_THIN_SHARE, _THIN_PART = 1 / 8192, 0.05
+_FEWEST_BEYOND = 30  # and for a quantile with fewer points beyond it.
+_EXACT = 1e-6  # only a surrogate with so small a relative error is believed in the far tails
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,7 @@ class Evidence:
     checks: Checks
     exact: tuple[float, float] | None  # the surrogate's mean and standard deviation, if known
     round_off: float
+    weighted: Callable[[], Weighted]  # a second sample, of the far tails; it is drawn if needed
 
     @cached_property
     def error(self) -> float:
@@ -120,6 +126,17 @@ class Evidence:
         return Estimate(*np.maximum(found, 1 if order == 4 else -np.inf))
 
     def quantile(self, probability: float) -> Estimate:
+        plain = self._plain_quantile(probability)
+        if min(probability, 1 - probability) * len(self.sample) >= _FEWEST_BEYOND:
+            return plain
+        value, lower, upper = self.weighted().quantile(probability)
+        half = self.shift_near(value) + self.round_off
+        if self._is_exact and not self.checks.any_failure:
+            return Estimate(value, lower - half, upper + half)
+        value = (max if probability > 0.5 else min)(value, plain.value)  # which has the noise
+        return Estimate(value, min(lower - half, plain.lower), max(upper + half, plain.upper))
+
+    def _plain_quantile(self, probability: float) -> Estimate:
         value = _quantile(self.ordered, probability)
         parts = [_quantile(part, probability) for part in self._ordered_parts]
         half = np.hypot(self.shift_near(value), sampling_doubt(parts)) + self.round_off
@@ -209,6 +226,10 @@ class Evidence:
         """How far the mean may move through a region that misfits badly, and that no check hit."""
         return min(_RARE_REGION * self._location[1] / self.checks.count, _RARE_LIMIT * self.error)
 
+    @property
+    def _is_exact(self) -> bool:
+        return self.error_bound <= _EXACT * self._location[1]
+
     @cached_property
     def _mean(self) -> float:
         return self.mean().value
@@ -234,8 +255,13 @@ class Evidence:
         plain = float(on_sample.mean())
         sampling = sampling_doubt([on_sample[part].mean() for part in self.replicates])
         sampling += _TABLE_ACCURACY * on_sample.std()
+        below = above = 0.0  # what the far tails may add
         if self.exact is not None and degree <= 2:  # two points integrate a parabola exactly
             plain, sampling = float(g(self.exact[0] + self.exact[1] * np.array([-1, 1])).mean()), 0
+        elif _is_thin(np.abs(on_sample - plain)):
+            far = self.weighted().average(g(self.weighted().values))
+            plain, sampling = (far.value, 0) if self._is_exact else (plain, sampling)
+            below, above = max(plain - far.lower, 0), max(far.upper - plain, 0)
         terms = checks.succeeded * (g(self.values) - plain)
         terms -= checks.expected * (g(self.predicted) - plain)
         correction, doubt = checks.correction(terms)
@@ -251,7 +277,26 @@ class Evidence:
         measured += 2 * checks.mismatch * steepness * self.error
         round_off = (self.round_off + 16 * EPSILON) * steepness
         centre, half = plain + correction, float(np.hypot(measured, sampling) + round_off)
-        return Estimate(plain + trusted * correction, centre - half, centre + half)
+        return Estimate(plain + trusted * correction, centre - half - below, centre + half + above)
+
+
+class Enumerated(Evidence):
+    """An output that is known at every combination of the inputs, which `weighted` lists."""
+
+    error = error_bound = 0.0
+
+    @cached_property
+    def imitation(self) -> Floats:
+        return self.sample
+
+    def quantile(self, probability: float) -> Estimate:
+        value, lower, upper = self.weighted().quantile(probability)
+        lower, upper = np.clip([lower, upper], *np.sort(self.weighted().values)[[0, -1]])
+        return Estimate(value, lower - self.round_off, upper + self.round_off)
+
+    def _expect(self, g: Callable[[Floats], Floats], *_: Any, **__: Any) -> Estimate:
+        value, lower, upper = self.weighted().average(g(self.weighted().values))
+        return Estimate(value, lower - self.round_off, upper + self.round_off)
 
 
 def probability(conditions: Sequence[tuple[Evidence, float, float]]) -> Estimate:
@@ -269,6 +314,12 @@ def probability(conditions: Sequence[tuple[Evidence, float, float]]) -> Estimate
         return met
 
     first, checks = conditions[0][0], conditions[0][0].checks
+    if isinstance(first, Enumerated):
+        cells = [(output.weighted().values, lower, upper) for output, lower, upper in conditions]
+        inside_all = np.all([(q >= lower) & (q <= upper) for q, lower, upper in cells], axis=0)
+        found, unseen = first.weighted().probability(inside_all), 3 / len(first.sample)
+        margins = np.array([0, -unseen, unseen]) * bool(first.weighted().replicates)
+        return Estimate(*np.clip(found + margins, 0, 1))
     if checks.count < FEWEST_CHECKS:
         within = [(e.sample >= lower) & (e.sample <= upper) for e, lower, upper in conditions]
         return Estimate(float(np.all(within, axis=0).mean()), 0.0, 1.0)
@@ -280,20 +331,16 @@ def probability(conditions: Sequence[tuple[Evidence, float, float]]) -> Estimate
     jump = min(checks.student * np.sqrt(misjudged / checks.count), 3 * misjudged)
     slip = first.failure_doubt(lambda q: np.full_like(q, max(value, 1 - value)))
     other = np.hypot(sampling_doubt([met[part].mean() for part in first.replicates]), slip)
-    # What the sample can still miss; if an output never moved, what the checks can.
-    is_flat = any(np.ptp(output.sample) == 0 for output, _, _ in conditions)
+    # What the sample can still miss; if no output ever moved, what the checks can.
+    is_flat = all(np.ptp(output.sample) == 0 for output, _, _ in conditions)
     other += 3 / (checks.count if is_flat else len(met))
     below, above = (np.hypot(max(band, jump), other) for band in (value - least, most - value))
     return Estimate(value, max(value - below, 0.0), min(value + above, 1.0))
 
 
-def sampling_doubt(replicates: Sequence[float] | Floats) -> Any:
-    """Return a bound on the error of the mean of independent replicates.
-
-    It holds at 99.9%, since every study uses the same sample, and a miss would repeat in all.
-    """
-    n = len(replicates)
-    return special.stdtrit(n - 1, 0.9995) * np.std(replicates, axis=0, ddof=1) / np.sqrt(n)
+def _is_thin(sizes: Floats) -> bool:
+    few = max(int(_THIN_SHARE * len(sizes)), 1)
+    return bool(np.partition(sizes, -few)[-few:].sum() > _THIN_PART * sizes.sum())
 
 
 def _quantile(ordered: Floats, probability: float) -> float:

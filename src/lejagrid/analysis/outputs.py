@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
 
 from lejagrid.analysis.intervals import Checks, Evidence
+from lejagrid.analysis.weighted import Weighted
 from lejagrid.arrays import CONSTANT_WITHIN, Floats, Values, real_columns
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.sobol_points import sobol_points
-from lejagrid.regression.blend import Blend
 
 _REPLICATES = 8
 _SAMPLED_NUMBERS = 2**24  # points times outputs, or times inputs
@@ -37,20 +38,24 @@ class Outputs:
         return scaled.reshape(self.shape)
 
 
-def sample_size(largest: int, width: int) -> int:
+def sample_size(largest: int, width: int, thinning: int) -> int:
     """Return a power of two, of at most `largest`, at which so many columns fit the memory."""
-    return min(largest, max(2**12, 2 ** ((_SAMPLED_NUMBERS // width).bit_length() - 1)))
+    fitting = 2 ** ((_SAMPLED_NUMBERS // width).bit_length() - 1)
+    return max(2**12, min(largest, fitting) // thinning)
 
 
 def sample(
-    surrogate: Callable[[Floats], Values], joint: Joint, success: Blend | None, size: int
+    surrogate: Callable[[Floats], Values],
+    joint: Joint,
+    odds_at: Callable[[Floats], Floats] | None,
+    size: int,
 ) -> list[Values]:
     """Return independent samples of the surrogate, at points where the model should succeed."""
     parts = []
     for replicate in range(_REPLICATES):
         points = joint.points(sobol_points(len(joint.tables), size // _REPLICATES, [1, replicate]))
-        if success is not None:
-            odds = success(points)[:, 0]
+        if odds_at is not None:
+            odds = odds_at(points)
             # However rare success is, the likeliest points stand for it.
             points = points[odds >= min(0.5, np.quantile(odds, 0.99))]
         parts.append(surrogate(points))
@@ -63,6 +68,8 @@ def gather(
     predicted: Values,
     checks: Checks,
     exact: tuple[Floats, Floats] | None,
+    weighted: Callable[[], Weighted],
+    evidence: type[Evidence],
 ) -> Outputs:
     """`exact` holds the surrogate's mean and standard deviation by column; NaN where unknown."""
     kind = np.result_type(*parts, values, predicted)
@@ -78,6 +85,12 @@ def gather(
     if np.iscomplexobj(like):  # round-off in one part is in proportion to the whole number
         size = np.hypot(size[0::2], size[1::2]).repeat(2)
     unit = np.where(reach > 0, reach, 1)
+    draw = cache(weighted)
+
+    def weighted_column(k: int) -> Weighted:
+        own = real_columns(draw().values.astype(kind, copy=False))[:, k]
+        return draw()._replace(values=(own - centre[k]) / unit[k])
+
     columns = []
     for k, row in enumerate(rows):
         row /= unit[k]
@@ -86,5 +99,8 @@ def gather(
             moments = (exact[0][k] - centre[k]) / unit[k], exact[1][k] / unit[k]
         own = [(array[:, k] - centre[k]) / unit[k] for array in (values, predicted)]
         round_off = CONSTANT_WITHIN * size[k] / unit[k]
-        columns.append(Evidence(row, replicates, own[0], own[1], checks, moments, round_off))
+        second = partial(weighted_column, k)
+        columns.append(
+            evidence(row, replicates, own[0], own[1], checks, moments, round_off, second)
+        )
     return Outputs(columns, centre, unit, like)

@@ -19,6 +19,7 @@ from lejagrid.analysis.intervals import Evidence
 from lejagrid.analysis.outputs import Outputs
 from lejagrid.arrays import Floats, Mask, Values, as_points, shaped_like
 from lejagrid.formats.text import suggestion
+from lejagrid.inputs.described import in_words_of
 from lejagrid.inputs.joint import Joint, as_any_marginals
 
 
@@ -47,6 +48,8 @@ class Result:
         array = as_points(points, self.names)
         tables = self.assessment.fit.blend.joint.tables
         for (name, table), column in zip(tables.items(), array.T, strict=True):
+            if table.words and not np.isin(column, np.arange(len(table.words))).all():
+                raise ValueError(f"{name} must be the index, from 0, of one of {table.words}")
             if outside := table.count_outside(column):
                 warnings.warn(
                     f"{outside} point(s) lie outside the support [{table.lower:g}, "
@@ -108,16 +111,16 @@ class Result:
 
     @property
     def failure_share(self) -> Estimate:
-        """The probability that the model fails, with Clopper and Pearson's interval."""
+        """The probability that the model fails."""
         return self.assessment.failure_share
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Everything that a reader of these numbers should know."""
-        messages = [*self.assessment.record.cautions, *self.assessment.excursions]
+        messages = [*self.assessment.record.cautions, *self.assessment.objections]
         if len(self.failed):
             share = ""
-            if self.assessment.checks.count:
+            if np.isfinite(self.failure_share.value):
                 value, lower, upper = map(percent, self.failure_share)
                 share = f"; it fails on about {value} of the inputs ({lower} to {upper})"
             messages.append(
@@ -203,9 +206,11 @@ class Result:
             raise TypeError(f"inputs must be a dict by name, not {type(inputs).__name__}")
         for name in inputs.keys() - self.names:
             raise ValueError(f"{name!r} is no input{suggestion(str(name), self.names)}")
-        tables = Joint.of(as_any_marginals(inputs)).tables if inputs else {}
+        sampled = self.assessment.fit.blend.joint.tables
+        marginals = {name: in_words_of(sampled[name].words, inputs[name], name) for name in inputs}
+        tables = Joint.of(as_any_marginals(marginals)).tables if inputs else {}
         changed = self.assessment.with_tables(tables)
-        for message in changed.excursions:
+        for message in changed.objections:
             warnings.warn(message, stacklevel=2)
         return Result(changed)
 

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.pairs import checked_pairs
 from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.limits import MAX_INPUTS
-from lejagrid.regression.blend import Blend, Term
+from lejagrid.regression.blend import Blend, Term, site_dimension
 from lejagrid.regression.covariance import Sites
 from lejagrid.regression.crossfit import COVARIANCES
 from lejagrid.regression.fit import Evaluations, Fit
@@ -32,6 +33,8 @@ class Record:
     output_names: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     grid_doubt: str | None = None  # of the method "grid": why it has not converged, or nothing
+    objections: tuple[str, ...] = ()  # why the checks are none
+    is_repeatable: bool = False  # whether runs were repeated, and agreed
 
 
 def write(path: str | os.PathLike[str], fit: Fit, joint: Joint, record: Record) -> None:
@@ -39,6 +42,8 @@ def write(path: str | os.PathLike[str], fit: Fit, joint: Joint, record: Record) 
     arrays |= {"tol": record.tol, "stop": record.stop}
     arrays["output_names"] = np.array(record.output_names, dtype=str)
     arrays["cautions"] = np.array(record.cautions, dtype=str)
+    arrays["objections"] = np.array(record.objections, dtype=str)
+    arrays["is_repeatable"] = record.is_repeatable
     if record.grid_doubt is not None:
         arrays["grid_doubt"] = record.grid_doubt
     arrays |= vars(fit.evaluations)
@@ -54,7 +59,7 @@ def write(path: str | os.PathLike[str], fit: Fit, joint: Joint, record: Record) 
 
 
 def parse(archive: Archive) -> tuple[Fit, Joint, Record]:
-    archive.version(VERSION)
+    version = archive.version(VERSION)
     archive.require(archive.take("arrays", "i") == len(archive), "arrays")  # some are optional
     take, names = archive.take, archive.take("names", "U", None).tolist()
     archive.require(1 <= len(set(names)) == len(names) <= MAX_INPUTS, "names")
@@ -86,7 +91,9 @@ def parse(archive: Archive) -> tuple[Fit, Joint, Record]:
     archive.require(len(outputs) in (0, 1, values[0].size), "output_names")
     doubt = str(take("grid_doubt", "U")) if "grid_doubt" in archive else None
     tol, stop = float(archive.finite("tol")), str(take("stop", "U"))
-    return fit, joint, Record(tol, stop, outputs, cautions, doubt)
+    objections = tuple(take("objections", "U", None).tolist()) if version > 1 else ()
+    is_repeatable = version > 1 and bool(take("is_repeatable", "b"))
+    return fit, joint, Record(tol, stop, outputs, cautions, doubt, objections, is_repeatable)
 
 
 def _joint_arrays(joint: Joint) -> dict[str, Any]:
@@ -98,6 +105,8 @@ def _joint_arrays(joint: Joint) -> dict[str, Any]:
         "discrete": [table.discrete for table in tables],
         "support": [(float(table.lower), float(table.upper)) for table in tables],
         "origin": [np.nan if table.origin is None else table.origin for table in tables],
+        "word_counts": [len(table.words) for table in tables],
+        "words": np.array([word for table in tables for word in table.words], dtype=str),
         "pairs": np.array(list(joint.pairs), dtype=str).reshape(-1, 2),
         "correlations": np.array(list(joint.pairs.values()), dtype=float),
     }
@@ -112,12 +121,17 @@ def _parse_joint(archive: Archive, names: list[str]) -> Joint:
         for name in ("scores", "values")
     )
     support, origins, tables = take("support", "f", d, 2).tolist(), take("origin", "f", d), {}
+    counts = take("word_counts", "i", d) if "word_counts" in archive else np.zeros(d, dtype=int)
+    words = iter(take("words", "U", counts.sum()).tolist() if counts.any() else ())
     for k, name in enumerate(names):
         archive.require(np.diff(scores[k]).min(initial=1) >= 0, "scores")
         archive.require(np.diff(values[k]).min(initial=1) >= 0, "values")
         origin = None if np.isnan(origins[k]) else float(origins[k])
         lower, upper = support[k]
-        tables[name] = QuantileTable(scores[k], values[k], bool(discrete[k]), lower, upper, origin)
+        own = tuple(islice(words, max(counts[k], 0)))
+        tables[name] = QuantileTable(
+            scores[k], values[k], bool(discrete[k]), lower, upper, origin, own
+        )
     pairs = take("pairs", "U", None, 2).tolist()
     given = zip(pairs, archive.finite("correlations", len(pairs)).tolist(), strict=True)
     return Joint(tables, checked_pairs(names, {(a, b): value for (a, b), value in given}))
@@ -127,15 +141,15 @@ def _blend_arrays(blend: Blend) -> dict[str, Any]:
     arrays: dict[str, Any] = {"offset": blend.offset, "terms": len(blend.terms)}
     if blend.polynomial is not None:
         arrays |= section("polynomial", grid_arrays(blend.polynomial))
-    for k, (columns, latent, factor, exponent_range) in enumerate(blend.terms):
+    for k, (columns, latent, factor, reach, is_logarithm) in enumerate(blend.terms):
         own: dict[str, Any] = {"columns": columns, "factor": factor}
         if isinstance(latent, Process):
             own |= {"covariance": latent.covariance.name, "theta": latent.theta}
             own |= {"weights": latent.weights, "offset": latent.offset, **latent.centres._asdict()}
         else:
             own |= grid_arrays(latent)
-        if exponent_range is not None:
-            own["exponent_range"] = exponent_range
+        if reach is not None:
+            own["exponent_range" if is_logarithm else "range"] = reach
         arrays |= section(f"term{k}", own)
     return arrays
 
@@ -150,8 +164,9 @@ def _parse_blend(archive: Archive, joint: Joint, width: int) -> Blend:
         own.require(len(columns) and ((columns >= 0) & (columns < width)).all(), "columns")
         parse_latent = _parse_process if "covariance" in own else _parse_polynomial
         latent, factor = parse_latent(own, joint, len(columns)), own.finite("factor", len(columns))
-        reach = own.finite("exponent_range", 2, len(columns)) if "exponent_range" in own else None
-        terms.append(Term(columns, latent, factor, reach))
+        name = "exponent_range" if (is_logarithm := "exponent_range" in own) else "range"
+        reach = own.finite(name, 2, len(columns)) if name in own else None
+        terms.append(Term(columns, latent, factor, reach, is_logarithm))
     return Blend(joint, polynomial, terms, archive.finite("offset", width))
 
 
@@ -163,7 +178,7 @@ def _parse_polynomial(archive: Archive, joint: Joint, width: int) -> Interpolant
 
 
 def _parse_process(archive: Archive, joint: Joint, width: int) -> Process:
-    name, d = str(archive.take("covariance", "U")), len(joint.names)
+    name, d = str(archive.take("covariance", "U")), site_dimension(joint)
     archive.require(name in COVARIANCES, "covariance")
     weights = archive.finite("weights", None, width)
     archive.require(weights.size, "weights")

@@ -14,8 +14,8 @@ from threadpoolctl import threadpool_limits
 
 from lejagrid.analysis import chaos
 from lejagrid.analysis.estimate import Estimate, SobolEstimates
-from lejagrid.analysis.intervals import sampling_doubt
 from lejagrid.analysis.surrogate import Surrogate
+from lejagrid.analysis.weighted import sampling_doubt
 from lejagrid.arrays import Floats, Mask, Values
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.sobol_points import sobol_points
@@ -130,8 +130,7 @@ def sobol_estimates(
     with threadpool_limits(1):
         sampled = (None, None) if exact.all() else sampler.first_and_total()
     first, total = map(combined, sampled, known)
-    groups = tuple(tuple(joint.names[k] for k in group) for group in joint.groups if len(group) > 1)
-    return SobolEstimates(first, total, groups, second_order)
+    return SobolEstimates(first, total, joint.correlated_names, second_order)
 
 
 def _shares(partial: list[Floats], variances: list[Floats]) -> Shares:

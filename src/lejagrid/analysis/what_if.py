@@ -5,9 +5,11 @@ from scipy import special
 
 from lejagrid.arrays import Floats
 from lejagrid.inputs.joint import Joint
+from lejagrid.inputs.quantile_table import QuantileTable
 
 _EFFECTIVE_CHECKS = 12  # the weights are evened out until they amount to so many checks
 _OUTSIDE = 0.01  # of a new input's probability may lie beyond what was sampled
+_WIDE_GAP = 0.1  # of the range: between two values of a discrete input that were run
 
 
 def reweigh(old: Joint, new: Joint, points: Floats) -> tuple[Floats, float]:
@@ -15,8 +17,9 @@ def reweigh(old: Joint, new: Joint, points: Floats) -> tuple[Floats, float]:
     ratio, mismatch = np.ones(len(points)), 0.0
     for column, (name, table) in enumerate(new.tables.items()):
         if table is not old.tables[name]:
-            before = old.tables[name].density(points[:, column])
-            ratio *= table.density(points[:, column]) / np.where(before > 0, before, np.inf)
+            measure = QuantileTable.mass if old.tables[name].discrete else QuantileTable.density
+            before, now = (measure(own, points[:, column]) for own in (old.tables[name], table))
+            ratio *= now / np.where(before > 0, before, np.inf)
             if any(name in pair for pair in old.pairs):  # the ratio ignores the copula
                 mismatch = 0.5
     if not ratio.any():
@@ -28,19 +31,27 @@ def reweigh(old: Joint, new: Joint, points: Floats) -> tuple[Floats, float]:
     return weights, max(mismatch, float(even))
 
 
-def excursions(old: Joint, new: Joint) -> list[str]:
-    """Return a warning for each new input that leaves the region that was sampled."""
+def excursions(old: Joint, new: Joint, points: Floats) -> list[str]:
+    """Return a warning for each new input that leaves the region that the runs have sampled."""
     messages = []
-    for name, table in new.tables.items():
+    for (name, table), column in zip(new.tables.items(), points.T, strict=True):
+        if table is old.tables[name]:
+            continue
         lower, upper = old.tables[name].practical_range
         values = table.at_score(_even_scores())
         slack = 1e-9 * (upper - lower) + 1e-14 * abs(upper)
-        outside = np.mean((values < lower - slack) | (values > upper + slack))
-        if table is not old.tables[name] and outside > _OUTSIDE:
+        share = np.mean((values < lower - slack) | (values > upper + slack))
+        where = f"outside the range that was sampled, {lower:.6g} to {upper:.6g}"
+        if old.tables[name].discrete and share <= _OUTSIDE:
+            run = np.unique(column)
+            gaps = np.diff(run, prepend=min(lower, run[0]), append=max(upper, run[-1]))
+            is_wide = gaps[np.searchsorted(run, values)] >= _WIDE_GAP * (upper - lower)
+            share = np.mean((is_wide | bool(table.words)) & ~np.isin(values, run))
+            where = "between the values at which the model was run"
+        if share > _OUTSIDE:
             messages.append(
-                f"{outside:.0%} of the new {name} lies outside the range that was sampled, "
-                f"{lower:.6g} to {upper:.6g}. The surrogate extrapolates there, so neither its "
-                "error nor the intervals hold; run a study with the new inputs."
+                f"{share:.0%} of the new {name} lies {where}. The surrogate extrapolates there, so "
+                "its error is unknown, and there are no intervals; run a study with the new inputs."
             )
     return messages
 

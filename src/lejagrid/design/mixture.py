@@ -46,10 +46,12 @@ class Mixture(Sampler):
         logarithms: bool = True,
     ) -> None:
         self._problem, self._settings, self._meets_tolerance = problem, settings, meets_tolerance
-        self.stored = [run for run in runs.rows if run.design == runs.design and not run.is_aside]
         self.budget = 0 if runs.is_finished(settings.budget, settings.tol) else settings.budget
         self.window = 1 + int(_LOOKAHEAD * (settings.batch - 1))
         self.grid = _grid(problem, settings.rule, runs, logarithms)
+        self.stored = [
+            run for run in runs.rows if run.design == runs.design and self._is_of_use(run)
+        ]
         self.allocation = Allocation()
         self.told: list[Run] = []
         self.grid_errors: dict[int, float] = {}  # at each review, by the grid's size
@@ -97,6 +99,12 @@ class Mixture(Sampler):
             self._review()
             if self._settings.tol and not self.has_met_tolerance:
                 self.has_met_tolerance = self._is_trial_due() and self._meets_tolerance()
+
+    def _is_of_use(self, run: Run) -> bool:
+        """What another grid still asks for is not: the model may well fail just there."""
+        if run.role is Role.GRID and run.sequence != self.grid.name:
+            return run.source.is_paid
+        return not run.is_aside
 
     def _scattered(self, size: int) -> list[Run]:
         numbers = list(islice((k for k in count() if k not in self._drawn), size))

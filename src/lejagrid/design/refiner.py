@@ -45,8 +45,8 @@ class Refiner(Sampler):
         self._strategy = _STRATEGIES[settings.strategy](self._sparse, settings.tol, settings.batch)
         self._rows: dict[object, Run] = {}  # of the grid, by term
         self._checks: dict[object, Run] = {}  # by number
-        unchecked = settings.strategy == "paper" or runs.is_finished(settings.budget, settings.tol)
-        self._checks_wanted = 0 if unchecked else settings.checks
+        unchecked = runs.is_finished(settings.budget, settings.tol, unchecked=True)
+        self._checks_wanted = 0 if unchecked or settings.strategy == "paper" else settings.checks
 
         earlier = self._within_budget(runs)
         self.stored = [run for run in earlier if not run.source.is_paid]

@@ -17,6 +17,10 @@ class Repeats:
         self._can_recur, self._left = can_recur, wanted
         self._first: dict[bytes, Run] = {}
 
+    @property
+    def have_agreed(self) -> bool:
+        return self.compared >= REPEATS and not self.is_noisy
+
     def first_visits(self, runs: Sequence[Run]) -> Sequence[Run]:
         """Return the rows that repeat no earlier one of them."""
         if not self._can_recur:

@@ -92,8 +92,8 @@ class Runs:
     def reserve_space(self) -> None:
         """Make sure that runs which begin now can be kept."""
 
-    def is_finished(self, budget: int, tol: float) -> bool:
-        """Tell whether the runs count as complete, whatever a sampler would still propose."""
+    def is_finished(self, budget: int, tol: float, unchecked: bool = False) -> bool:
+        """Tell whether a grid had finished; or if `unchecked`, had done so without any check."""
         return False
 
     def _keep(self, runs: Sequence[Run]) -> None:

@@ -2,12 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from lejagrid.arrays import Floats, Values, real_columns
-from lejagrid.formats.csv_file import format_csv
+from lejagrid.formats.csv_file import Words, format_csv
 
 
 def component_names(outputs: Sequence[str], count: int) -> list[str]:
@@ -17,13 +18,32 @@ def component_names(outputs: Sequence[str], count: int) -> list[str]:
 
 
 def format_evaluations(
-    inputs: Sequence[str], outputs: Sequence[str], points: Floats, values: Values
+    inputs: Sequence[str], outputs: Sequence[str], points: Floats, values: Values, words: Words
 ) -> str:
     """Return CSV with a row for each point; a complex output takes two columns."""
     names = component_names(outputs, int(np.prod(values.shape[1:])))
     if np.iscomplexobj(values):
         names = [f"{name}_{part}" for name in names for part in ("real", "imag")]
-    return format_csv([*inputs, *names], np.c_[points, real_columns(values)].tolist())
+    pairs = zip(points.tolist(), real_columns(values).tolist(), strict=True)
+    rows = [[*in_words(inputs, point, words), *own] for point, own in pairs]
+    return format_csv([*inputs, *names], rows)
+
+
+def in_words(inputs: Sequence[str], point: Sequence[float], words: Words) -> list[float | str]:
+    """Return a point's coordinates, with the word in place of each choice's index."""
+    pairs = zip(inputs, point, strict=True)
+    return [words[name][round(y)] if name in words else y for name, y in pairs]
+
+
+class Spelling(NamedTuple):
+    """How a solver gets its inputs: whole numbers without a point, and words as they are."""
+
+    whole: Collection[str]
+    words: Words
+
+    def cells(self, inputs: Sequence[str], point: Sequence[float]) -> list[float | str]:
+        pairs = zip(inputs, point, strict=True)
+        return in_words(inputs, [round(y) if n in self.whole else y for n, y in pairs], self.words)
 
 
 def find_columns(outputs: Sequence[str], header: Sequence[str]) -> dict[str, list[str]]:

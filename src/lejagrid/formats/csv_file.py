@@ -5,16 +5,18 @@ import io
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from lejagrid.arrays import Floats
 from lejagrid.formats.text import parse_number, read_text, suggestion
 from lejagrid.limits import MAX_TEXT_BYTES
+
+Words: TypeAlias = Mapping[str, Sequence[str]]  # by the name of each input that is a choice of them
 
 # The comma comes late: in a file of one column it can only be a decimal comma.
 _DELIMITERS = ";\t,|"
@@ -24,6 +26,10 @@ _SUMS = ("total", "totals", "subtotal", "grand total", "sum", "mean", "average",
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 could be either
 
 
+class _Index(str):
+    """A cell that held a word."""
+
+
 class Table(NamedTuple):
     lines: list[int]  # where each row is in the file
     numbers: Floats  # (rows, columns); NaN in an optional column's empty cell
@@ -31,13 +37,20 @@ class Table(NamedTuple):
     cells: list[list[str]]  # as written
 
 
-def read_columns(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
-    """Read the columns of these names. Cells of the `optional` ones may be empty or NaN."""
+def read_columns(
+    path: Path, required: Sequence[str], optional: Sequence[str] = (), words: Words | None = None
+) -> Table:
+    """Read the columns of these names. Cells of the `optional` ones may be empty or NaN.
+
+    A column that has `words` holds one of those in each cell, and gives its index.
+    """
     text, names = read_text(path, MAX_TEXT_BYTES), [*required, *optional]
     try:
-        delimiter, rows = _body(text, names)
+        delimiter, rows = _body(text, names, words or {})
+        rows = [(line, _with_indices(cells, names, words or {})) for line, cells in rows]
         if len(rows) > 1 and _is_units(rows[0][1]):
             del rows[0]
+        _check_words(rows, names, words or {})
         check_decimal_mark(rows, delimiter)
         parsed = np.array(
             [
@@ -57,7 +70,7 @@ def read_cells(path: Path, names: Sequence[str]) -> list[list[str]]:
     """Read the columns of these names as text, by row."""
     text = read_text(path, MAX_TEXT_BYTES)
     try:
-        return [cells for _, cells in _body(text, list(names))[1]]
+        return [cells for _, cells in _body(text, list(names), {})[1]]
     except (ValueError, csv.Error) as error:
         raise ValueError(f"{path}: {error}") from None
 
@@ -71,9 +84,10 @@ def read_header(path: Path, required: Sequence[str]) -> list[str]:
     return [name.removeprefix("'") for k, name in enumerate(header) if k not in columns]
 
 
-def _body(text: str, names: list[str]) -> tuple[str, list[tuple[int, list[str]]]]:
+def _body(text: str, names: list[str], words: Words) -> tuple[str, list[tuple[int, list[str]]]]:
     """Return the delimiter, and the line and the wanted cells of each row below the header."""
     delimiter, header_line, header, columns = _find_header(text, names)
+    sums = set(_SUMS) - {word.lower() for own in words.values() for word in own}
     rows = []
     for line, cells in _rows(text, delimiter):
         if line <= header_line or not any(cells) or cells == header:
@@ -85,7 +99,7 @@ def _body(text: str, names: list[str]) -> tuple[str, list[tuple[int, list[str]]]
                 f"line {line} has {len(cells)} cells, but the header has {len(header)}; "
                 "decimal commas need quotes, or semicolons between the cells"
             )
-        if label := next((cell for cell in cells if cell.lower().rstrip(":") in _SUMS), None):
+        if label := next((cell for cell in cells if cell.lower().rstrip(":") in sums), None):
             raise ValueError(f"line {line} sums up the others ({label!r}); remove it")
         rows.append((line, [cells[k] if k < len(cells) else "" for k in columns]))
     return delimiter, rows
@@ -138,6 +152,7 @@ def check_decimal_mark(rows: list[tuple[int, list[str]]], delimiter: str) -> Non
     """Refuse a file in which a comma or a point could be a thousands separator."""
     commas = [(line, cell) for line, cells in rows for cell in cells if "," in cell]
     points = [(line, cell) for line, cells in rows for cell in cells if "." in cell]
+    points = [(line, cell) for line, cell in points if not isinstance(cell, _Index)]
     if not commas:
         return
     suspects = [(line, cell) for line, cell in commas + points if _GROUPED.fullmatch(cell)]
@@ -148,6 +163,24 @@ def check_decimal_mark(rows: list[tuple[int, list[str]]], delimiter: str) -> Non
             f"line {line}: {cell!r} may have a decimal mark or a thousands separator; save the "
             "numbers with one kind of decimal mark, and no separators"
         )
+
+
+def _with_indices(cells: list[str], names: list[str], words: Words) -> list[str]:
+    """Replace each word by its index, with digits enough to be taken as exact."""
+    indexed = []
+    for name, cell in zip(names, cells, strict=True):
+        own = [as_text(word).casefold() for word in words.get(name, ())]
+        is_word = (folded := as_text(cell).casefold()) in own
+        indexed.append(_Index(f"{own.index(folded):.15e}") if is_word else cell)
+    return indexed
+
+
+def _check_words(rows: list[tuple[int, list[str]]], names: list[str], words: Words) -> None:
+    for line, cells in rows:
+        for name, cell in zip(names, cells, strict=True):
+            if name in words and not isinstance(cell, _Index):
+                listed = ", ".join(words[name])
+                raise ValueError(f"line {line}, column {name!r}: {cell!r:.60} is none of {listed}")
 
 
 def _is_units(cells: list[str]) -> bool:

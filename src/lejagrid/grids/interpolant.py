@@ -24,6 +24,7 @@ from lejagrid.grids.axis import Axis
 from lejagrid.grids.index_set import IndexSet
 
 _WORK_PER_THREAD = 20_000_000  # multiply-adds: less does not pay for starting a thread
+_BASIS_ENTRIES = 2**21  # that are held at a time
 
 
 class Interpolant:
@@ -74,6 +75,12 @@ class Interpolant:
     def extrapolate(self, points: Floats) -> Values:
         """Evaluate, with no warning about points outside the support."""
         return self._run(horner.evaluate, points, (), warn=False)
+
+    def multiply_out(self, points: Floats) -> Floats:
+        """Evaluate the real columns as a product of matrices, which is faster for many of them."""
+        terms = self._indices.size
+        blocks = np.array_split(points, 1 + len(points) * terms // _BASIS_ENTRIES)
+        return np.concatenate([self.basis(block, terms) @ self._coefficients for block in blocks])
 
     def gradient(self, points: ArrayLike) -> Values:
         """Differentiate at (n, d) points, giving (n, d, ...)."""

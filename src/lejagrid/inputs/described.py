@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lejagrid.formats.quantities import parse_quantity
+from lejagrid.inputs.choice import Choice, as_choice
 from lejagrid.inputs.discrete import as_discrete
 from lejagrid.inputs.distributions import as_marginal
 from lejagrid.inputs.keys import recipe_for
@@ -26,3 +27,18 @@ def as_any_marginal(given: Any, folder: Path = Path()) -> Marginal:
         lower=numbers.get("lower", marginal.lower),
         upper=numbers.get("upper", marginal.upper),
     )
+
+
+def in_words_of(words: tuple[str, ...], given: Any, name: str) -> Any:
+    """Return a new form of an input that was a choice of `words`: one of them, or some."""
+    if not words:
+        if isinstance(given, Mapping) and as_any_marginal(given).words:
+            raise ValueError(f"{name} was sampled as a number, so it cannot be a choice of words")
+        return given
+    if isinstance(given, Mapping):
+        choice = (recipe := recipe_for(given, Path())).build(**recipe.numbers)
+    else:
+        choice = as_choice([given]) if isinstance(given, str) else None
+    if not isinstance(choice, Choice) or not choice.words or not set(choice.words) <= set(words):
+        raise ValueError(f"{name} must be one of {', '.join(words)}, or a choice among them")
+    return Choice([float(words.index(word)) for word in choice.words], choice.weights, words)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from lejagrid.arrays import Floats
+from lejagrid.inputs.choice import Choice
 from lejagrid.inputs.densities import Density
 from lejagrid.inputs.distributions import is_discrete
 from lejagrid.inputs.marginal import Marginal
@@ -51,7 +52,11 @@ def _lanczos(atoms: Floats, probabilities: Floats) -> tuple[Floats, Floats]:
 
 def as_discrete(given: Any) -> Marginal | None:
     """Return a number, an array of measurements or a discrete distribution; else None."""
-    if is_discrete(given):
+    words: tuple[str, ...] = ()
+    if isinstance(given, Choice):
+        order, words = np.argsort(given.values), given.words
+        atoms, weights = np.array(given.values)[order], np.array(given.weights)[order]
+    elif is_discrete(given):
         atoms, weights = _atoms_of(given)
     elif isinstance(given, Real | list | tuple | range) or hasattr(given, "dtype"):
         if isinstance(given, tuple) and len(given) == 2:
@@ -64,7 +69,7 @@ def as_discrete(given: Any) -> Marginal | None:
     else:
         return None
     density = Discrete(atoms[weights > 0].astype(float), weights[weights > 0].astype(float))
-    return Marginal(density, 0.0, 1.0, density.lower, density.upper, bounded=True)
+    return Marginal(density, 0.0, 1.0, density.lower, density.upper, bounded=True, words=words)
 
 
 def _measurements(given: Any) -> Floats:
@@ -89,4 +94,6 @@ def _atoms_of(distribution: Any) -> tuple[Floats, Floats]:
     if not ends[1] - ends[0] < _MAX_ATOMS:
         raise ValueError(f"it has more than {_MAX_ATOMS:,} values; use a continuous distribution")
     atoms = ends[0] + np.arange(round(ends[1] - ends[0]) + 1)
-    return atoms, distribution.pmf(atoms)
+    # With an offset, SciPy may find that a value is not quite whole, and give it no probability.
+    masses, steps = distribution.pmf(atoms), np.diff(distribution.cdf([atoms - 0.5, atoms + 0.5]).T)
+    return atoms, np.where(masses > 0, masses, steps[:, 0])

@@ -9,14 +9,14 @@ import numpy as np
 from scipy import special
 from scipy.sparse.csgraph import connected_components
 
-from lejagrid.arrays import Floats
+from lejagrid.arrays import Floats, Mask
 from lejagrid.inputs.correlation import copula_matrix
 from lejagrid.inputs.described import as_any_marginal
 from lejagrid.inputs.distributions import Inputs, as_marginals
 from lejagrid.inputs.logarithm import in_logarithm
 from lejagrid.inputs.marginal import Marginal
 from lejagrid.inputs.pairs import Correlations, checked_pairs
-from lejagrid.inputs.quantile_table import QuantileTable
+from lejagrid.inputs.quantile_table import REACH, QuantileTable
 
 
 def as_any_marginals(inputs: Inputs) -> dict[str, Marginal]:
@@ -48,15 +48,33 @@ class Joint:
         count, labels = connected_components(self._copula != 0, directed=False)
         return [np.flatnonzero(labels == label).tolist() for label in range(count)]
 
+    @property
+    def correlated_names(self) -> tuple[tuple[str, ...], ...]:
+        """The names in each of those sets that has more than one input."""
+        return tuple(tuple(self.names[k] for k in group) for group in self.groups if len(group) > 1)
+
     def scores(self, unit: Floats) -> Floats:
         """Return correlated normal scores, given (n, d) independent uniform numbers."""
-        independent = special.ndtri(unit)
-        return independent @ np.linalg.cholesky(self._copula).T if self.pairs else independent
+        return self._correlated(special.ndtri(unit))
 
     def points(self, unit: Floats) -> Floats:
         """Return points of this distribution, given (n, d) independent uniform numbers."""
-        columns = zip(self.tables.values(), self.scores(unit).T, strict=True)
+        return self.at_scores(special.ndtri(unit))
+
+    def at_scores(self, independent: Floats) -> Floats:
+        """Return points, given (n, d) independent normal scores."""
+        columns = zip(self.tables.values(), self._correlated(independent).T, strict=True)
         return np.column_stack([table.at_score(column) for table, column in columns])
+
+    def is_beyond_tables(self, independent: Floats) -> Mask:
+        """Tell which of those points lie further out in an endless tail than its table goes."""
+        scores, tables = self._correlated(independent), self.tables.values()
+        below = (scores < -REACH) & [t.lower == -np.inf or t.origin is not None for t in tables]
+        above = (scores > REACH) & [t.upper == np.inf for t in tables]
+        return np.asarray((below | above).any(axis=1))
+
+    def _correlated(self, independent: Floats) -> Floats:
+        return independent @ np.linalg.cholesky(self._copula).T if self.pairs else independent
 
     @cached_property
     def _copula(self) -> Floats:

@@ -16,6 +16,7 @@ from lejagrid.arrays import Floats
 from lejagrid.formats.csv_file import read_columns
 from lejagrid.formats.quantities import parse_quantity
 from lejagrid.formats.text import suggestion
+from lejagrid.inputs.choice import as_choice
 from lejagrid.inputs.families import FAMILIES, POSITIVE_KEYS
 
 SCIPY_KEYS = {"a", "b", "loc", "scale"}  # all that SciPy takes for the names that it shares with us
@@ -37,7 +38,7 @@ class _Form(NamedTuple):
 
 
 class Recipe(NamedTuple):
-    """`build(**numbers)` gives a distribution, or measured values."""
+    """`build(**numbers)` gives a distribution, a choice, or measured values."""
 
     build: Callable[..., Any]
     numbers: dict[str, float]
@@ -53,6 +54,10 @@ def recipe_for(given: Mapping[Any, Any], folder: Path) -> Recipe:
         _choose(name, [_form(_measured)], keys)
         values = _measured(folder / str(keys["file"]), str(keys["column"]))
         return Recipe(lambda: values, {})
+    if name == "choice":
+        _choose(name, [_form(as_choice)], keys)
+        choice = as_choice(**keys)
+        return Recipe(lambda: choice, {})
 
     form, numbers = _choose(name, _forms(name, keys), keys), _numbers(keys)
     lower, upper = numbers.get("lower", -inf), numbers.get("upper", inf)
@@ -134,7 +139,7 @@ def _forms(name: str, keys: dict[str, Any]) -> list[_Form]:
         placement = ["loc", "scale"] if isinstance(family, scipy.stats.rv_continuous) else ["loc"]
         forms.append(_Form(family, shapes + placement, shapes))
     if not forms:
-        own = [*FAMILIES, "measured"]
+        own = [*FAMILIES, "choice", "measured"]
         hint = suggestion(name, own) or f"; there are {', '.join(own)}, and those of scipy.stats"
         raise BadKeyError("distribution", f"{name!r} is not known{hint}")
     return forms

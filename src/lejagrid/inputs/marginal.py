@@ -1,6 +1,6 @@
 """The one form of an input: y = loc + scale t, with t of a standard density."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -26,6 +26,7 @@ class Marginal:
     upper: float
     bounded: bool
     origin: float | None = None
+    words: tuple[str, ...] = ()  # of a choice among cases; y is then an index into them
 
     @property
     def mean(self) -> float:
@@ -106,6 +107,11 @@ def standardised(
         resolution=EPSILON * max(1.0, abs(loc) / scale),
     )
     return Marginal(density, loc, scale, lower, upper, density.bounded)
+
+
+def words_of(inputs: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
+    """Return the words of each marginal, or table, that is a choice of them."""
+    return {name: own.words for name, own in inputs.items() if own.words}
 
 
 def at_quantiles(marginals: Iterable[Marginal], unit: Floats) -> Floats:

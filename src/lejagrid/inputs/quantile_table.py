@@ -32,6 +32,7 @@ class QuantileTable:
     lower: float
     upper: float
     origin: float | None
+    words: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, marginal: Marginal) -> Self:
@@ -42,7 +43,8 @@ class QuantileTable:
         else:
             scores, t = _tabulate(density)
         values, discrete = marginal.loc + marginal.scale * t, isinstance(density, Discrete)
-        return cls(scores, values, discrete, marginal.lower, marginal.upper, marginal.origin)
+        support = marginal.lower, marginal.upper
+        return cls(scores, values, discrete, *support, marginal.origin, marginal.words)
 
     @property
     def is_constant(self) -> bool:
@@ -64,6 +66,13 @@ class QuantileTable:
             return np.interp(y, self.values, ends - np.diff(ends, prepend=0) / 2)
         return self._inverse(self._working(y).clip(*self._inverse.x[[0, -1]]))
 
+    def mass(self, y: Floats) -> Floats:
+        """Return the probability of exactly these values."""
+        if not self.discrete:
+            return np.zeros_like(y)
+        atoms = np.searchsorted(self.values[:-1], y)
+        return np.diff(special.ndtr(self.scores), prepend=0)[atoms] * (self.values[atoms] == y)
+
     def density(self, y: Floats) -> Floats:
         """Return the probability density, which for a discrete input is zero almost everywhere."""
         if self.discrete:
@@ -81,7 +90,7 @@ class QuantileTable:
         """The bounds; where there is none, the quantile at a normal score of ±3."""
         lower, upper = self.at_score(np.array([-_TAIL_SCORE, _TAIL_SCORE])).tolist()
         is_bounded = np.isfinite([self.lower, self.upper]).all() and not self._has_remote_ends
-        if is_bounded:
+        if is_bounded or self.words:
             return self.lower, self.upper
         # A bound that lies close behind that quantile counts.
         margin = 0.02 * (upper - lower)

@@ -1,16 +1,10 @@
 """The method "grid": the loop with the refiner alone, and the interpolant of its runs."""
 
 import warnings
-from collections.abc import Sequence
 from concurrent.futures import Executor
 
-import numpy as np
-
-from lejagrid.analysis.assessment import Assessment
-from lejagrid.analysis.result import Result
-from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.surrogate import Surrogate
-from lejagrid.analysis.verdict import grid_doubt, grid_warning
+from lejagrid.analysis.verdict import grid_warning
 from lejagrid.design.problem import CHECKS_TO_STOP, Problem, Settings
 from lejagrid.design.refiner import Refiner
 from lejagrid.design.runs import Runs
@@ -20,7 +14,6 @@ from lejagrid.grids.history import Probes
 from lejagrid.inputs.distributions import Inputs, as_marginals
 from lejagrid.methods.method import Method
 from lejagrid.methods.storage import StoreLike, open_runs
-from lejagrid.regression.fit import Evaluations, fit
 from lejagrid.runner.evaluator import Evaluator, Model, checked_executor
 
 
@@ -56,22 +49,11 @@ class GridMethod(Method):
             *grid.parts, history, checks=Probes(points, values) if len(points) else None
         )
 
-    def result(self, output_names: Sequence[str] = (), cautions: Sequence[str] = ()) -> Result:
-        grid, joint, tol = self.surrogate(), self._problem.joint, self._settings.tol
-        points, values = (
-            np.r_[grid.points, grid.checks.points],
-            np.r_[grid.values, grid.checks.values],
-        )
-        weights = np.r_[np.zeros(len(grid.points)), np.ones(len(grid.checks.points))]
-        runs = Evaluations(points, values, weights, points[:0], weights[:0])
-        doubt = grid_doubt(grid, tol, self._settings.strategy)
-        record = Record(tol, grid.history.stop, tuple(output_names), tuple(cautions), doubt)
-        return Result(Assessment(fit(joint, grid, runs, regress=False), joint, record))
-
 
 class Refinement(GridMethod):
     """The loop of `adapt`, for callers who run the model themselves. It takes the same options.
 
+    >>> import numpy as np
     >>> from scipy import stats
     >>> refinement = Refinement([stats.uniform()] * 2, budget=30)
     >>> while len(points := refinement.ask()):
@@ -142,6 +124,7 @@ def adapt(
 
     Examples
     --------
+    >>> import numpy as np
     >>> from scipy import stats
     >>> s = adapt(lambda y: np.exp(y[:, 0]), {"x": stats.norm()}, budget=20)
     >>> s.mean().round(8)

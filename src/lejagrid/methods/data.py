@@ -11,8 +11,8 @@ from lejagrid.arrays import Floats, Values, as_points, as_values, finite_rows
 from lejagrid.design.problem import stand_in_reason
 from lejagrid.design.runs import Role, Run
 from lejagrid.formats.columns import joined_parts
-from lejagrid.formats.csv_file import read_columns, read_header
-from lejagrid.inputs.marginal import Marginal
+from lejagrid.formats.csv_file import Words, read_columns, read_header
+from lejagrid.inputs.marginal import Marginal, words_of
 
 
 def as_data(
@@ -25,7 +25,7 @@ def as_data(
     if data is None:
         return ()
     if isinstance(data, str | os.PathLike):
-        data = _read_runs(Path(data), list(marginals))
+        data = _read_runs(Path(data), list(marginals), words_of(marginals))
     if not isinstance(data, tuple | list) or len(data) != 2:
         raise TypeError("data must be (points, values), or the path of a CSV file")
     try:
@@ -49,12 +49,12 @@ def as_data(
     return tuple(runs)
 
 
-def _read_runs(path: Path, inputs: Sequence[str]) -> tuple[Floats, Values]:
+def _read_runs(path: Path, inputs: Sequence[str], words: Words) -> tuple[Floats, Values]:
     """Read points and (n, k) values, all other columns being outputs; a single one gives (n,)."""
     names = [name for name in read_header(path, inputs) if name]
     if not names:
         raise ValueError(f"{path} has no column beside the inputs")
-    table = read_columns(path, inputs, names)
+    table = read_columns(path, inputs, names, words)
     points, values = np.hsplit(table.numbers, [len(inputs)])
     values = joined_parts(names, values)
     return points, values[:, 0] if values.shape[1] == 1 else values
@@ -63,6 +63,8 @@ def _read_runs(path: Path, inputs: Sequence[str]) -> tuple[Floats, Values]:
 def _check_ranges(points: Floats, marginals: Mapping[str, Marginal]) -> None:
     """Refuse runs that cannot be of these inputs, as when columns are swapped or units differ."""
     for (name, marginal), column in zip(marginals.items(), points.T, strict=True):
+        if marginal.words and not np.isin(column, np.arange(len(marginal.words))).all():
+            raise ValueError(f"data: {name} must be the index, from 0, of one of {marginal.words}")
         lower, upper = marginal.quantile(np.array([1e-6, 1 - 1e-6]))
         margin = 1e-6 * max(abs(lower), abs(upper)) if lower == upper else marginal.width
         if not ((column >= lower - margin) & (column <= upper + margin)).any():

@@ -1,11 +1,9 @@
 """What `quantify` and `adapt` share: the loop, driven by a model or by ask and tell."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from lejagrid.analysis.result import Result
 from lejagrid.analysis.surrogate import Surrogate
 from lejagrid.arrays import Floats, as_values, finite_rows
 from lejagrid.design.loop import Loop
@@ -33,9 +31,6 @@ class Method(ABC):
     @abstractmethod
     def spent(self) -> int:
         """How much of the budget has gone into runs that are in."""
-
-    @abstractmethod
-    def result(self, output_names: Sequence[str] = (), cautions: Sequence[str] = ()) -> Result: ...
 
     @abstractmethod
     def surrogate(self) -> Surrogate | None: ...

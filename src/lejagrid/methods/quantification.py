@@ -1,12 +1,13 @@
 """The method "auto": the loop with the mixture of samplers, and the best fit of its runs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from lejagrid.analysis.assessment import Assessment
+from lejagrid.analysis.randomness import departure
 from lejagrid.analysis.result import Result
 from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.surrogate import Surrogate
@@ -25,9 +26,15 @@ from lejagrid.methods.method import Method
 from lejagrid.regression.fit import fit
 from lejagrid.regression.selection import FEWEST_CHECKS
 
+Derive: TypeAlias = Callable[[Result], Result | None]
+
 _ASSUMED_RANDOM = (
     "The given runs are the only checks, so the errors and intervals assume that they were drawn "
     "at random from the inputs."
+)
+_NOT_RANDOM = (
+    "The given runs are no random sample of the inputs: {}. So the surrogate's error is unknown, "
+    "and there are no intervals. Give a budget for some random runs."
 )
 _ASSUMED_EXACT = (
     "Points recurred, but no point was run twice, so the intervals assume that the model has no "
@@ -48,7 +55,11 @@ def as_problem(
 
 
 class AutoMethod(Method):
-    def __init__(self, problem: Problem, settings: Settings, runs: Runs) -> None:
+    def __init__(
+        self, problem: Problem, settings: Settings, runs: Runs, derive: Derive | None = None
+    ) -> None:
+        """`derive` gives the result of further outputs, which must meet the tolerance too."""
+        self._derive = derive
         self._sampler = Mixture(problem, settings, runs, self._meets_tolerance)
         super().__init__(problem, settings, runs, self._sampler)
 
@@ -104,17 +115,22 @@ class AutoMethod(Method):
         has_checks = np.count_nonzero(check_weights(told)) >= FEWEST_CHECKS
         data_are_checks = not (self._settings.budget or has_checks)
         runs = gather(problem, told, others, repeats.is_noisy, data_are_checks)
-        if data_are_checks:
+        if data_are_checks and (reason := departure(problem.joint, runs.drawn_points)):
+            record = replace(record, objections=(_NOT_RANDOM.format(reason),))
+        elif data_are_checks:
             cautions.append(_ASSUMED_RANDOM)
         if not repeats.compared and len(repeats.first_visits(told)) < len(told):
             cautions.append(_ASSUMED_EXACT)
-        record = replace(record, cautions=tuple(cautions))
+        record = replace(record, cautions=tuple(cautions), is_repeatable=repeats.have_agreed)
         grid = self._sampler.grid.interpolant([*told, *others])
         return Assessment(fit(problem.joint, grid, runs), problem.joint, record)
 
     def _meets_tolerance(self) -> bool:
         trial = self._assess(self._sampler.told, [], Record(self._settings.tol, "unfinished"))
-        return bool(trial.converged.all())
+        if not trial.converged.all():
+            return False
+        derived = self._derive(Result(trial)) if self._derive else None
+        return derived is None or bool(derived.converged.all())
 
 
 class Quantification(AutoMethod):

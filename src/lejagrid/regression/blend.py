@@ -13,6 +13,7 @@ from lejagrid.regression.process import Process
 
 _REMOTE = 1e-5  # a point beyond this tail probability would only distort a process,
 _REMOTE_SCORE = 4  # unless it lies within so many standard deviations, as a bounded input's do
+_MANY_COLUMNS = 32
 
 
 class Term(NamedTuple):
@@ -21,12 +22,12 @@ class Term(NamedTuple):
     columns: Ints
     latent: Process | Interpolant
     factor: Floats  # (columns,)
-    exponent_range: Floats | None  # (2, columns), which keeps an extrapolation from exploding
+    reach: Floats | None = None  # (2, columns): f is cut off there, lest an extrapolation explode
+    is_logarithm: bool = False
 
     def link(self, latent: Floats) -> Floats:
-        if self.exponent_range is None:
-            return self.factor * latent
-        return self.factor * np.exp(latent.clip(*self.exponent_range))
+        latent = latent if self.reach is None else latent.clip(*self.reach)
+        return self.factor * (np.exp(latent) if self.is_logarithm else latent)
 
     def weighted(self, weights: Floats) -> "Term":
         """Return this term times (columns,) weights, without the columns whose weight is zero."""
@@ -35,12 +36,8 @@ class Term(NamedTuple):
             latent = latent._replace(weights=latent.weights[:, used], offset=latent.offset[used])
         else:
             latent = latent.with_values(latent.values[:, used])
-        return Term(
-            self.columns[used],
-            latent,
-            (self.factor * weights)[used],
-            None if self.exponent_range is None else self.exponent_range[:, used],
-        )
+        factor, reach = self.factor * weights, None if self.reach is None else self.reach[:, used]
+        return Term(self.columns[used], latent, factor[used], reach, self.is_logarithm)
 
 
 @dataclass(frozen=True)
@@ -58,9 +55,13 @@ class Blend:
         return sum(len(t.latent.weights) for t in self.terms if isinstance(t.latent, Process))
 
     def __call__(self, points: Floats) -> Floats:
-        result = np.tile(self.offset, (len(points), 1))
-        if self.polynomial is not None:
-            result += self.polynomial.extrapolate(points)
+        if self.polynomial is None:
+            result = np.zeros((len(points), len(self.offset)))
+        elif len(self.offset) < _MANY_COLUMNS:
+            result = self.polynomial.extrapolate(points)
+        else:
+            result = self.polynomial.multiply_out(points)
+        result += self.offset
         sites = sites_of(self.joint, points) if self.centres else None
         for term in self.terms:
             if isinstance(term.latent, Interpolant):
@@ -71,11 +72,20 @@ class Blend:
 
 
 def sites_of(joint: Joint, points: Floats) -> Sites:
-    pairs = list(zip(joint.tables.values(), np.ascontiguousarray(points.T), strict=True))
-    return Sites(
-        np.column_stack([table.standard(column) for table, column in pairs]),
-        np.column_stack([table.uniform(column) for table, column in pairs]),
-    )
+    """Each word of a choice gets a coordinate of its own, so that all lie equally far apart."""
+    standard, uniform = [], []
+    for table, column in zip(joint.tables.values(), np.ascontiguousarray(points.T), strict=True):
+        for index in range(len(table.words)):
+            standard.append(1.0 * (column == index))
+            uniform.append(0.25 + 0.5 * standard[-1])
+        if not table.words:
+            standard.append(table.standard(column))
+            uniform.append(table.uniform(column))
+    return Sites(np.column_stack(standard), np.column_stack(uniform))
+
+
+def site_dimension(joint: Joint) -> int:
+    return sum(len(table.words) or 1 for table in joint.tables.values())
 
 
 def is_plausible(joint: Joint, points: Floats) -> Mask:

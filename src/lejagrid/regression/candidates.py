@@ -21,6 +21,12 @@ _CLOSE = 0.2  # an interpolant of it that misses a check by more can be wildly o
 _REACH = 4  # how far a fit of it may go beyond the values seen
 _LEAST_LOG_SPREAD = 0.01  # with less, the logarithm is as good as linear
 
+# A process that misses the checks by more than this share of the values' standard deviation
+_SUPPORTED = 0.01
+# is believed only to so many of those from their mean, or so many beyond the values seen.
+_NORMAL_TAIL, _LEAST_MARGIN = 5.5, 0.5
+_FAR = 1e9  # as good as no limit
+
 
 class Polynomial(NamedTuple):
     on_grid: Floats  # (grid points, columns)
@@ -38,7 +44,7 @@ class Candidate(NamedTuple):
 
 
 def polynomials(
-    grid: Interpolant | None, points: Floats, values: Floats, checks: Ints
+    grid: Interpolant | None, points: Floats, values: Floats, checks: Ints, unordered: Mask
 ) -> list[Polynomial]:
     """Return the interpolant, and then the least-squares fits."""
     if grid is None:
@@ -48,7 +54,7 @@ def polynomials(
     if len(checks) < _CHECKS_FOR_REFITS:
         return found
     to_beat = np.hypot.reduce(interpolant.predicted - values[checks]) / _REFIT_LEAD
-    for on_grid, left_out in refits(grid, points, values):
+    for on_grid, left_out in refits(grid, points, values, unordered):
         is_better = np.hypot.reduce(left_out[checks] - values[checks]) < to_beat
         found.append(Polynomial(on_grid, np.where(is_better, left_out[checks], np.inf)))
     return found
@@ -65,15 +71,17 @@ def processes(
     for group in (columns[members] for members in similar_columns(standard[:, columns])):
         for name in covariances:
             fit = crossfit(COVARIANCES[name], sites, standard[:, group], checks)
-            term = Term(group, fit.process, unit[group], None)
+            reach = _reach(standard[:, group], checks, fit.predicted, _FAR)
+            term = Term(group, fit.process, unit[group], reach)
             predicted = centre[group] + term.link(fit.predicted)
             yield Candidate(name, term, centre[group], predicted, unit[group] * np.sqrt(fit.noise))
 
         own = group[_suits_logarithm(values[:, group])]
         for name in _FOR_LOGARITHMS if len(own) else ():
-            factor, logs, reach = _logarithms(values[:, own])
+            factor, logs = _logarithms(values[:, own])
             fit = crossfit(COVARIANCES[name], sites, logs, checks)
-            term, noise = Term(own, fit.process, factor, reach), np.abs(factor) * np.sqrt(fit.noise)
+            term = Term(own, fit.process, factor, _reach(logs, checks, fit.predicted, _REACH), True)
+            noise = np.abs(factor) * np.sqrt(fit.noise)
             yield Candidate(f"log {name}", term, 0 * noise, term.link(fit.predicted), noise)
 
 
@@ -87,21 +95,35 @@ def log_interpolant(
     of_that_sign = (np.sign(grid.values) == np.sign(values[0])).all(axis=0)
     columns = suited[of_that_sign[suited]]
     if len(columns):
-        factor, _, reach = _logarithms(values[:, columns])
+        factor, logs = _logarithms(values[:, columns])
+        reach = _beyond_extremes(logs, _REACH * logs.std(axis=0))
         latent = grid.with_values(np.log(grid.values[:, columns] / factor))
-        term, zero = Term(columns, latent, factor, reach), np.zeros(len(columns))
+        term, zero = Term(columns, latent, factor, reach, True), np.zeros(len(columns))
         predicted = term.link(latent.extrapolate(checks))
         misfit = np.abs(np.log(predicted / truth[:, columns])).max(axis=0)
         predicted[:, misfit > _CLOSE * latent.values.std(axis=0)] = np.inf
         yield Candidate("log interpolant", term, zero, predicted, zero)
 
 
-def _logarithms(values: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return the signed geometric mean, log(values / that), and how far a fit of it may reach."""
+def _logarithms(values: Floats) -> tuple[Floats, Floats]:
+    """Return the signed geometric mean, and log(values / that)."""
     factor = np.sign(values[0]) * np.exp(np.log(np.abs(values)).mean(axis=0))
-    logs = np.log(values / factor)
-    margin = _REACH * logs.std(axis=0)
-    return factor, logs, np.array([logs.min(axis=0) - margin, logs.max(axis=0) + margin])
+    return factor, np.log(values / factor)
+
+
+def _reach(centred: Floats, checks: Ints, predicted: Floats, if_supported: float) -> Floats:
+    """Return the (2, columns) limits of a process. Between rare runs it can swing far out."""
+    spread, extremes = centred.std(axis=0), _beyond_extremes(centred, 0)
+    margins = np.maximum(_NORMAL_TAIL * spread - np.abs(extremes), _LEAST_MARGIN * spread)
+    # A short tail, as below a ceiling, is not taken to go on for long.
+    margins = np.minimum(margins, np.abs(extremes - np.median(centred, axis=0)))
+    misses = np.sum((predicted - centred[checks]) ** 2, axis=0)
+    is_supported = misses < len(checks) * (_SUPPORTED * spread) ** 2
+    return _beyond_extremes(centred, np.where(is_supported, if_supported * spread, margins))
+
+
+def _beyond_extremes(values: Floats, margins: Floats | float) -> Floats:
+    return np.array([values.min(axis=0), values.max(axis=0)]) + margins * np.array([[-1], [1]])
 
 
 def _suits_logarithm(values: Floats) -> Mask:

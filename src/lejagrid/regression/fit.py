@@ -9,14 +9,14 @@ from lejagrid.arrays import Floats, Mask, Values, real_columns, shaped_like
 from lejagrid.grids.interpolant import Interpolant
 from lejagrid.inputs.joint import Joint
 from lejagrid.regression.blend import Blend, is_plausible
-from lejagrid.regression.selection import FEWEST_CHECKS, select
+from lejagrid.regression.selection import FEWEST_CHECKS, Checked, select
 
 _BORDER_COVARIANCES = ("matern", "matern, oblique")
 
 
 @dataclass(frozen=True)
 class Evaluations:
-    """Distinct runs of the model.
+    """Runs of the model. Two are at one point only if their values differ.
 
     A weight is 1 for a random point, less for a probe of a tail, and 0 for what is no check.
     """
@@ -31,6 +31,11 @@ class Evaluations:
     def check_points(self) -> Floats:
         """First those that succeeded, then those that failed."""
         return np.r_[self.points[self.weights > 0], self.failed[self.failed_weights > 0]]
+
+    @property
+    def drawn_points(self) -> Floats:
+        """The check points, each as often as it was drawn."""
+        return self.check_points.repeat(self.check_weights.round().astype(int), axis=0)
 
     @property
     def check_weights(self) -> Floats:
@@ -64,14 +69,31 @@ def fit(joint: Joint, grid: Interpolant | None, runs: Evaluations, regress: bool
             blend = Blend(joint, real_grid, [], np.zeros_like(noise))
             predicted = blend(runs.points[checks])
         else:
-            columns = real_columns(like)
-            blend, predicted, noise = select(joint, real_grid, runs.points, columns, runs.weights)
+            blend, predicted, noise = _select_pooled(joint, real_grid, runs)
         predicted = np.r_[predicted, blend(runs.failed[runs.failed_weights > 0])]
         success, expected = _fit_success(joint, runs)
     noise = np.abs(shaped_like(noise, like))
     return Fit(
         runs, blend, shaped_like(predicted, like), noise, interpolation_error, success, expected
     )
+
+
+def _select_pooled(joint: Joint, grid: Interpolant | None, runs: Evaluations) -> Checked:
+    """Fit the mean of repeated runs, since a check's own repeats would give its value away.
+
+    Not so for discrete inputs: there the next random point may well be one that was run.
+    """
+    columns = real_columns(runs.values)
+    points, group, counts = np.unique(runs.points, axis=0, return_inverse=True, return_counts=True)
+    if len(points) == len(columns) or all(table.discrete for table in joint.tables.values()):
+        return select(joint, grid, runs.points, columns, runs.weights)
+    means = np.zeros((len(points), columns.shape[1]))
+    np.add.at(means, group, columns / counts[group, None])
+    weights = np.bincount(group, runs.weights).astype(float)
+    blend, predicted, _ = select(joint, grid, points, means, weights)
+    rows = np.searchsorted(np.flatnonzero(weights), group[runs.weights > 0])
+    noise = np.hypot.reduce(columns - means[group]) / np.sqrt(len(columns) - len(points))
+    return Checked(blend, predicted[rows], noise)
 
 
 def _fit_success(joint: Joint, runs: Evaluations) -> tuple[Blend | None, Mask]:

@@ -60,7 +60,8 @@ def select(
 
     # The cheap candidates come first, and the processes only for the columns that they leave.
     remaining = np.flatnonzero(np.ptp(values[plausible], axis=0) > 0)
-    fitted = polynomials(grid, points, values, checks)
+    unordered = np.array([bool(table.words) for table in joint.tables.values()])
+    fitted = polynomials(grid, points, values, checks, unordered)
     for polynomial in fitted:
         remaining = remaining[unsettled(remaining, polynomial.predicted[:, remaining])]
     others = list(log_interpolant(grid, points[checks], truth, values[plausible], remaining))

@@ -112,6 +112,9 @@ def failures(result: Result) -> str:
     axes = _axes(result.names[x], result.names[y], (4.6, 3.4))
     axes.plot(good[:_MOST_DOTS, x], good[:_MOST_DOTS, y], "o", color="0.6", label="Succeeded")
     axes.plot(failed[:, x], failed[:, y], "x", color=_RED, markersize=6, label="Failed")
+    for axis, k in ((axes.xaxis, x), (axes.yaxis, y)):
+        if words := result.assessment.joint.tables[result.names[k]].words:
+            axis.set_ticks(range(len(words)), [style.plain(word) for word in words])
     return _embedded(axes, legend=True)
 
 

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from lejagrid.analysis.result import Result
 from lejagrid.analysis.view import View
 from lejagrid.plots import style
 from lejagrid.report import figures, wording
+from lejagrid.report.omissions import Omissions
 
 _LISTED_OUTPUTS, _DETAILED_OUTPUTS = 20, 8
 _DRAWN_INPUTS, _NOTEWORTHY = 4, 0.01
@@ -40,14 +41,21 @@ class Picture(NamedTuple):
 def render(setting: Setting, summary: dict[str, Any], views: Mapping[str, View]) -> str:
     """`views` holds each output as real numbers: a complex one by its magnitude."""
     outputs, result = summary["outputs"], next(iter(views.values())).result
-    sample = cache(Result.sample)
+    sample, missing = cache(Result.sample), Omissions()
+
+    def draw(name: str) -> list[Picture]:
+        return _pictures(name, outputs[name], views[name], sample(views[name].result))
+
     with style.applied(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's own text has the name
         details = {
-            name: _pictures(name, outputs[name], views[name], sample(views[name].result))
+            name: missing.attempt(f"The picture of {name}", partial(draw, name)) or []
             for name in wording.by_urgency(outputs, _DETAILED_OUTPUTS)
         }
-        failures = figures.failures(result) if len(result.failed) else None
+        failures = None
+        if len(result.failed):
+            failures = missing.attempt("The picture of failures", partial(figures.failures, result))
+    tables = result.assessment.joint.tables
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     template = Path(__file__).with_name("page.html.jinja").read_text(encoding="utf-8")
     return environment.from_string(template).render(
@@ -57,9 +65,8 @@ def render(setting: Setting, summary: dict[str, Any], views: Mapping[str, View])
         listed=wording.by_urgency(outputs, _LISTED_OUTPUTS),
         details=details,
         failures=failures,
-        ranges={
-            name: table.practical_range for name, table in result.assessment.joint.tables.items()
-        },
+        ranges={name: table.practical_range for name, table in tables.items() if not table.words},
+        missing=missing,
         say=wording,
         percent=percent,
     )
@@ -76,10 +83,11 @@ def _pictures(name: str, entry: dict[str, Any], view: View, sample: Any) -> list
     leading = [input_name for input_name, index in ranked if index > _NOTEWORTHY * ranked[0][1]]
     own = sample[:, view.own]
     if own.ndim == 1:
-        pictures = [
-            Picture(figures.histogram(own, limits, label), "Its distribution."),
-            Picture(figures.effects(view, leading, label), "The effect of each leading input."),
-        ]
+        pictures = [Picture(figures.histogram(own, limits, label), "Its distribution.")]
+        tables = view.result.assessment.joint.tables
+        if ordered := [input_name for input_name in leading if not tables[input_name].words]:
+            caption = "The effect of each leading input."
+            pictures.append(Picture(figures.effects(view, ordered, label), caption))
     else:
         mean = own.mean(axis=0)
         pictures = [
@@ -90,7 +98,7 @@ def _pictures(name: str, entry: dict[str, Any], view: View, sample: Any) -> list
             Picture(figures.indices_along(entry, leading), "Which input matters where."),
             Picture(figures.spread(entry, label), "Its scatter, and the surrogate's error."),
         ]
-    if len(view.result.checks[0]):
+    if len(view.result.checks[0]) and not view.result.assessment.census:
         caption = "Runs that the surrogate had not seen."
         pictures.append(Picture(figures.agreement(view, label), caption))
     return pictures

@@ -19,7 +19,7 @@ def format_summary(summary: dict[str, Any]) -> str:
                 wording.estimate(entry, "std").value,
                 wording.error(entry) + " !" * (not entry["converged"]),
                 str(wording.yield_of(entry)),
-                wording.leading(entry),
+                wording.leading(entry, summary["groups"]),
             )
         )
     used = [k for k in range(len(_HEADER)) if any(row[k] for row in rows[1:])]
@@ -31,6 +31,5 @@ def format_summary(summary: dict[str, Any]) -> str:
         lines.append("! has not converged")
     if "yield" in summary:
         lines.append(f"Yield of all specs: {wording.yield_of(summary)}")
-    if advice := wording.tightening(summary):
-        lines.append(advice)
+    lines += filter(None, [wording.with_failures(summary), wording.tightening(summary)])
     return "\n".join(lines)

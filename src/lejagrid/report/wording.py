@@ -1,6 +1,7 @@
 """A summary's numbers in words, for the terminal and the page alike."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,12 +25,21 @@ class Number(NamedTuple):
 def estimate(entry: dict[str, Any], key: str) -> Number:
     """Return an output's statistic with the digits that its interval warrants."""
     value, (lower, upper) = entry[key], entry["intervals"][key]
+    numbers = [_as_number(part) for part in (value if isinstance(value, list) else [value])]
+    if not np.isfinite(numbers).all():
+        return Number("–")
     if isinstance(value, list):
-        sizes = [abs(complex(v["real"], v["imag"])) if isinstance(v, dict) else v for v in value]
-        return Number(f"{min(sizes):.4g} to {max(sizes):.4g}")
+        sizes = np.abs(numbers) if np.iscomplexobj(numbers) else np.array(numbers)
+        return Number(f"{sizes.min():.4g} to {sizes.max():.4g}")
     if isinstance(value, dict):
-        return Number(f"{complex(value['real'], value['imag']):.5g}")
+        return Number(f"{numbers[0]:.5g}")
     return number(value, lower, upper)
+
+
+def _as_number(value: Any) -> Any:
+    if isinstance(value, dict):
+        return complex(_as_number(value["real"]), _as_number(value["imag"]))
+    return math.nan if value is None else value
 
 
 def number(value: float | None, lower: float | None, upper: float | None) -> Number:
@@ -37,6 +47,10 @@ def number(value: float | None, lower: float | None, upper: float | None) -> Num
         return Number("–" if value is None else f"{value:.5g}")
     shown, low, high = rounded(value, lower, upper)
     return Number(shown, f"{low} to {high}" if low != high else "")
+
+
+def cell(value: float | str | None) -> str:
+    return value if isinstance(value, str) else number(value, None, None).value
 
 
 def share(value: float, interval: list[float]) -> Number:
@@ -49,6 +63,13 @@ def share(value: float, interval: list[float]) -> Number:
 
 def yield_of(entry: dict[str, Any]) -> Number:
     return share(entry["yield"], entry["intervals"]["yield"]) if "yield" in entry else Number("")
+
+
+def with_failures(summary: dict[str, Any]) -> str:
+    if (key := "yield_with_failures") not in summary:
+        return ""
+    found = share(summary[key], summary["intervals"][key])
+    return f"With the failed runs counted as out of spec, it is {found}."
 
 
 def tightening(summary: dict[str, Any]) -> str:
@@ -82,7 +103,7 @@ def spec(entry: dict[str, Any]) -> str:
 
 def influence(entry: dict[str, Any], order: str = "total") -> dict[str, float]:
     """Return the Sobol indices, the largest first; along a curve, weighted by the variance."""
-    weights = np.array(entry["variance"], dtype=float, ndmin=1) + np.finfo(float).tiny
+    weights = np.nan_to_num(np.array(entry["variance"], float, ndmin=1)) + np.finfo(float).tiny
     indices = {
         name: float(np.average(np.nan_to_num(np.array(own, float, ndmin=1)), weights=weights))
         for name, own in entry[f"sobol_{order}_order"].items()
@@ -90,8 +111,11 @@ def influence(entry: dict[str, Any], order: str = "total") -> dict[str, float]:
     return dict(sorted(indices.items(), key=lambda item: -round(item[1], 9)))
 
 
-def leading(entry: dict[str, Any]) -> str:
-    top = list(influence(entry).items())[:_LEADING]
+def leading(entry: dict[str, Any], groups: Sequence[Sequence[str]]) -> str:
+    """Name the inputs that matter most. Correlated ones have one index together."""
+    together = {name: " and ".join(group) for group in groups for name in group}
+    indices = {together.get(name, name): index for name, index in influence(entry).items()}
+    top = list(indices.items())[:_LEADING]
     named = [(name, index) for k, (name, index) in enumerate(top) if index > _NOTEWORTHY * (k > 0)]
     return ", ".join(f"{name} {index:.0%}" for name, index in named)
 

@@ -70,6 +70,20 @@ class DiscreteLeja(Leja):
         return np.array(nodes)
 
 
+class AllAtOnce(Rule):
+    """For words, which have no order: the likeliest one, and at level 1 all the others."""
+
+    name = "choice"
+
+    def size(self, level: int) -> int:  # type: ignore[override]
+        return len(self.marginal.words) + level - 1 if level else 1
+
+    def _sequence(self, n: int) -> Floats:
+        density = self.marginal.density
+        assert isinstance(density, Discrete)
+        return density.atoms[np.argsort(-density.probabilities, kind="stable")][:n]
+
+
 class _Search:
     """A growing sequence. The log-objective is kept up to date on probes in every gap."""
 

@@ -6,7 +6,7 @@ from lejagrid.inputs.logarithm import in_logarithm
 from lejagrid.inputs.marginal import Marginal
 from lejagrid.rules.clenshaw_curtis import ClenshawCurtis
 from lejagrid.rules.gauss import Gauss
-from lejagrid.rules.leja import DiscreteLeja, Leja, TaperedLeja
+from lejagrid.rules.leja import AllAtOnce, DiscreteLeja, Leja, TaperedLeja
 from lejagrid.rules.rule import Rule
 
 RULES: dict[str, type[Rule]] = {rule.name: rule for rule in (Leja, ClenshawCurtis, Gauss)}
@@ -35,7 +35,9 @@ def mixed_rules(marginals: dict[str, Marginal], name: str, logarithms: bool) -> 
     rules: dict[str, Rule] = {}
     for label, marginal in marginals.items():
         working = in_logarithm(marginal) if logarithms else marginal
-        if isinstance(marginal.density, Discrete):
+        if len(marginal.words) > 1:
+            rules[label] = AllAtOnce(marginal)
+        elif isinstance(marginal.density, Discrete):
             rules[label] = DiscreteLeja(marginal)
         elif name == "leja":
             rules[label] = TaperedLeja(working)

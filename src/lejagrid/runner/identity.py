@@ -11,6 +11,7 @@ from lejagrid.inputs.marginal import Marginal
 
 CONTENT = "the content of "  # and the name of a file that defines the model
 _LAYOUT = ("the inputs", "the outputs")  # stored rows mean nothing if these facts change
+_WORDS = "the meaning of "  # nor if the word that an index stands for does
 _SAME_NUMBER = 1e-6  # in spreads; another machine may round a quantile the other way
 _NUMBER = re.compile(r"(?<![\w.])-?\d[\d.]*(?:e[-+]\d+)?(?![\w%])")
 
@@ -25,11 +26,13 @@ class StoreMismatchError(ValueError):
 
 
 def keeps_layout(changes: Mapping[str, str]) -> bool:
-    return changes.keys().isdisjoint(_LAYOUT)
+    return not any(name in _LAYOUT or name.startswith(_WORDS) for name in changes)
 
 
 def describe_inputs(marginals: Mapping[str, Marginal]) -> dict[str, str]:
     facts = {"the inputs": ", ".join(marginals)}
+    for name, marginal in marginals.items():
+        facts |= {f"{_WORDS}{name} = {k}": word for k, word in enumerate(marginal.words)}
     return facts | {f"input {name}": _describe(marginal) for name, marginal in marginals.items()}
 
 
@@ -43,6 +46,9 @@ def find_changes(
         for name, text in identity.items()
         if not _is_same(stored.get(name, text), text, _SAME_NUMBER * spreads.get(name, 0))
     }
+    for name, marginal in marginals.items() if "the inputs" in stored else ():
+        if (f"{_WORDS}{name} = 0" in stored) != bool(marginal.words):
+            changes[_WORDS + name] = "has changed between a word and a number"
     if "the outputs" in stored and "the outputs" in identity:  # both are of study files
         new_files = [name for name in identity if name.startswith(CONTENT) and name not in stored]
         changes |= dict.fromkeys(new_files, "was no part of the model")

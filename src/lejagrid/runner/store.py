@@ -23,7 +23,7 @@ _RESERVE_BYTES = 2**18
 # The names of the facts that are no part of the identity.
 BATCH = "batch"
 DESIGN = "design"
-FINISHED = "finished with the budget and tolerance"
+FINISHED = "end of the grid"
 LAYOUT = "layout of the outputs"
 REVISION = "revision of the inputs"
 SEQUENCE = "random points"

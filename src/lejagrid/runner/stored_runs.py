@@ -1,5 +1,6 @@
 """The table of runs in a store, bound to the problem and the model that they are of."""
 
+import json
 from collections.abc import Mapping, Sequence
 
 from lejagrid.design.problem import Problem, Settings, stand_in_reason
@@ -54,7 +55,7 @@ class StoredRuns(Runs):
         self.revision, self.design = int(facts[REVISION]), int(facts[DESIGN])
         # Where each named output is in a run's values.
         self.layout = Layout.parse(facts[LAYOUT]) if facts.get(LAYOUT) else None
-        self._finished = [float(number) for number in facts.get(FINISHED, "").split()]
+        self._finished = json.loads(facts.get(FINISHED) or "{}")
 
         if retry_failed:
             store.retry_failures()
@@ -76,8 +77,18 @@ class StoredRuns(Runs):
         self.store.reserve_space()
         self.disk_is_full = False
 
-    def is_finished(self, budget: int, tol: float) -> bool:
-        return bool(self._finished) and budget <= self._finished[0] and tol >= self._finished[1]
+    def is_finished(self, budget: int, tol: float, unchecked: bool = False) -> bool:
+        then = self._finished
+        if not then or (unchecked and not then["unchecked"]):
+            return False
+        return bool(budget <= then["budget"] and tol >= then["tol"])
+
+    def note_finished_grid(self, budget: int, tol: float) -> None:
+        """The method "auto" may take over the folder, and is then to run nothing more."""
+        if SEQUENCE not in self.store.facts() and not self.is_finished(budget, tol):
+            self.store.note(
+                {FINISHED: json.dumps({"budget": budget, "tol": tol, "unchecked": False})}
+            )
 
     def _keep(self, runs: Sequence[Run]) -> None:
         self.disk_is_full |= not self.store.put(runs)

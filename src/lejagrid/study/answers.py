@@ -1,8 +1,8 @@
 """What a study's result says about each named output, the derived ones too, and about its specs."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +12,13 @@ from lejagrid.analysis.result import Result
 from lejagrid.analysis.view import View
 from lejagrid.analysis.worst_case import Extreme, extreme
 from lejagrid.arrays import Floats, Values
+from lejagrid.report.omissions import Omissions
 from lejagrid.runner.layout import Layout
 from lejagrid.study.outputs import Output
 
 _MOST_TIGHTENED = 10  # inputs, each of which costs a new sample
 _MOST_WORST_CASES = 12  # outputs
+_THINNING = 16
 
 
 class Outputs(dict[str, Values]):
@@ -37,6 +39,36 @@ class Answers:
     result: Result  # of the model's own outputs
     layout: Layout
     outputs: tuple[Output, ...]
+    omissions: Omissions
+    lacks_spec: bool = False  # whether an output that has one is missing
+    is_brief: bool = False  # whether only a table is wanted, in which inputs are merely ranked
+    _made: dict[object, Result] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def of(cls, result: Result, layout: Layout, outputs: tuple[Output, ...]) -> "Answers":
+        """Leave out each derived output that cannot be computed from the runs."""
+        omissions, kept = Omissions(), [output for output in outputs if output.source]
+        for output in (output for output in outputs if output.function):
+            trial = cls(result, layout, (*kept, output), omissions)
+            if omissions.attempt(f"The output {output.name}", partial(trial.check, output)):
+                kept.append(output)
+        lacks_spec = any(output.spec and output not in kept for output in outputs)
+        return cls(result, layout, tuple(o for o in outputs if o in kept), omissions, lacks_spec)
+
+    def check(self, output: Output) -> bool:
+        assert output.function is not None
+        if not np.isfinite(self.values_of(output.name, self.result.values)).all():
+            raise ValueError(f"{output.function.description} is not finite for some of the runs")
+        return True
+
+    def for_ranking(self, result: Result) -> Result:
+        """Return the result to take Sobol indices and tightenings from."""
+        if not self.is_brief:
+            return result
+        return self._made.setdefault(result, Result(replace(result.assessment, thinning=_THINNING)))
+
+    def is_complex(self, name: str) -> bool:
+        return self._is_complex.get(name, False)
 
     def view(self, name: str) -> View:
         if name in self.layout.sizes:
@@ -68,7 +100,7 @@ class Answers:
         return found
 
     def joint_yield(self) -> Estimate | None:
-        if not self._specified_names:
+        if not self._specified_names or self.lacks_spec:
             return None
         return self._specified.probability(*self._limits, joint=True)
 
@@ -78,15 +110,14 @@ class Answers:
             return []
         influence = np.zeros(len(self.result.names))
         for view in map(self.view, self._specified_names):
-            total = view.result.sobol().total_order.value[:, view.columns]
+            total = self.for_ranking(view.result).sobol().total_order.value[:, view.columns]
             influence += np.nan_to_num(total).mean(axis=1)
-        tables = self.result.assessment.joint.tables
+        specified = self.for_ranking(self._specified).assessment
+        tables = specified.joint.tables
         leading = [self.result.names[k] for k in np.argsort(-influence, kind="stable")]
         found = []
         for name in [name for name in leading if not tables[name].discrete][:_MOST_TIGHTENED]:
-            narrowed = Result(
-                self._specified.assessment.with_tables({name: tables[name].narrowed(0.5)})
-            )
+            narrowed = Result(specified.with_tables({name: tables[name].narrowed(0.5)}))
             found.append(Tightening(name, narrowed.probability(*self._limits, joint=True)))
         return sorted(found, key=lambda tightening: -tightening.halved.value)
 
@@ -106,7 +137,7 @@ class Answers:
         return found
 
     def _predictor(self, name: str) -> Callable[[Floats], Floats]:
-        return lambda points: self.values_of(name, self.result.assessment.predict(points))
+        return self._select([name]).assessment.predict
 
     @property
     def _derived_names(self) -> list[str]:
@@ -146,7 +177,8 @@ class Answers:
 
     def _select(self, names: list[str]) -> Result:
         labels = self._layout_of(names).labels
-        return self.result.derive(lambda raw: self._columns(names, raw), labels)
+        selected = self.result.derive(lambda raw: self._columns(names, raw), labels)
+        return self._made.setdefault(tuple(names), selected)
 
     def _columns(self, names: list[str], raw: Values) -> Floats:
         outputs = self._evaluate(raw, names)
@@ -167,12 +199,13 @@ class Answers:
 
 def _derive(output: Output, outputs: Outputs, count: int) -> Any:
     assert output.function is not None
-    place = f"outputs.{output.name}: {output.function.description}"
+    place = output.function.description
     given = Outputs({})  # a copy, since a function may well work in place
     given.update({name: values.copy() for name, values in outputs.items()})
     given.axes = outputs.axes
     try:
-        values = np.asarray(output.function.load()(given))
+        with np.errstate(all="ignore"):
+            values = np.asarray(output.function.load()(given))
     except Exception as error:
         raise ValueError(f"{place} raised {type(error).__name__}: {error}") from None
     if values.shape[:1] != (count,) or values.dtype.kind not in "biuf":
@@ -180,6 +213,4 @@ def _derive(output: Output, outputs: Outputs, count: int) -> Any:
             f"{place} gets {count} runs at once, and must return real numbers of the shape "
             f"({count},) or ({count}, ...), not {values.dtype} of {values.shape}"
         )
-    if not np.isfinite(values).all():
-        raise ValueError(f"{place} is not finite for some values of the other outputs")
     return values.astype(float)

@@ -8,11 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from lejagrid.design.problem import Settings
+from lejagrid.formats.columns import Spelling
+from lejagrid.formats.csv_file import Words
 from lejagrid.formats.quantities import parse_quantity
 from lejagrid.inputs.described import as_any_marginal
 from lejagrid.inputs.discrete import Discrete
 from lejagrid.inputs.joint import Joint
-from lejagrid.inputs.marginal import Marginal
+from lejagrid.inputs.marginal import Marginal, words_of
+from lejagrid.inputs.paired import unused_pairing
 from lejagrid.rules.selection import mixed_rules
 from lejagrid.runner.identity import CONTENT
 from lejagrid.runner.simulators.reading import Source
@@ -28,11 +31,12 @@ class Study:
     path: Path
     entries: dict[str, Any]  # the inputs as they are written
     inputs: dict[str, Marginal]
-    whole: frozenset[str]  # the inputs that are whole numbers
+    spelling: Spelling
     correlation: dict[tuple[str, str], float]
     all_outputs: tuple[Output, ...]  # the model's, and the derived ones
     simulator: Simulator | None  # None for ask and tell
     files: tuple[Path, ...]  # those whose content defines the model
+    cautions: tuple[str, ...]  # what looks wrong in the file
     data: Path | None
     retries: int
     budget: int
@@ -57,9 +61,8 @@ class Study:
         return tuple(source.name for source in self.sources)
 
     @property
-    def cautions(self) -> tuple[str, ...]:
-        """What looks wrong in the file, for the summary and the report."""
-        return self.simulator.cautions if self.simulator else ()
+    def words(self) -> Words:
+        return self.spelling.words
 
     @property
     def other_files(self) -> list[Path]:
@@ -119,12 +122,14 @@ def complete(draft: Draft) -> Study:
         whole = frozenset(name for name in inputs if _is_whole(inputs[name], entries[name]))
         with naming("failed_values"):
             failed_values = tuple(map(parse_quantity, document.get("failed_values", ())))
-        simulator, files = draft.model(whole)
+        simulator, files = draft.model(spelling := Spelling(whole, words_of(inputs)))
+        cautions = unused_pairing(entries, draft.correlation, folder)
     return Study(
         path=draft.path,
         entries=entries,
         inputs=inputs,
-        whole=whole,
+        spelling=spelling,
+        cautions=(*(simulator.cautions if simulator else ()), *cautions),
         correlation=draft.correlation,
         all_outputs=draft.outputs,
         simulator=simulator,

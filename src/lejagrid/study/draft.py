@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from lejagrid.formats.columns import Spelling
 from lejagrid.formats.quantities import parse_quantity
 from lejagrid.formats.schema import Document, conform
 from lejagrid.formats.yaml_file import read_yaml
@@ -36,13 +37,13 @@ class Draft:
     def folder(self) -> Path:
         return self.path.resolve().parent
 
-    def model(self, whole: frozenset[str]) -> tuple[Simulator | None, tuple[Path, ...]]:
-        """Return the simulator and the files that define it, given the inputs that are whole."""
+    def model(self, spelling: Spelling) -> tuple[Simulator | None, tuple[Path, ...]]:
+        """Return the simulator and the files that define it."""
         model, inputs = self.document.get("model", {}), list(self.document["inputs"])
         sources = [output.source for output in self.outputs if output.source]
         with naming("model"):
             simulator = build_simulator(
-                self.folder, model, inputs, whole, sources, self.on_last_line
+                self.folder, model, inputs, spelling, sources, self.on_last_line
             )
             files = tuple(self.folder / name for name in model.get("files", ()))
             files += simulator.files if simulator else ()
@@ -73,7 +74,7 @@ def read_draft(path: Path) -> Draft:
             check_input(name, entry, folder)
         correlation = _correlation(document.get("correlation", []), list(entries))
         draft = Draft(path, document, outputs, is_list, correlation, _method(document))
-        draft.model(whole=frozenset())
+        draft.model(Spelling((), {}))
     return draft
 
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from lejagrid.formats.columns import Spelling
 from lejagrid.formats.schema import Document
 from lejagrid.formats.yaml_file import typed
 from lejagrid.runner.simulators.command import Command
@@ -16,7 +17,7 @@ def build_simulator(
     folder: Path,
     model: Document,
     inputs: list[str],
-    whole: frozenset[str],
+    spelling: Spelling,
     sources: list[Source],
     on_last_line: bool,
 ) -> Simulator | None:
@@ -28,7 +29,7 @@ def build_simulator(
     if commands := model.get("commands") or ("command" in model and [model["command"]]):
         outputs = len(sources) if on_last_line else sources
         return Command(
-            folder, inputs, whole, outputs, commands, model.get("template", ()), **options
+            folder, inputs, spelling, outputs, commands, model.get("template", ()), **options
         )
     misplaced = model.keys() & {"template", "cwd", *["timeout"] * ("python" in model)}
     misplaced |= {f"the source of {s.name}" for s in sources if s.file or s.pattern or s.column}

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from lejagrid.analysis.surrogate import Surrogate
 from lejagrid.design.nearby import Nearby
 from lejagrid.design.runs import points_of, values_of
 from lejagrid.formats.atomic import write_atomically
-from lejagrid.formats.columns import format_evaluations
+from lejagrid.formats.columns import format_evaluations, in_words
 from lejagrid.formats.csv_file import format_csv
 from lejagrid.runner.failures import by_cause, without_log
 from lejagrid.runner.stored_runs import StoredRuns
@@ -34,9 +35,14 @@ def write_evaluations(folder: Path, study: Study, runs: StoredRuns) -> None:
         points, values = points_of(done, d), values_of(done)
         order = np.lexsort(points.T[::-1])
         labels = runs.layout.labels if runs.layout else study.outputs
-        text = format_evaluations(list(study.inputs), labels, points[order], values[order])
+        text = format_evaluations(
+            list(study.inputs), labels, points[order], values[order], study.words
+        )
         write_atomically(folder / "evaluations.csv", text)
-    if rows := sorted([*run.point.tolist(), without_log(str(run.reason))] for run in runs.failed()):
+    if failed := sorted(
+        (run.point.tolist(), without_log(str(run.reason))) for run in runs.failed()
+    ):
+        rows = [[*in_words(list(study.inputs), point, study.words), why] for point, why in failed]
         write_atomically(folder / "failures.csv", format_csv([*study.inputs, "reason"], rows))
     else:
         (folder / "failures.csv").unlink(missing_ok=True)
@@ -70,21 +76,22 @@ def write_results(
     setting = page.Setting(
         title=f"{study.path.resolve().parent.name}/{study.path.name}",
         model=study.simulator.description if study.simulator else "",
-        inputs={name: _in_words(entry) for name, entry in study.entries.items()},
+        inputs={name: _described(entry) for name, entry in study.entries.items()},
         correlation=study.correlation,
         derivations={o.name: o.function.description for o in study.all_outputs if o.function},
         causes=[(len(members), reasons[members[0]]) for members in by_cause(reasons)],
     )
-    views = {output.name: answers.real_view(output.name) for output in study.all_outputs}
+    views = {output.name: answers.real_view(output.name) for output in answers.outputs}
     write_atomically(folder / "report.html", page.render(setting, summary, views))
     return summary
 
 
-def _in_words(entry: str | dict[str, str]) -> str:
+def _described(entry: str | dict[str, Any]) -> str:
     if isinstance(entry, str):
         return f"constant, {entry}"
     keys = {key: value for key, value in entry.items() if value is not None}
     words = [keys.pop("distribution", "uniform")]
     if {"nominal", "tolerance"} <= keys.keys():
         words.append(f"{keys.pop('nominal')} ± {keys.pop('tolerance').lstrip('±+/-')}")
+    keys |= {key: " ".join(value) for key, value in keys.items() if isinstance(value, list)}
     return ", ".join(words + [f"{key} {value}" for key, value in keys.items()])

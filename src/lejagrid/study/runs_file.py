@@ -25,7 +25,7 @@ def read_runs(path: Path, study: Study) -> FileOfRuns:
     header = read_header(path, list(study.inputs))
     columns = find_columns(study.outputs, header)
     names = [name for own in columns.values() for name in own]
-    table = read_columns(path, list(study.inputs), names)
+    table = read_columns(path, list(study.inputs), names, study.words)
     points, numbers = np.hsplit(table.numbers, [len(study.inputs)])
     values = joined_parts(names, numbers)
     parts = 1 + np.iscomplexobj(values)

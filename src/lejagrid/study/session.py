@@ -12,13 +12,13 @@ from pathlib import Path
 
 import numpy as np
 
+from lejagrid.analysis.result import Result
 from lejagrid.arrays import Floats, Values
 from lejagrid.design.nearby import rows_at
 from lejagrid.design.problem import Problem
 from lejagrid.design.runs import Role, Run, points_of, succeeded, values_of
-from lejagrid.methods.collocation import GridMethod
+from lejagrid.methods.assessed_grid import AssessedGrid
 from lejagrid.methods.data import as_data
-from lejagrid.methods.method import Method
 from lejagrid.methods.quantification import AutoMethod
 from lejagrid.runner.cluster import dask_executor
 from lejagrid.runner.evaluator import Evaluator
@@ -36,7 +36,7 @@ from lejagrid.study.answers import Answers
 from lejagrid.study.definition import Study
 from lejagrid.study.outputs import Output
 from lejagrid.study.runs_file import check_sizes, read_runs, stored_layout
-from lejagrid.study.summary import Summary
+from lejagrid.study.summary import WORST_CASES, Summary
 from lejagrid.study.telling import Told, tell
 
 STORE = "store.sqlite"
@@ -66,9 +66,14 @@ class Session:
         self._receipts.collect(self._problem, self._runs)
         self.method = self._new_method()
 
-    def _new_method(self) -> Method:
-        kind = GridMethod if self.study.method == "grid" else AutoMethod
-        return kind(self._problem, self._settings, self._runs)
+    def _new_method(self) -> AssessedGrid | AutoMethod:
+        if self.study.method == "grid":
+            return AssessedGrid(self._problem, self._settings, self._runs)
+        return AutoMethod(self._problem, self._settings, self._runs, self._derive)
+
+    def _derive(self, result: Result) -> Result | None:
+        layout = stored_layout(self.study, self._runs)
+        return Answers.of(result, layout, self.study.all_outputs).derived if layout else None
 
     def run(self, worst_case: bool = False) -> Summary:
         """Evaluate what the store lacks, and if asked the worst cases; write the results."""
@@ -110,10 +115,14 @@ class Session:
         layout = stored_layout(self.study, self._runs)
         if layout is None:
             raise ValueError("no run has succeeded; after mending the cause, add --retry-failed")
+        if self.study.method == "grid" and not len(self.wanted()):
+            self._runs.note_finished_grid(self.study.budget, self.study.tol)
         result = self.method.result(layout.labels, self.study.cautions)
-        answers = Answers(result, layout, self.study.all_outputs)
-        if worst_case:
-            cases = [case.point for own in answers.worst_cases.values() for case in own.values()]
+        answers = Answers.of(result, layout, self.study.all_outputs)
+        if worst_case and (
+            found := answers.omissions.attempt(WORST_CASES, lambda: answers.worst_cases)
+        ):
+            cases = [case.point for own in found.values() for case in own.values()]
             points = np.unique(np.reshape(cases, (-1, self._problem.dimension)), axis=0)
             self._run_aside(points, Role.WORST_CASE, skips_failures=True)
             self._write_evaluations()

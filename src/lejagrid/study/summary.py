@@ -1,6 +1,7 @@
 """The content of summary.json. docs/formats.md describes it."""
 
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +12,8 @@ from lejagrid.analysis.sobol import is_constant
 from lejagrid.analysis.surrogate import Surrogate
 from lejagrid.analysis.view import View
 from lejagrid.design.nearby import Nearby
+from lejagrid.formats.columns import in_words
+from lejagrid.inputs.marginal import words_of
 from lejagrid.study.answers import Answers
 from lejagrid.study.definition import Study
 from lejagrid.study.outputs import Output
@@ -18,22 +21,46 @@ from lejagrid.study.outputs import Output
 Summary: TypeAlias = dict[str, Any]
 VERSION = 2
 PROBABILITIES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+WORST_CASES = "The table of worst cases"
+_STATISTICS: dict[str, Callable[[Result], Estimate]] = {
+    "mean": Result.mean,
+    "variance": Result.variance,
+    "std": Result.std,
+    "skewness": Result.skewness,
+    "kurtosis": Result.kurtosis,
+    "quantiles": lambda result: result.quantile(PROBABILITIES),
+    "sobol_first_order": lambda result: result.sobol().first_order,
+    "sobol_total_order": lambda result: result.sobol().total_order,
+}
+_OF_MAGNITUDE = ("skewness", "kurtosis", "quantiles")  # if the output is complex
 
 
 def summarise(
-    study: Study, answers: Answers, grid: Surrogate | None, batch: int | None, made: Nearby
+    study: Study,
+    answers: Answers,
+    grid: Surrogate | None,
+    batch: int | None,
+    made: Nearby,
 ) -> Summary:
-    result, outputs = answers.result, _outputs(answers, made)
+    """`made` finds the runs at the worst cases. Brief answers lack those, and the shapes."""
+    result, outputs = answers.result, _outputs(answers)
+    if not answers.is_brief:
+        attempt = answers.omissions.attempt
+        for name, sides in (
+            attempt(WORST_CASES, partial(_worst_cases, answers, made)) or {}
+        ).items():
+            outputs[name]["worst_case"] = sides
     estimate, cautions = result.error.max(), list(result.warnings)
-    if answers.derived is not None:
-        cautions += [text for text in answers.derived.assessment.advice if text not in cautions]
+    if (derived := answers.derived) is not None:
+        advice = answers.omissions.attempt("The advice", lambda: derived.assessment.advice) or []
+        cautions += [text for text in advice if text not in cautions]
     if study.method == "grid" and grid is not None:
         estimate = grid.history.error_estimate[-1]
     if study.strategy == "paper":
         cautions.append("Algorithm 1 misses what vanishes on its first nodes; 'auto' looks for it.")
     for name in np.array(answers.layout.labels)[is_constant(result.values)][:3]:
         cautions.append(f"{name} is constant at every point, so its Sobol indices are undefined.")
-    if groups := result.sobol().groups:
+    if groups := result.assessment.joint.correlated_names:
         listed = "; ".join(" and ".join(group) for group in groups)
         cautions.append(f"Correlated inputs share the Sobol indices of their group: {listed}.")
     summary = {
@@ -43,60 +70,76 @@ def summarise(
         "failure_share": _plain(list(result.failure_share)),
         "checks": len(result.checks[0]),
         "unseen": result.unseen,
-        "converged": all(entry["converged"] for entry in outputs.values()),
+        "converged": len(outputs) == len(study.all_outputs)
+        and all(entry["converged"] for entry in outputs.values()),
         "error_estimate": _plain(estimate),
         "stop": result.stop,
         "warnings": cautions,
+        "groups": [list(group) for group in groups],
         "method": study.method,
         "rule": study.rule,
         "strategy": study.strategy,
         "batch": batch,
         "seed": study.seed,
     }
-    if (together := answers.joint_yield()) is not None:
-        summary |= {"yield": float(together.value), "intervals": {"yield": _plain(together[1:])}}
-        summary["tighten"] = [
-            {"input": name, "yield": float(halved.value), "interval": _plain(halved[1:])}
-            for name, halved in answers.tightenings()
-        ]
+    summary |= answers.omissions.attempt("The yield of all specs", partial(_yields, answers)) or {}
+    if "yield" in summary:
+        rows = answers.omissions.attempt("The table of tolerances to tighten", answers.tightenings)
+        if rows is not None:
+            summary["tighten"] = [
+                {"input": name, "yield": float(halved.value), "interval": _plain(halved[1:])}
+                for name, halved in rows
+            ]
+    cautions += answers.omissions
     return summary | {"outputs": outputs}
 
 
-def _outputs(answers: Answers, made: Nearby) -> Summary:
-    # Each statistic is found for all of a result's columns at once.
-    @cache
-    def moments(result: Result) -> dict[str, Estimate]:
-        return {"mean": result.mean(), "variance": result.variance(), "std": result.std()}
+def _yields(answers: Answers) -> Summary:
+    """Return that of all specs; and if runs fail, the same with those counted as out of spec."""
+    if (together := answers.joint_yield()) is None:
+        return {}
+    found = {"yield": together}
+    if len(answers.result.failed) and np.isfinite((fails := answers.result.failure_share).value):
+        successes = 1 - np.array([fails.value, fails.upper, fails.lower])
+        found["yield_with_failures"] = Estimate(*(successes * together))
+    intervals = {key: _plain(estimate[1:]) for key, estimate in found.items()}
+    return {key: float(estimate.value) for key, estimate in found.items()} | {
+        "intervals": intervals
+    }
 
-    @cache
-    def shape(result: Result) -> tuple[dict[str, Estimate], Estimate]:
-        higher = {"skewness": result.skewness(), "kurtosis": result.kurtosis()}
-        return higher, result.quantile(PROBABILITIES)
 
-    yields, entries = answers.yields(), {}
+def _outputs(answers: Answers) -> Summary:
+    @cache  # each statistic is found for all of a result's columns at once
+    def statistic(key: str, result: Result) -> Estimate:
+        compute, rows = _STATISTICS[key], (len(_row_labels(key, result)),)
+        result = answers.for_ranking(result) if key.startswith("sobol") else result
+        unknown = np.full((*rows[: bool(rows[0])], result.values.shape[1]), np.nan)
+        found = answers.omissions.attempt(f"The statistic {key}", partial(compute, result))
+        return found or Estimate(unknown, unknown, unknown)
+
+    yields, entries = answers.omissions.attempt("The yield", answers.yields) or {}, {}
     for output in answers.outputs:
-        view, real = answers.view(output.name), answers.real_view(output.name)
-        higher, quantiles = shape(real.result)
-        numbers = moments(view.result) | higher
-        tables = {
-            "quantiles": (list(map(str, PROBABILITIES)), quantiles),
-            "sobol_first_order": (view.result.names, view.result.sobol().first_order),
-            "sobol_total_order": (view.result.names, view.result.sobol().total_order),
-        }
+        view = answers.view(output.name)
         entry, intervals = _description(output, answers, view), {}
-        for key, (value, lower, upper) in numbers.items():
-            entry[key] = _plain(value[view.own])
-            intervals[key] = _plain([lower[view.own], upper[view.own]])
-        for key, (labels, (value, lower, upper)) in tables.items():
-            entry[key] = dict(zip(labels, _plain(value[:, view.own]), strict=True))
-            pairs = np.stack([lower[:, view.own], upper[:, view.own]], axis=1)
-            intervals[key] = dict(zip(labels, _plain(pairs), strict=True))
+        for key in (key for key in _STATISTICS if not (answers.is_brief and key in _OF_MAGNITUDE)):
+            result = answers.real_view(output.name).result if key in _OF_MAGNITUDE else view.result
+            parts = np.array(statistic(key, result))[..., view.own]
+            value, lower, upper = parts if answers.is_complex(output.name) else parts.real
+            if labels := _row_labels(key, result):
+                entry[key] = dict(zip(labels, _plain(value), strict=True))
+                intervals[key] = dict(zip(labels, _plain(np.stack([lower, upper], 1)), strict=True))
+            else:
+                entry[key], intervals[key] = _plain(value), _plain([lower, upper])
         if output.name in yields:
             entry["yield"], *intervals["yield"] = _plain(yields[output.name])
-        if output.name in answers.worst_cases:
-            entry["worst_case"] = _worst_case(output.name, answers, made)
         entries[output.name] = entry | {"intervals": intervals}
     return entries
+
+
+def _row_labels(key: str, result: Result) -> Sequence[str]:
+    if key == "quantiles":
+        return list(map(str, PROBABILITIES))
+    return result.names if key.startswith("sobol") else ()
 
 
 def _description(output: Output, answers: Answers, view: View) -> Summary:
@@ -111,15 +154,20 @@ def _description(output: Output, answers: Answers, view: View) -> Summary:
     return entry | {"converged": bool(view.result.converged[view.own].all())}
 
 
+def _worst_cases(answers: Answers, made: Nearby) -> Summary:
+    return {name: _worst_case(name, answers, made) for name in answers.worst_cases}
+
+
 def _worst_case(name: str, answers: Answers, made: Nearby) -> Summary:
-    sides = {}
+    sides, names = {}, answers.result.names
+    words = words_of(answers.result.assessment.joint.tables)
     for side, (value, point) in answers.worst_cases[name].items():
-        inputs = dict(zip(answers.result.names, point.tolist(), strict=True))
-        sides[side] = {"predicted": value, "inputs": inputs}
+        inputs = dict(zip(names, in_words(names, point.tolist(), words), strict=True))
+        sides[side] = {"predicted": _plain(value), "inputs": inputs}
         if run := made.at(point[None])[0]:
             pick = np.min if side == "lowest" else np.max
             values = None if run.value is None else answers.values_of(name, run.value[None])
-            sides[side]["run"] = None if values is None else float(pick(values))
+            sides[side]["run"] = None if values is None else _plain(pick(values))
     return sides
 
 

@@ -1,6 +1,7 @@
 """Answer a study again for other inputs, from its saved result and with no run."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,15 +9,20 @@ import lejagrid
 from lejagrid.design.nearby import Nearby
 from lejagrid.formats.text import suggestion
 from lejagrid.formats.yaml_file import parse_yaml
+from lejagrid.inputs.described import as_any_marginal, in_words_of
 from lejagrid.inputs.joint import Joint
+from lejagrid.inputs.marginal import Marginal
 from lejagrid.runner.layout import Layout
 from lejagrid.study.answers import Answers
 from lejagrid.study.definition import Study, read_input
 from lejagrid.study.summary import Summary, summarise
 
 
-def what_if(study: Study, folder: Path, changes: list[str]) -> Summary:
-    """Apply changes such as C4.tolerance=2%, on top of any that the study file has had."""
+def what_if(study: Study, folder: Path, changes: list[str], in_full: bool = True) -> Summary:
+    """Apply changes such as C4.tolerance=2%, on top of any that the study file has had.
+
+    Unless `in_full`, the summary has only what the terminal's table shows.
+    """
     if not (folder / "result.npz").exists():
         raise ValueError(f"{folder} has no result.npz; run the study first")
     result = lejagrid.load(folder / "result.npz")
@@ -31,17 +37,24 @@ def what_if(study: Study, folder: Path, changes: list[str]) -> Summary:
         name, entry = _changed_entry(change, entries)
         entries[name] = entry
     home = study.path.resolve().parent
-    new = Joint.of({name: read_input(name, entry, home) for name, entry in entries.items()}).tables
-    changed = {
-        name: t for name, t in new.items() if not t.equals(result.assessment.joint.tables[name])
-    }
+    old = result.assessment.joint.tables
+    marginals = {name: _new_input(name, e, old[name].words, home) for name, e in entries.items()}
+    changed = {name: t for name, t in Joint.of(marginals).tables.items() if not t.equals(old[name])}
     if not changed:
         raise ValueError("no input differs from the study that was run; try NAME.tolerance=2%")
-    answers = Answers(
+    answers = Answers.of(
         lejagrid.Result(result.assessment.with_tables(changed)), layout, study.all_outputs
     )
+    answers = replace(answers, is_brief=not in_full)
     summary = summarise(study, answers, None, None, Nearby(study.inputs, []))
     return summary | {"changed": list(changed)}
+
+
+def _new_input(name: str, entry: Any, words: tuple[str, ...], home: Path) -> Marginal:
+    marginal = None if words else read_input(name, entry, home)
+    if marginal is None or marginal.words:
+        return as_any_marginal(in_words_of(words, entry, name))
+    return marginal
 
 
 def _layout(summary: Summary, study: Study, folder: Path) -> Layout:
@@ -65,4 +78,4 @@ def _changed_entry(change: str, entries: dict[str, Any]) -> tuple[str, Any]:
         return name, parse_yaml(text, change)
     if not isinstance(entries[name], dict):
         raise ValueError(f"{name} is a constant, and has no {key}")
-    return name, entries[name] | {key: text}
+    return name, entries[name] | {key: parse_yaml(text, change) if text[0] == "[" else text}

@@ -46,7 +46,7 @@ def migrate(store: Store, problem: Problem, settings: Settings) -> None:
     left = dict.fromkeys(old)
     if sampler is not None:
         is_finished = _rehearse(Loop(problem, runs, sampler, True, repeats=0), problem, left)
-        if is_study and store.version == 1 and is_finished:  # it confirmed no tolerance then
+        if is_study and is_finished and isinstance(sampler, Refiner):
             handover = {"budget": settings.budget, "tol": settings.tol}
         # Someone may be at work on what a study's grid asked for, which "auto" would not ask again.
         if not (is_study and isinstance(sampler, Refiner)):
@@ -63,8 +63,11 @@ def migrate(store: Store, problem: Problem, settings: Settings) -> None:
         run.seen, run.design = run.id, 0 if run in outside_budget else runs.design
 
     kept = facts.keys() - {_FREE, _HANDOVER, _LOGARITHMS, _WORST_CASES}
-    new = {FINISHED: f"{handover['budget']} {handover['tol']}"} if "budget" in handover else {}
-    store.rewrite(runs.rows, {name: facts[name] for name in facts if name in kept} | new)
+    new = {name: text for name, text in facts.items() if name in kept}
+    if "budget" in handover:  # version 1 confirmed no tolerance, and what it finished stays so
+        end = {"budget": handover["budget"], "tol": handover["tol"]}
+        new[FINISHED] = json.dumps(end | {"unchecked": store.version == 1})
+    store.rewrite(runs.rows, new)
 
 
 def _as_stored(

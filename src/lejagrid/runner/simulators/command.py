@@ -5,12 +5,13 @@ import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from lejagrid.arrays import Floats
 from lejagrid.errors import ModelError, SetupError
+from lejagrid.formats.columns import Spelling
 from lejagrid.runner.simulators.processes import wait_for
 from lejagrid.runner.simulators.reading import Source, last_words, read_last_line, read_sources
 from lejagrid.runner.simulators.simulator import Simulator
@@ -21,7 +22,7 @@ _SHELL_OPERATORS = {"|", ">", ">>", "<", "&&", "||", ";", "2>&1"}
 
 
 class Command(Simulator):
-    """Programs that run one after the other. `whole` names the inputs that are whole numbers.
+    """Programs that run one after the other. `spelling` says how to write the inputs.
 
     `outputs` says where each output is, or else how many numbers the last printed line holds.
     """
@@ -30,14 +31,14 @@ class Command(Simulator):
         self,
         folder: Path,
         inputs: Sequence[str],
-        whole: Collection[str],
+        spelling: Spelling,
         outputs: Sequence[Source] | int,
         commands: Sequence[str | list[str]],
         templates: Sequence[str] = (),
         cwd: str = "study",
         timeout: float | None = None,
     ) -> None:
-        self._folder, self._inputs, self._whole = folder, tuple(inputs), whole
+        self._folder, self._inputs, self._spelling = folder, tuple(inputs), spelling
         self._outputs, self._in_own_folder, self._timeout = outputs, cwd == "run", timeout
         self._commands = [_arguments(command) for command in commands]
         self._templates = [Template(folder / name) for name in templates]
@@ -64,8 +65,8 @@ class Command(Simulator):
     def run(self, point: Floats, folder: Path) -> Any:
         input_file = folder / (self._templates[0].path.name if self._templates else "")
         values = dict(zip(PATHS, map(str, (input_file, folder, self._folder)), strict=True))
-        for name, value in zip(self._inputs, point.tolist(), strict=True):
-            values[name] = repr(round(value) if name in self._whole else value)
+        cells = self._spelling.cells(self._inputs, point.tolist())
+        values |= {name: str(cell) for name, cell in zip(self._inputs, cells, strict=True)}
         for template in self._templates:
             template.write(folder, values)
         for command in self._commands:

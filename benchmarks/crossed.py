@@ -1,0 +1,214 @@
+"""Random studies that cross the features, each compared with brute force.
+
+A seed decides the kinds of input, the correlation, the model, its noise and failures, `data`, and
+whether the study is interrupted. The truth comes from SciPy's own samplers, and not from lejagrid.
+The tests run a few seeds, and the benchmarks many.
+"""
+
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special, stats
+
+import lejagrid as lg
+from lejagrid.arrays import Floats, Values
+
+_SEEDS = range(100, 300)  # lower ones were used in development
+_DRAWS = 2**18
+_STAND_IN = 1e30
+_WORDS = {"distribution": "choice", "values": ["ss", "tt", "ff"], "weights": [1, 2, 1]}
+_MEASURED = np.random.default_rng(0).normal(size=25)
+
+
+class Kind(NamedTuple):
+    given: Any
+    law: Any  # a SciPy distribution of what the model gets
+    changed: Any  # the same two for a what-if
+    changed_law: Any
+
+
+def _of(law: Any, changed: Any) -> Kind:
+    return Kind(law, law, changed, changed)
+
+
+def _atoms(values: Any, weights: Any = 1) -> Any:
+    weights = np.broadcast_to(weights, len(values))
+    return stats.rv_discrete(values=(values, weights / weights.sum()))
+
+
+_CONTINUOUS = {
+    "uniform": _of(stats.uniform(1, 2), stats.uniform(1.5, 1)),
+    "normal": _of(stats.norm(-1, 0.5), stats.norm(-1, 0.3)),
+    "lognormal": _of(stats.lognorm(0.4), stats.lognorm(0.2)),
+    "beta": _of(stats.beta(2, 5), stats.beta(3, 5)),
+}
+_DISCRETE = {
+    "whole": _of(stats.randint(1, 5), stats.randint(2, 4)),
+    "measured": Kind(_MEASURED, _atoms(_MEASURED), _MEASURED[:9], _atoms(_MEASURED[:9])),
+    "words": Kind(_WORDS, _atoms([0, 1, 2], [1, 2, 1]), "ff", _atoms([2])),
+    "constant": Kind(2.5, _atoms([2.5]), 2.5, _atoms([2.5])),
+}
+
+
+class Case:
+    def __init__(self, seed: int) -> None:
+        self.seed, rng = seed, np.random.default_rng(seed)
+
+        def either(*options: Any) -> Any:
+            return options[rng.integers(len(options))]
+
+        kinds = either(_CONTINUOUS | _DISCRETE, _CONTINUOUS | _DISCRETE, _CONTINUOUS, _DISCRETE)
+        varying = [name for name in kinds if name != "constant"]
+        names = [either(*varying), *(either(*kinds) for _ in range(either(1, 2, 3)))]
+        self.kinds = {f"{name}{k}": kinds[name] for k, name in enumerate(names)}
+        has_order = not {"words", "constant"} & set(names[:2])
+        self.rho = either(0, 0.6, -0.8) * has_order  # of the first two inputs' normal scores
+        self.is_kinked, self.noise = either(False, True), either(0, 0, 0.1)
+        self.failure = either(None, None, np.nan, _STAND_IN)
+        self.outputs = either("one", "with a constant", "complex")
+        self.budget, self.batch, self.data = either(60, 120), either(1, 4), either(0, 0, 20)
+        self.interrupted_at = either(None, int(rng.integers(1, 17)))
+        self._slopes = rng.uniform(0.3, 1, len(names)) * rng.choice([-1, 1], len(names))
+        self._laws = [kind.law for kind in self.kinds.values()]
+        self._limit = np.quantile(self._standard(self.draw(self._laws, 2**12)).sum(axis=1), 0.85)
+
+    def draw(self, laws: list[Any], count: int) -> Floats:
+        """Return random points, with the first two inputs joined by a Gaussian copula."""
+        z = np.random.default_rng([self.seed, count]).normal(size=(count, len(laws)))
+        z[:, 1] = self.rho * z[:, 0] + np.sqrt(1 - self.rho**2) * z[:, 1]
+        return np.column_stack([law.ppf(u) for law, u in zip(laws, special.ndtr(z).T, strict=True)])
+
+    def model(self, y: Floats, noise: Floats) -> Values:
+        """Return (n, outputs) values, given (n,) standard normal noise. NaN is a failure."""
+        t = self._standard(y)
+        s = (t * self._slopes).sum(axis=1)  # a matrix product would round by the number of rows
+        q = np.abs(s - 0.3) if self.is_kinked else np.exp(s / 4) + t[:, 0] * t[:, -1] / 5
+        q = np.where((t.sum(axis=1) > self._limit) & bool(self.failure), np.nan, q)
+        q += self.noise * noise
+        if self.outputs == "complex":
+            return (q + 1j * np.sin(s))[:, None]
+        return q[:, None] if self.outputs == "one" else np.c_[q, np.full(len(q), 0.5)]
+
+    def _standard(self, y: Floats) -> Floats:
+        laws = self._laws
+        return (y - [law.mean() for law in laws]) / [law.std() or 1 for law in laws]
+
+    def quantify(self, store: Path | None, interrupted_at: int | None = None) -> lg.Result:
+        """Run the study. The noise depends on the point, and on how often it has been run."""
+        visits: dict[bytes, int] = {}
+        self.calls = 0
+
+        def solver(y: Floats) -> Values:
+            noise = []
+            for key in map(np.ndarray.tobytes, y):
+                visits[key] = visits.get(key, 0) + 1
+                noise.append(np.random.default_rng([zlib.crc32(key), visits[key]]).normal())
+            return np.nan_to_num(self.model(y, np.array(noise)), nan=self.failure or 0)
+
+        def model(y: Floats) -> Values:
+            nonlocal interrupted_at
+            if self.calls == interrupted_at:
+                interrupted_at = None
+                raise KeyboardInterrupt
+            self.calls += len(y)
+            return solver(y)
+
+        options: dict[str, Any] = {"on_failure": "skip", "failed_values": [_STAND_IN]}
+        if self.data:
+            points = self.draw(self._laws, self.data)
+            options["data"] = points, solver(points)
+        if self.rho:
+            pearson = stats.pearsonr(*self.draw(self._laws, 4 * _DRAWS)[:, :2].T).statistic
+            options["correlation"] = {tuple(self.kinds)[:2]: pearson}
+        inputs = {name: kind.given for name, kind in self.kinds.items()}
+        while True:
+            with suppress(KeyboardInterrupt):
+                return lg.quantify(
+                    model, inputs, self.budget, batch=self.batch, store=store, **options
+                )
+
+    def truth(self, laws: list[Any]) -> tuple[Values, float]:
+        """Return a large sample of the runs that succeed, and the share that fails."""
+        values = self.model(self.draw(laws, _DRAWS), np.random.default_rng(0).normal(size=_DRAWS))
+        good = np.isfinite(values[:, 0])
+        return values[good, 0], float(np.mean(~good))
+
+
+class Comparison(NamedTuple):
+    statistic: str
+    estimate: lg.Estimate
+    truth: float
+    doubt: float  # of the brute force, at four standard errors
+
+    @property
+    def miss(self) -> float:
+        """How far outside the interval the truth lies, in the interval's half-widths."""
+        _, lower, upper = self.estimate
+        outside = max(lower - self.truth, self.truth - upper, 0) - self.doubt
+        return float(outside / ((upper - lower) / 2 + self.doubt)) if outside > 0 else 0.0
+
+
+def compare(seed: int) -> list[Comparison]:
+    """Return each statistic beside its true value; raise if a run is repeated or lost."""
+    case = Case(seed)
+    result = case.quantify(None)
+    if case.interrupted_at is not None:
+        calls = case.calls
+        with tempfile.TemporaryDirectory() as folder:
+            resumed = case.quantify(Path(folder, "store"), case.interrupted_at)
+            resumed.save(Path(folder, "result.npz"))
+            resumed = lg.load(Path(folder, "result.npz"))
+        if case.calls != calls or not np.array_equal(resumed.mean(), result.mean()):
+            raise AssertionError(f"the interrupted study of seed {seed} has ended differently")
+        result = resumed
+    laws = [kind.law for kind in case.kinds.values()]
+    found = list(_statistics("", result, *case.truth(laws)))
+    name, kind = list(case.kinds.items())[-1]
+    if len(laws) > 2 or not case.rho:  # else the copula would change too
+        values, failing = case.truth([*laws[:-1], kind.changed_law])
+        if failing < 0.9:
+            changed = result.with_inputs({name: kind.changed})
+            found += _statistics("what-if: ", changed, values, failing)
+    return found
+
+
+def _statistics(prefix: str, result: lg.Result, q: Values, failing: float) -> Iterator[Comparison]:
+    def averaged(name: str, estimate: Any, terms: Floats) -> Comparison:
+        first = lg.Estimate(*(np.ravel(part)[0].real for part in estimate))
+        doubt = 4 * terms.std() / np.sqrt(len(terms)) + 1e-9
+        return Comparison(prefix + name, first, terms.mean(), doubt)
+
+    yield averaged("mean", result.mean(), q.real)
+    yield averaged("variance", result.variance(), np.abs(q - q.mean()) ** 2)
+    root, roots = result.derive(lambda v: np.sqrt(np.abs(v[:, 0]))), np.sqrt(np.abs(q))
+    yield averaged("derived mean", root.mean(), roots)
+    limit = np.quantile(roots, 0.7) + 1e-6  # beside an atom, and not on it
+    yield averaged("probability", root.probability(upper=limit), 1.0 * (roots <= limit))
+    lower, upper = np.quantile(roots, [0.897, 0.903])
+    doubt = (upper - lower) / 2 + 1e-9
+    yield Comparison(prefix + "90% quantile", root.quantile(0.9), (lower + upper) / 2, doubt)
+    if failing:
+        yield Comparison(prefix + "failure share", result.failure_share, failing, 2 / _DRAWS**0.5)
+
+
+def report() -> str:
+    from timing import table
+
+    by_statistic: dict[str, list[Comparison]] = {}
+    for comparison in (comparison for seed in _SEEDS for comparison in compare(seed)):
+        by_statistic.setdefault(comparison.statistic, []).append(comparison)
+    rows = [
+        (
+            name,
+            str(len(own)),
+            f"{np.mean([comparison.miss == 0 for comparison in own]):.1%}",
+            f"{max(comparison.miss for comparison in own):.2g}",
+        )
+        for name, own in by_statistic.items()
+    ]
+    return table(("interval", "studies", "holds", "worst miss"), rows)

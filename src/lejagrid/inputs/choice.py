@@ -1,0 +1,43 @@
+"""The keys of `distribution: choice`: a list of words or numbers, with weights."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from lejagrid.formats.quantities import parse_quantity
+
+_MOST_WORDS = 32  # the grid runs each of them before it can judge any
+
+
+class Choice(NamedTuple):
+    values: list[float]  # of words, their indices
+    weights: list[float]
+    words: tuple[str, ...] = ()
+
+
+def as_choice(values: Any, weights: Any = None) -> Choice:
+    """Take the values as numbers if all of them are, and otherwise as words."""
+    listed = _as_list("values", values)
+    shares = [1.0] * len(listed)
+    if weights is not None:
+        try:
+            shares = [parse_quantity(weight) for weight in _as_list("weights", weights)]
+        except ValueError:
+            raise ValueError(f"weights must be a list of numbers, not {weights!r}") from None
+    if len(shares) != len(listed) or min(shares) <= 0:
+        raise ValueError(f"weights must be {len(listed)} positive numbers, one for each value")
+    try:
+        choice = Choice([parse_quantity(value) for value in listed], shares)
+    except ValueError:
+        choice = Choice([*map(float, range(len(listed)))], shares, tuple(map(str, listed)))
+    if len(set(map(str.casefold, choice.words)) or set(choice.values)) < len(listed):
+        raise ValueError("values: one is listed twice; to make it more likely, give weights")
+    if len(choice.words) > _MOST_WORDS:
+        raise ValueError(f"values: there are more than the limit of {_MOST_WORDS} words")
+    return choice
+
+
+def _as_list(key: str, given: Any) -> list[Any]:
+    listed = [] if isinstance(given, str | dict) or not isinstance(given, Iterable) else list(given)
+    if not listed or any(item is None or isinstance(item, list | dict) for item in listed):
+        raise ValueError(f"{key} must be a list, such as [ss, tt, ff] or [1, 2.2], not {given!r}")
+    return listed

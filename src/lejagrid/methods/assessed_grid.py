@@ -1,0 +1,26 @@
+"""The method "grid" with a `Result`, as a study file needs it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lejagrid.analysis.assessment import Assessment
+from lejagrid.analysis.result import Result
+from lejagrid.analysis.result_file import Record
+from lejagrid.analysis.verdict import grid_doubt
+from lejagrid.methods.collocation import GridMethod
+from lejagrid.regression.fit import Evaluations, fit
+
+
+class AssessedGrid(GridMethod):
+    def result(self, output_names: Sequence[str] = (), cautions: Sequence[str] = ()) -> Result:
+        grid, joint, tol = self.surrogate(), self._problem.joint, self._settings.tol
+        points, values = (
+            np.r_[grid.points, grid.checks.points],
+            np.r_[grid.values, grid.checks.values],
+        )
+        weights = np.r_[np.zeros(len(grid.points)), np.ones(len(grid.checks.points))]
+        runs = Evaluations(points, values, weights, points[:0], weights[:0])
+        doubt = grid_doubt(grid, tol, self._settings.strategy)
+        record = Record(tol, grid.history.stop, tuple(output_names), tuple(cautions), doubt)
+        return Result(Assessment(fit(joint, grid, runs, regress=False), joint, record))
