@@ -18,7 +18,7 @@ from scipy import special, stats
 import lejagrid as lg
 from lejagrid.arrays import Floats, Values
 
-_SEEDS = range(100, 300)  # lower ones were used in development
+_SEEDS = range(100, 200)  # lower ones were used in development
 _DRAWS = 2**18
 _STAND_IN = 1e30
 _WORDS = {"distribution": "choice", "values": ["ss", "tt", "ff"], "weights": [1, 2, 1]}

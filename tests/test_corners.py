@@ -243,3 +243,9 @@ def test_words_cannot_be_correlated_or_change_their_meaning():
         for changed in (CORNER | {"values": ["tt", "ss", "ff"]}, stats.randint(0, 3)):
             with pytest.raises(ValueError, match="the meaning of c"):
                 lg.quantify(by_corner, {"c": changed, "x": U}, 10, store=store)
+
+
+def test_a_stand_in_among_few_values_is_not_summed_as_exact():
+    with pytest.warns(match="failed_values"):
+        r = lg.quantify(lambda y: np.where(y[:, 0] > 2, 1e30, y[:, 0]), ONE_TO_THREE[:1], 30)
+    assert not r.converged and r.probability(upper=1.5)[1:] == (0, 1)

@@ -63,12 +63,17 @@ def test_a_table_that_cannot_be_made_is_missing_alone():
 
 
 def test_a_faulty_derived_output_or_picture_costs_nothing_else(monkeypatch):
-    Path("post.py").write_text("import numpy as np\ndef g(q): return np.log(q['f'] - 3)\n")
-    outputs = "{f: {spec: {upper: 4}}, g: {derive: 'post.py:g', spec: {upper: 0}}}"
+    Path("post.py").write_text(
+        "import numpy as np\ndef g(q): return np.log(q['f'] - 3)\n"
+        "def h(q): return np.arange(40)[: len(q['f'])]  # fails only for the surrogate's sample\n"
+    )
+    derived = "h: {derive: 'post.py:h'}, g: {derive: 'post.py:g', spec: {upper: 0}}"
+    outputs = f"{{f: {{spec: {{upper: 4}}}}, {derived}}}"
     monkeypatch.setattr(figures, "histogram", lambda *_: 1 / 0)
     found = finished(read_study(write_study(budget=40, outputs=outputs)), total)
     assert list(found["outputs"]) == ["f"] and "yield" not in found and not found["converged"]
     assert "The output g is missing: post.py:g is not finite" in found["warnings"][-1]
+    assert "The output h is missing" in found["warnings"][-2]
     assert "The picture of f is missing: ZeroDivisionError" in report()
 
 

@@ -136,7 +136,7 @@ def what_if(
     from lejagrid.report.terminal import format_summary
     from lejagrid.study import what_if
 
-    summary = what_if.what_if(definition, out, changes or [], in_full=as_json)
+    summary = what_if.what_if(definition, out, changes or [], brief=not as_json)
     for warning in summary["warnings"]:
         _say(f"warning: {warning}")
     print(json.dumps(summary, indent=2) if as_json else format_summary(summary))

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lejagrid.analysis import failure_share, what_if
-from lejagrid.analysis.advice import CHECKS_TO_CONVERGE, Symptoms, heavy_tails, percent, unconverged
 from lejagrid.analysis.census import Census
 from lejagrid.analysis.derived import of_predictions, of_runs
 from lejagrid.analysis.estimate import Estimate, SobolEstimates
@@ -21,15 +20,12 @@ from lejagrid.analysis.sobol import is_constant
 from lejagrid.analysis.stand_ins import StandIn, find_stand_in
 from lejagrid.analysis.surrogate import Surrogate, without_history
 from lejagrid.analysis.tails import tail_sample
-from lejagrid.analysis.verdict import DEFAULT_TARGET
 from lejagrid.analysis.weighted import Weighted
 from lejagrid.arrays import Floats, Mask, Values, shaped_like
-from lejagrid.formats.columns import component_names
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.regression.fit import Fit
-from lejagrid.regression.trend import convergence_rates
 
 _POLYNOMIAL_SAMPLES, _PROCESS_SAMPLES = 2**17, 2**15  # a process is slower to evaluate
 
@@ -85,15 +81,6 @@ class Assessment:
     def error(self) -> Floats:
         return self._relative([column.error for column in self.outputs.columns])
 
-    @cached_property
-    def converged(self) -> Mask:
-        if self.objections or self.census:
-            return np.full(np.shape(self.error), not self.objections)[()]
-        if self._grid_doubt is not None:
-            return np.full(np.shape(self.error), not self._grid_doubt)[()]
-        enough = self.checks.count >= CHECKS_TO_CONVERGE and not self.is_constant.all()
-        return (self.error_bound <= self.target) & enough
-
     @property
     def unseen(self) -> float:
         if self.census:
@@ -105,16 +92,16 @@ class Assessment:
         if self.census:
             cells = self.census.population()
             return Estimate(*np.clip(cells.probability(cells.values < 0), 0, 1))
-        if self._sampled_odds is None or self._is_unchecked:
+        if self._sampled_odds is None or self.record.objections or self._excursions:
             return failure_share.counted(self.checks)
         return failure_share.predicted(self._sampled_odds, self._checks_as_drawn)
 
     @cached_property
     def objections(self) -> list[str]:
         """Why the checks say nothing about these inputs, so that there are no intervals."""
-        found = [*self.record.objections, *self.excursions]
-        if self._stand_in and self._stand_in.swamps_others:
-            found.append(str(self._stand_in))
+        found = [*self.record.objections, *self._excursions]
+        if self.stand_in and self.stand_in.swamps_others:
+            found.append(str(self.stand_in))
         if self._always_fails:
             found.append(
                 "The model is expected to fail for all, or nearly all, of the new inputs. So "
@@ -123,42 +110,19 @@ class Assessment:
         return found
 
     @cached_property
-    def advice(self) -> list[str]:
-        """The warnings that name the outputs which have not converged."""
-        if self.objections or self.census:
-            return []
-        if self._stand_in and not self.converged.all():
-            return [str(self._stand_in), *self._causes()]
-        names = np.array(self._names)[np.ravel(self.converged & np.isinf(self.std.upper))]
-        if len(names) and self.checks.count >= CHECKS_TO_CONVERGE:
-            return [heavy_tails(names.tolist()), *self._causes()]
-        return self._causes()
-
-    def _causes(self) -> list[str]:
-        if (doubt := self._grid_doubt) is not None:
-            return [f"The study has not converged: {doubt}."] if doubt else []
-        if self.is_constant.all() and self.checks.count >= CHECKS_TO_CONVERGE:
-            return [
-                "not converged: the model gave the same result at every point. It may still "
-                f"differ in a region of up to {percent(self.unseen)} probability."
-            ]
-        varying = sum(not table.is_constant for table in self.joint.tables.values())
-        per_input = len(self.fit.evaluations.points) / max(varying, 1)
-        return unconverged(self._symptoms(), self.target, self.checks.count, per_input)
-
-    @cached_property
     def mean(self) -> Estimate:
         found = self.outputs
         columns = found.centre + found.unit * np.transpose([c.mean() for c in found.columns])
         return Estimate(*(shaped_like(row, found.like)[()] for row in columns))
 
-    @property
-    def target(self) -> float:
-        return self.record.tol or DEFAULT_TARGET
+    @cached_property
+    def stand_in(self) -> StandIn | None:
+        return find_stand_in(self.fit.evaluations.values)
 
     @cached_property
-    def excursions(self) -> list[str]:
-        return what_if.excursions(self.fit.blend.joint, self.joint, self._all_points)
+    def _excursions(self) -> list[str]:
+        points = np.r_[self.fit.evaluations.points, self.fit.evaluations.failed]
+        return what_if.excursions(self.fit.blend.joint, self.joint, points)
 
     @cached_property
     def checks(self) -> Checks:
@@ -172,14 +136,6 @@ class Assessment:
         fit, weights = self.fit, self.fit.evaluations.check_weights
         succeeded = np.arange(len(weights)) < np.count_nonzero(fit.evaluations.weights)
         return Checks(succeeded, fit.expected_success, fit.success is not None, weights, 0.0)
-
-    @property
-    def _is_unchecked(self) -> bool:
-        return bool(self.record.objections or self.excursions)
-
-    @property
-    def _all_points(self) -> Floats:
-        return np.r_[self.fit.evaluations.points, self.fit.evaluations.failed]
 
     @property
     def _odds(self) -> Callable[[Floats], Floats] | None:
@@ -199,14 +155,6 @@ class Assessment:
     @property
     def _always_fails(self) -> bool:
         return self._sampled_odds is not None and bool(np.quantile(self._sampled_odds, 0.99) < 0.5)
-
-    @cached_property
-    def _stand_in(self) -> StandIn | None:
-        return None if self.census else find_stand_in(self.fit.evaluations.values)
-
-    @property
-    def _names(self) -> list[str]:
-        return component_names(self.record.output_names or ["output"], np.size(self.error))
 
     @cached_property
     def polynomial(self) -> tuple[Surrogate, Mask] | None:
@@ -261,55 +209,11 @@ class Assessment:
     def error_bound(self) -> Floats:
         return self._relative([column.error_bound for column in self.outputs.columns])
 
-    @property
-    def _grid_doubt(self) -> str | None:
-        """The grid's own estimate says nothing about other inputs."""
-        return self.record.grid_doubt if self.joint is self.fit.blend.joint else None
-
     def _relative(self, errors: list[float]) -> Floats:
         absolute = self.outputs.magnitude(errors)
         with np.errstate(divide="ignore", invalid="ignore"):
             exact = (self.is_constant & np.isfinite(absolute)) | (absolute == 0)
             return np.where(exact, 0, absolute / self.std.value)[()]
-
-    def _symptoms(self) -> list[Symptoms]:
-        points, values, predicted = self.blind_predictions
-        error, bound, std = map(np.ravel, (self.error, self.error_bound, self.std.value))
-        residuals = (values - predicted).reshape(len(values), len(std))
-        # Of a derived output, only the residuals are known.
-        noise, interpolation = np.zeros_like(std), np.full_like(std, np.inf)
-        if self.function is None:
-            noise, interpolation = (
-                np.ravel(self.fit.noise),
-                np.ravel(self.fit.interpolation_error),
-            )
-        names = self._names
-        scale = np.maximum(std, np.finfo(float).tiny)
-        with np.errstate(over="ignore"):
-            noise, interpolation = noise / scale, interpolation / scale
-        open_outputs = np.flatnonzero(~np.ravel(self.converged))
-
-        @cache
-        def rates() -> Floats:
-            columns = values.reshape(residuals.shape)[:, open_outputs]
-            return convergence_rates(self.fit.blend.joint, points, columns)
-
-        def rate(output: int) -> float:
-            return rates()[np.searchsorted(open_outputs, output)]
-
-        return [
-            Symptoms(
-                names[k],
-                std[k],
-                error[k],
-                bound[k],
-                interpolation[k],
-                noise[k],
-                residuals[:, k],
-                partial(rate, int(k)),
-            )
-            for k in open_outputs
-        ]
 
     @cached_property
     def sobol(self) -> SobolEstimates:

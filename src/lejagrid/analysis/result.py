@@ -17,6 +17,7 @@ from lejagrid.analysis.assessment import Assessment
 from lejagrid.analysis.estimate import Estimate, SobolEstimates
 from lejagrid.analysis.intervals import Evidence
 from lejagrid.analysis.outputs import Outputs
+from lejagrid.analysis.verdict import Verdict
 from lejagrid.arrays import Floats, Mask, Values, as_points, shaped_like
 from lejagrid.formats.text import suggestion
 from lejagrid.inputs.described import in_words_of
@@ -39,6 +40,7 @@ class Result:
 
     def __init__(self, assessment: Assessment) -> None:
         self.assessment = assessment  # for the package's own use
+        self.verdict = Verdict(assessment)  # and so is this
 
     def __repr__(self) -> str:
         return f"<Result for {len(self.names)} inputs from {len(self.points)} evaluations>"
@@ -102,7 +104,7 @@ class Result:
     @property
     def converged(self) -> Mask:
         """Whether the error is below `tol`, or 1% without one, beyond reasonable doubt: (...)."""
-        return self.assessment.converged
+        return self.verdict.converged
 
     @property
     def unseen(self) -> float:
@@ -127,7 +129,7 @@ class Result:
                 f"The model failed at {len(self.failed)} point(s){share}. The statistics are "
                 "those of the runs that succeed."
             )
-        return (*messages, *self.assessment.advice)
+        return (*messages, *self.verdict.advice)
 
     def mean(self) -> Estimate:
         """Return the mean. That of a complex output has an interval for each part."""

@@ -40,8 +40,8 @@ def find_stand_in(values: Values) -> StandIn | None:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             distances = (extremes - nearest) / (nearest - signed.min(axis=0))
         others = is_other.sum(axis=0)
-        has_range = (others >= _FEWEST_OTHERS) & (nearest > signed.min(axis=0))
-        for k in np.flatnonzero(has_range & (distances > _APART)):
+        least = np.where(others >= _FEWEST_OTHERS, _APART, _SWAMPING)
+        for k in np.flatnonzero((nearest > signed.min(axis=0)) & (distances > least)):
             value, count = float(sign * extremes[k]), len(signed) - int(others[k])
             if value and (count > 1 or np.isclose(float(f"{value:.3e}"), value, rtol=1e-7, atol=0)):
                 found.append(StandIn(value, count, float(distances[k])))

@@ -1,62 +1,100 @@
-"""What counts as converged. A grid without checks can only be judged by its own estimate."""
+"""Whether each output has converged, and if not, why."""
+
+from functools import cache, cached_property, partial
 
 import numpy as np
 
-from lejagrid.analysis.sobol import is_constant
-from lejagrid.analysis.surrogate import Surrogate
-
-DEFAULT_TARGET = 0.01  # the relative error that counts as converged if no tolerance is set
-_NOISE_FLOOR = 1e-9  # an estimate that stalls below this is round-off
-_STALLED = 0.6  # of the estimate at a quarter of the evaluations
-
-
-def grid_doubt(surrogate: Surrogate, tol: float, strategy: str) -> str:
-    """Return why the results cannot be trusted yet, or nothing."""
-    costs, estimates, stop = surrogate.history
-    advice = "truncate the heavy-tailed inputs" if stop == "exhausted" else "raise the budget"
-    if is_constant(surrogate.values).all():
-        return "the model gave the same result at every point, which may be an accident of the grid"
-    if stop == "tolerance" and estimates[-1] == 0:
-        return "Algorithm 1 stopped at surpluses of zero, which may be an accident of the grid"
-    if stop == "tolerance":
-        return ""
-    if tol > 0:
-        return f"the tolerance {tol:g} was not met and confirmed; {advice}"
-    if strategy == "paper":  # its estimate is in the outputs' units
-        estimates = estimates / np.sqrt(surrogate.variance()[~is_constant(surrogate.values)].min())
-    if not estimates[-1] <= DEFAULT_TARGET:
-        size = (
-            f"{estimates[-1]:.1%} of the standard deviation"
-            if estimates[-1] < np.inf
-            else "unknown"
-        )
-        return f"the estimated error is {size}; {advice}"
-    if stop == "exhausted":  # nothing was left to explore
-        return ""
-    lately = costs >= costs[costs <= max(costs[-1] - 10, costs[0])].max()
-    if not (estimates[lately] <= DEFAULT_TARGET).all():
-        return f"the error estimate has only just fallen below {DEFAULT_TARGET:.0%}; {advice}"
-    return ""
+from lejagrid.analysis.advice import CHECKS_TO_CONVERGE, Symptoms, heavy_tails, percent, unconverged
+from lejagrid.analysis.assessment import Assessment
+from lejagrid.analysis.grid_estimate import DEFAULT_TARGET
+from lejagrid.arrays import Floats, Mask
+from lejagrid.formats.columns import component_names
+from lejagrid.regression.trend import convergence_rates
 
 
-def grid_warning(surrogate: Surrogate, tol: float, strategy: str) -> str:
-    """Return what `adapt` warns of: only what the caller cannot have meant, as it has no target."""
-    _, estimates, stop = surrogate.history
-    if stop == "budget" and tol > 0:
-        reason = f"the budget ran out before the tolerance {tol:g} was met and confirmed"
-    elif stop == "exhausted" and estimates[-1] > max(tol, 1e-10):
-        reason = "the inputs allow no more nodes, as a tail is too heavy or the output is constant"
-    elif stop == "budget" and strategy == "auto" and _has_stalled(surrogate):
-        reason = "the error no longer falls, as with noise or a kink, which quantify can handle"
-    else:
-        return ""
-    return f"not converged: {reason}; the error estimate is {estimates[-1]:.2g}"
+class Verdict:
+    """The one judgement that a result, a summary and the test of a tolerance all use."""
 
+    def __init__(self, assessment: Assessment) -> None:
+        self._found, record = assessment, assessment.record
+        self._target = record.tol or DEFAULT_TARGET
+        # A grid's own estimate says nothing about other inputs.
+        is_as_run = assessment.joint is assessment.fit.blend.joint
+        self._grid_doubt = record.grid_doubt if is_as_run else None
 
-def _has_stalled(surrogate: Surrogate) -> bool:
-    costs, estimates, _ = surrogate.history
-    earlier = estimates[(costs >= costs[-1] / 5) & (costs <= costs[-1] / 3)]
-    # An earlier estimate means little before the grid has seen each input's curvature.
-    if costs[-1] / 5 < max(2 * len(surrogate.names) + 1, 16) or not len(earlier):
-        return False
-    return bool(np.inf > estimates[-1] > max(_STALLED * np.median(earlier), _NOISE_FLOOR))
+    @cached_property
+    def converged(self) -> Mask:
+        found = self._found
+        if found.objections or found.census:
+            return np.full(np.shape(found.error), not found.objections)[()]
+        if self._grid_doubt is not None:
+            return np.full(np.shape(found.error), not self._grid_doubt)[()]
+        enough = found.checks.count >= CHECKS_TO_CONVERGE and not found.is_constant.all()
+        return (found.error_bound <= self._target) & enough
+
+    @cached_property
+    def advice(self) -> list[str]:
+        """The warnings that name the outputs which have not converged, or have no bound."""
+        found, messages = self._found, []
+        if found.objections or found.census:
+            return []
+        if found.stand_in and not self.converged.all():
+            messages.append(str(found.stand_in))
+        unbounded = self.converged & np.isfinite(found.error) & np.isinf(found.std.upper)
+        if unbounded.any():
+            messages.append(heavy_tails([self._names[k] for k in np.flatnonzero(unbounded)]))
+        return messages + self._causes()
+
+    @cached_property
+    def _names(self) -> list[str]:
+        names = self._found.record.output_names or ["output"]
+        return component_names(names, np.size(self.converged))
+
+    def _causes(self) -> list[str]:
+        found, checks = self._found, self._found.checks.count
+        if (doubt := self._grid_doubt) is not None:
+            return [f"The study has not converged: {doubt}."] if doubt else []
+        if found.is_constant.all() and checks >= CHECKS_TO_CONVERGE:
+            return [
+                "not converged: the model gave the same result at every point. It may still "
+                f"differ in a region of up to {percent(found.unseen)} probability."
+            ]
+        varying = sum(not table.is_constant for table in found.joint.tables.values())
+        per_input = len(found.fit.evaluations.points) / max(varying, 1)
+        return unconverged(self._symptoms(), self._target, checks, per_input)
+
+    def _symptoms(self) -> list[Symptoms]:
+        found, fit = self._found, self._found.fit
+        points, values, predicted = found.blind_predictions
+        error, bound, std = map(np.ravel, (found.error, found.error_bound, found.std.value))
+        residuals = (values - predicted).reshape(len(values), len(std))
+        # Of a derived output, only the residuals are known.
+        noise, interpolation = np.zeros_like(std), np.full_like(std, np.inf)
+        if found.function is None:
+            noise, interpolation = np.ravel(fit.noise), np.ravel(fit.interpolation_error)
+        scale = np.maximum(std, np.finfo(float).tiny)
+        with np.errstate(over="ignore"):
+            noise, interpolation = noise / scale, interpolation / scale
+        open_outputs = np.flatnonzero(~np.ravel(self.converged))
+
+        @cache
+        def rates() -> Floats:
+            columns = values.reshape(residuals.shape)[:, open_outputs]
+            return convergence_rates(fit.blend.joint, points, columns)
+
+        def rate(output: int) -> float:
+            return rates()[np.searchsorted(open_outputs, output)]
+
+        return [
+            Symptoms(
+                self._names[k],
+                std[k],
+                error[k],
+                bound[k],
+                interpolation[k],
+                noise[k],
+                residuals[:, k],
+                partial(rate, int(k)),
+            )
+            for k in open_outputs
+        ]

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from lejagrid.analysis.assessment import Assessment
+from lejagrid.analysis.grid_estimate import grid_doubt
 from lejagrid.analysis.result import Result
 from lejagrid.analysis.result_file import Record
-from lejagrid.analysis.verdict import grid_doubt
 from lejagrid.methods.collocation import GridMethod
 from lejagrid.regression.fit import Evaluations, fit
 

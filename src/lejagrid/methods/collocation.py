@@ -3,8 +3,8 @@
 import warnings
 from concurrent.futures import Executor
 
+from lejagrid.analysis.grid_estimate import grid_warning
 from lejagrid.analysis.surrogate import Surrogate
-from lejagrid.analysis.verdict import grid_warning
 from lejagrid.design.problem import CHECKS_TO_STOP, Problem, Settings
 from lejagrid.design.refiner import Refiner
 from lejagrid.design.runs import Runs

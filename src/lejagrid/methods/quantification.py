@@ -86,9 +86,9 @@ class AutoMethod(Method):
         """Fit all that is known so far, or only the `first` so many points, and return that."""
         record = Record(self._settings.tol, self._stop, tuple(output_names), tuple(cautions))
         if first is not None:
-            return Result(self._assess(self._sampler.told[:first], [], record))
+            return self._fit(self._sampler.told[:first], [], record)
         known = [run for run in self._loop.rows if run.source.is_paid]
-        return Result(self._assess(known, self._all_known(), record))
+        return self._fit(known, self._all_known(), record)
 
     def surrogate(self) -> Surrogate | None:
         """Return the interpolant on the grid alone; None if the model failed at its centre."""
@@ -110,7 +110,7 @@ class AutoMethod(Method):
     def _all_known(self) -> list[Run]:
         return [run for run in self._runs.rows if run.is_paid and not run.is_aside]
 
-    def _assess(self, told: Sequence[Run], others: Sequence[Run], record: Record) -> Assessment:
+    def _fit(self, told: Sequence[Run], others: Sequence[Run], record: Record) -> Result:
         problem, repeats, cautions = self._problem, self._loop.repeats, list(record.cautions)
         has_checks = np.count_nonzero(check_weights(told)) >= FEWEST_CHECKS
         data_are_checks = not (self._settings.budget or has_checks)
@@ -123,13 +123,13 @@ class AutoMethod(Method):
             cautions.append(_ASSUMED_EXACT)
         record = replace(record, cautions=tuple(cautions), is_repeatable=repeats.have_agreed)
         grid = self._sampler.grid.interpolant([*told, *others])
-        return Assessment(fit(problem.joint, grid, runs), problem.joint, record)
+        return Result(Assessment(fit(problem.joint, grid, runs), problem.joint, record))
 
     def _meets_tolerance(self) -> bool:
-        trial = self._assess(self._sampler.told, [], Record(self._settings.tol, "unfinished"))
+        trial = self._fit(self._sampler.told, [], Record(self._settings.tol, "unfinished"))
         if not trial.converged.all():
             return False
-        derived = self._derive(Result(trial)) if self._derive else None
+        derived = self._derive(trial) if self._derive else None
         return derived is None or bool(derived.converged.all())
 
 

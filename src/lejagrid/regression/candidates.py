@@ -23,9 +23,10 @@ _LEAST_LOG_SPREAD = 0.01  # with less, the logarithm is as good as linear
 
 # A process that misses the checks by more than this share of the values' standard deviation
 _SUPPORTED = 0.01
-# is believed only to so many of those from their mean, or so many beyond the values seen.
-_NORMAL_TAIL, _LEAST_MARGIN = 5.5, 0.5
-_FAR = 1e9  # as good as no limit
+_NORMAL_TAIL = 5.5  # is believed only to so many of those from their mean.
+# But it may go beyond the values seen by at least, and at most, so many times their tail's length.
+_LEAST_MARGIN, _LEAST_LOG_MARGIN, _MOST_MARGIN = 0.75, 0.1, 2
+_FAR = 1e9  # standard deviations: as good as no limit
 
 
 class Polynomial(NamedTuple):
@@ -71,7 +72,7 @@ def processes(
     for group in (columns[members] for members in similar_columns(standard[:, columns])):
         for name in covariances:
             fit = crossfit(COVARIANCES[name], sites, standard[:, group], checks)
-            reach = _reach(standard[:, group], checks, fit.predicted, _FAR)
+            reach = _reach(standard[:, group], checks, fit.predicted, is_logarithm=False)
             term = Term(group, fit.process, unit[group], reach)
             predicted = centre[group] + term.link(fit.predicted)
             yield Candidate(name, term, centre[group], predicted, unit[group] * np.sqrt(fit.noise))
@@ -80,7 +81,8 @@ def processes(
         for name in _FOR_LOGARITHMS if len(own) else ():
             factor, logs = _logarithms(values[:, own])
             fit = crossfit(COVARIANCES[name], sites, logs, checks)
-            term = Term(own, fit.process, factor, _reach(logs, checks, fit.predicted, _REACH), True)
+            reach = _reach(logs, checks, fit.predicted, is_logarithm=True)
+            term = Term(own, fit.process, factor, reach, is_logarithm=True)
             noise = np.abs(factor) * np.sqrt(fit.noise)
             yield Candidate(f"log {name}", term, 0 * noise, term.link(fit.predicted), noise)
 
@@ -98,7 +100,7 @@ def log_interpolant(
         factor, logs = _logarithms(values[:, columns])
         reach = _beyond_extremes(logs, _REACH * logs.std(axis=0))
         latent = grid.with_values(np.log(grid.values[:, columns] / factor))
-        term, zero = Term(columns, latent, factor, reach, True), np.zeros(len(columns))
+        term, zero = Term(columns, latent, factor, reach, is_logarithm=True), np.zeros(len(columns))
         predicted = term.link(latent.extrapolate(checks))
         misfit = np.abs(np.log(predicted / truth[:, columns])).max(axis=0)
         predicted[:, misfit > _CLOSE * latent.values.std(axis=0)] = np.inf
@@ -111,15 +113,15 @@ def _logarithms(values: Floats) -> tuple[Floats, Floats]:
     return factor, np.log(values / factor)
 
 
-def _reach(centred: Floats, checks: Ints, predicted: Floats, if_supported: float) -> Floats:
+def _reach(centred: Floats, checks: Ints, predicted: Floats, is_logarithm: bool) -> Floats:
     """Return the (2, columns) limits of a process. Between rare runs it can swing far out."""
+    least, furthest = (_LEAST_LOG_MARGIN, _REACH) if is_logarithm else (_LEAST_MARGIN, _FAR)
     spread, extremes = centred.std(axis=0), _beyond_extremes(centred, 0)
-    margins = np.maximum(_NORMAL_TAIL * spread - np.abs(extremes), _LEAST_MARGIN * spread)
-    # A short tail, as below a ceiling, is not taken to go on for long.
-    margins = np.minimum(margins, np.abs(extremes - np.median(centred, axis=0)))
+    tails = np.abs(extremes - np.median(centred, axis=0))
+    margins = np.clip(_NORMAL_TAIL * spread - np.abs(extremes), least * tails, _MOST_MARGIN * tails)
     misses = np.sum((predicted - centred[checks]) ** 2, axis=0)
-    is_supported = misses < len(checks) * (_SUPPORTED * spread) ** 2
-    return _beyond_extremes(centred, np.where(is_supported, if_supported * spread, margins))
+    margins[:, misses < len(checks) * (_SUPPORTED * spread) ** 2] = np.inf
+    return _beyond_extremes(centred, np.minimum(margins, furthest * spread))
 
 
 def _beyond_extremes(values: Floats, margins: Floats | float) -> Floats:

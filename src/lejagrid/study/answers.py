@@ -1,8 +1,9 @@
 """What a study's result says about each named output, the derived ones too, and about its specs."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,6 @@ from lejagrid.study.outputs import Output
 
 _MOST_TIGHTENED = 10  # inputs, each of which costs a new sample
 _MOST_WORST_CASES = 12  # outputs
-_THINNING = 16
 
 
 class Outputs(dict[str, Values]):
@@ -41,31 +41,29 @@ class Answers:
     outputs: tuple[Output, ...]
     omissions: Omissions
     lacks_spec: bool = False  # whether an output that has one is missing
-    is_brief: bool = False  # whether only a table is wanted, in which inputs are merely ranked
-    _made: dict[object, Result] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, result: Result, layout: Layout, outputs: tuple[Output, ...]) -> "Answers":
-        """Leave out each derived output that cannot be computed from the runs."""
+        """Leave out each derived output that cannot be computed."""
+        answers = cls(result, layout, outputs, Omissions())
+        with suppress(ValueError):
+            answers.check_derived()
+            return answers
         omissions, kept = Omissions(), [output for output in outputs if output.source]
         for output in (output for output in outputs if output.function):
             trial = cls(result, layout, (*kept, output), omissions)
-            if omissions.attempt(f"The output {output.name}", partial(trial.check, output)):
+            if omissions.attempt(f"The output {output.name}", trial.check_derived):
                 kept.append(output)
         lacks_spec = any(output.spec and output not in kept for output in outputs)
         return cls(result, layout, tuple(o for o in outputs if o in kept), omissions, lacks_spec)
 
-    def check(self, output: Output) -> bool:
-        assert output.function is not None
-        if not np.isfinite(self.values_of(output.name, self.result.values)).all():
-            raise ValueError(f"{output.function.description} is not finite for some of the runs")
-        return True
-
-    def for_ranking(self, result: Result) -> Result:
-        """Return the result to take Sobol indices and tightenings from."""
-        if not self.is_brief:
-            return result
-        return self._made.setdefault(result, Result(replace(result.assessment, thinning=_THINNING)))
+    def check_derived(self) -> bool:
+        """Raise ValueError unless they can be computed for the runs and for the surrogate."""
+        values = self._evaluate(self.result.values, self._derived_names)
+        for output in self.outputs:
+            if output.function and not np.isfinite(values[output.name]).all():
+                raise ValueError(f"{output.function.description} is not finite for some runs")
+        return self.derived is None or self.derived.error.size > 0
 
     def is_complex(self, name: str) -> bool:
         return self._is_complex.get(name, False)
@@ -110,9 +108,9 @@ class Answers:
             return []
         influence = np.zeros(len(self.result.names))
         for view in map(self.view, self._specified_names):
-            total = self.for_ranking(view.result).sobol().total_order.value[:, view.columns]
+            total = view.result.sobol().total_order.value[:, view.columns]
             influence += np.nan_to_num(total).mean(axis=1)
-        specified = self.for_ranking(self._specified).assessment
+        specified = self._select(self._specified_names).assessment
         tables = specified.joint.tables
         leading = [self.result.names[k] for k in np.argsort(-influence, kind="stable")]
         found = []
@@ -153,7 +151,8 @@ class Answers:
 
     @cached_property
     def _specified(self) -> Result:
-        return self._select(self._specified_names)
+        """A yield takes the full sample, as it gains least from evenly spread points."""
+        return Result(replace(self._select(self._specified_names).assessment, thinning=1))
 
     @cached_property
     def _limits(self) -> Floats:
@@ -177,8 +176,7 @@ class Answers:
 
     def _select(self, names: list[str]) -> Result:
         labels = self._layout_of(names).labels
-        selected = self.result.derive(lambda raw: self._columns(names, raw), labels)
-        return self._made.setdefault(tuple(names), selected)
+        return self.result.derive(lambda raw: self._columns(names, raw), labels)
 
     def _columns(self, names: list[str], raw: Values) -> Floats:
         outputs = self._evaluate(raw, names)

@@ -41,18 +41,18 @@ def summarise(
     grid: Surrogate | None,
     batch: int | None,
     made: Nearby,
+    brief: bool = False,
 ) -> Summary:
-    """`made` finds the runs at the worst cases. Brief answers lack those, and the shapes."""
-    result, outputs = answers.result, _outputs(answers)
-    if not answers.is_brief:
-        attempt = answers.omissions.attempt
-        for name, sides in (
-            attempt(WORST_CASES, partial(_worst_cases, answers, made)) or {}
-        ).items():
-            outputs[name]["worst_case"] = sides
+    """`made` finds the runs at the worst cases. A `brief` one lacks those, and the shapes."""
+    result, outputs = answers.result, _outputs(answers, brief)
+    attempt = answers.omissions.attempt
+    cases = None if brief else attempt(WORST_CASES, partial(_worst_cases, answers, made))
+    for name, sides in (cases or {}).items():
+        outputs[name]["worst_case"] = sides
+    is_whole = len(outputs) == len(study.all_outputs)
     estimate, cautions = result.error.max(), list(result.warnings)
     if (derived := answers.derived) is not None:
-        advice = answers.omissions.attempt("The advice", lambda: derived.assessment.advice) or []
+        advice = attempt("The advice", lambda: derived.verdict.advice) or []
         cautions += [text for text in advice if text not in cautions]
     if study.method == "grid" and grid is not None:
         estimate = grid.history.error_estimate[-1]
@@ -70,8 +70,7 @@ def summarise(
         "failure_share": _plain(list(result.failure_share)),
         "checks": len(result.checks[0]),
         "unseen": result.unseen,
-        "converged": len(outputs) == len(study.all_outputs)
-        and all(entry["converged"] for entry in outputs.values()),
+        "converged": is_whole and all(entry["converged"] for entry in outputs.values()),
         "error_estimate": _plain(estimate),
         "stop": result.stop,
         "warnings": cautions,
@@ -82,9 +81,9 @@ def summarise(
         "batch": batch,
         "seed": study.seed,
     }
-    summary |= answers.omissions.attempt("The yield of all specs", partial(_yields, answers)) or {}
+    summary |= attempt("The yield of all specs", partial(_yields, answers)) or {}
     if "yield" in summary:
-        rows = answers.omissions.attempt("The table of tolerances to tighten", answers.tightenings)
+        rows = attempt("The table of tolerances to tighten", answers.tightenings)
         if rows is not None:
             summary["tighten"] = [
                 {"input": name, "yield": float(halved.value), "interval": _plain(halved[1:])}
@@ -103,25 +102,23 @@ def _yields(answers: Answers) -> Summary:
         successes = 1 - np.array([fails.value, fails.upper, fails.lower])
         found["yield_with_failures"] = Estimate(*(successes * together))
     intervals = {key: _plain(estimate[1:]) for key, estimate in found.items()}
-    return {key: float(estimate.value) for key, estimate in found.items()} | {
-        "intervals": intervals
-    }
+    values = {key: float(estimate.value) for key, estimate in found.items()}
+    return values | {"intervals": intervals}
 
 
-def _outputs(answers: Answers) -> Summary:
+def _outputs(answers: Answers, brief: bool) -> Summary:
     @cache  # each statistic is found for all of a result's columns at once
     def statistic(key: str, result: Result) -> Estimate:
-        compute, rows = _STATISTICS[key], (len(_row_labels(key, result)),)
-        result = answers.for_ranking(result) if key.startswith("sobol") else result
-        unknown = np.full((*rows[: bool(rows[0])], result.values.shape[1]), np.nan)
-        found = answers.omissions.attempt(f"The statistic {key}", partial(compute, result))
+        found = answers.omissions.attempt(f"The statistic {key}", partial(_STATISTICS[key], result))
+        rows, columns = len(_row_labels(key, result)), result.values.shape[1]
+        unknown = np.full((rows, columns) if rows else columns, np.nan)
         return found or Estimate(unknown, unknown, unknown)
 
     yields, entries = answers.omissions.attempt("The yield", answers.yields) or {}, {}
     for output in answers.outputs:
         view = answers.view(output.name)
         entry, intervals = _description(output, answers, view), {}
-        for key in (key for key in _STATISTICS if not (answers.is_brief and key in _OF_MAGNITUDE)):
+        for key in (key for key in _STATISTICS if not (brief and key in _OF_MAGNITUDE)):
             result = answers.real_view(output.name).result if key in _OF_MAGNITUDE else view.result
             parts = np.array(statistic(key, result))[..., view.own]
             value, lower, upper = parts if answers.is_complex(output.name) else parts.real

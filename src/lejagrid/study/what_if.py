@@ -17,11 +17,13 @@ from lejagrid.study.answers import Answers
 from lejagrid.study.definition import Study, read_input
 from lejagrid.study.summary import Summary, summarise
 
+_THINNING = 16
 
-def what_if(study: Study, folder: Path, changes: list[str], in_full: bool = True) -> Summary:
+
+def what_if(study: Study, folder: Path, changes: list[str], brief: bool = False) -> Summary:
     """Apply changes such as C4.tolerance=2%, on top of any that the study file has had.
 
-    Unless `in_full`, the summary has only what the terminal's table shows.
+    A `brief` summary has only what the terminal's table shows, and from a smaller sample.
     """
     if not (folder / "result.npz").exists():
         raise ValueError(f"{folder} has no result.npz; run the study first")
@@ -42,11 +44,9 @@ def what_if(study: Study, folder: Path, changes: list[str], in_full: bool = True
     changed = {name: t for name, t in Joint.of(marginals).tables.items() if not t.equals(old[name])}
     if not changed:
         raise ValueError("no input differs from the study that was run; try NAME.tolerance=2%")
-    answers = Answers.of(
-        lejagrid.Result(result.assessment.with_tables(changed)), layout, study.all_outputs
-    )
-    answers = replace(answers, is_brief=not in_full)
-    summary = summarise(study, answers, None, None, Nearby(study.inputs, []))
+    assessment = replace(result.assessment.with_tables(changed), thinning=_THINNING if brief else 1)
+    answers = Answers.of(lejagrid.Result(assessment), layout, study.all_outputs)
+    summary = summarise(study, answers, None, None, Nearby(study.inputs, []), brief)
     return summary | {"changed": list(changed)}
 
 
