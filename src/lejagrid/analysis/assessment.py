@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -179,21 +179,23 @@ class Assessment:
         width = max(len(self.joint.names), len(fit.blend.offset), self.values[0].size)
         size = _PROCESS_SAMPLES if fit.blend.centres else _POLYNOMIAL_SAMPLES
         size = sample_size(size, width, self.thinning)
-
-        def weighted() -> Weighted:
-            if self.census:
-                cells = self.census.population()
-                weights = cells.weights * (cells.values >= 0)
-                return cells._replace(values=self.values[cells.values], weights=weights)
-            with threadpool_limits(1):
-                return tail_sample(self.predict, self.joint, self._odds, size // 2)
-
+        # From a copy, as a cycle of references would keep the samples in memory.
+        weighted = partial(replace(self).weighted_sample, size // 2)
         with threadpool_limits(1):
             parts = sample(self.predict, self.joint, self._odds, size)
         values = np.concatenate([good, predicted[len(good) :]])
         evidence = Enumerated if self.census and not self.objections else Evidence
         found = gather(parts, values, predicted, self.checks, exact, weighted, evidence)
         return replace(found, unit=found.unit * np.nan) if self._always_fails else found
+
+    def weighted_sample(self, size: int) -> Weighted:
+        """Return every combination of a census; or else about `size` points, many in the tails."""
+        if self.census:
+            cells = self.census.population()
+            weights = cells.weights * (cells.values >= 0)
+            return cells._replace(values=self.values[cells.values], weights=weights)
+        with threadpool_limits(1):
+            return tail_sample(self.predict, self.joint, self._odds, size)
 
     @cached_property
     def std(self) -> Estimate:
@@ -219,10 +221,10 @@ class Assessment:
     def sobol(self) -> SobolEstimates:
         found, blend = self.outputs, self.fit.blend
         centre, std = np.ravel(self.mean.value), np.ravel(self.std.value)
-        scale = np.where(std > 0, std, 1)
+        scale, predict = np.where(std > 0, std, 1), replace(self).predict
 
         def standardised(points: Floats) -> Values:
-            return (self.predict(points).reshape(len(points), -1) - centre) / scale
+            return (predict(points).reshape(len(points), -1) - centre) / scale
 
         exact, polynomial = np.zeros(len(std), dtype=bool), None
         if self.polynomial is not None:
@@ -232,9 +234,9 @@ class Assessment:
         # Where the model fails, the surrogate is a guess.
         guessed = self.failure_share.upper if self.fit.success is not None else 0
         error = np.hypot(self.error_bound, np.sqrt(guessed))
-        cost = (len(blend.offset) + blend.centres) * self.thinning
+        cost = len(blend.offset) + blend.centres
         return sobol_estimates(
-            PickFreeze(standardised, self.joint, cost),
+            PickFreeze(standardised, self.joint, cost, self.thinning),
             polynomial,
             exact,
             np.where(self.is_constant, np.nan, error),

@@ -52,11 +52,13 @@ class PickFreeze:
     The `cost` of one point, in evaluations of a covariance, decides the size of the sample.
     """
 
-    def __init__(self, surrogate: Callable[[Floats], Values], joint: Joint, cost: int) -> None:
+    def __init__(
+        self, surrogate: Callable[[Floats], Values], joint: Joint, cost: int, thinning: int = 1
+    ) -> None:
         self._surrogate, self.joint = surrogate, joint
         d = len(joint.tables)
         affordable = _WORK // ((cost * (1 + d // 20) + 30 * d) * (len(joint.groups) + 2))
-        self._size = 2 ** min(max(affordable.bit_length(), 10), 16) // _REPLICATES
+        self._size = max(2 ** min(affordable.bit_length(), 16) // thinning, 2**10) // _REPLICATES
         self._group_of = np.empty(len(joint.tables), dtype=np.int64)
         for k, columns in enumerate(joint.groups):
             self._group_of[columns] = k

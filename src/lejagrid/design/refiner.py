@@ -175,6 +175,5 @@ class Refiner(Sampler):
     def _finish_step(self) -> None:
         step, self._step = self._step, {}
         values = values_of(self._rows[term] for own in step.values() for term in own)
-        levels = [self._strategy.indices.levels(index) for index in step]
-        self._strategy.observe(list(step), self._sparse.add(levels, values))
+        self._strategy.observe(list(step), self._sparse.add(list(step.values()), values))
         self._history.append((len(self._sparse), self.error_estimate))

@@ -68,6 +68,6 @@ class GridStream(Sampler):
                 if all(told[term].source.value is not None for term in own)
             ]
             if good and (len(self._sparse) or 0 in good):
-                values = values_of(told[term] for index in good for term in proposal[index])
-                levels = [strategy.indices.levels(index) for index in good]
-                strategy.observe(good, self._sparse.add(levels, values))
+                terms = [proposal[index] for index in good]
+                values = values_of(told[term] for own in terms for term in own)
+                strategy.observe(good, self._sparse.add(terms, values))

@@ -78,9 +78,11 @@ class Interpolant:
 
     def multiply_out(self, points: Floats) -> Floats:
         """Evaluate the real columns as a product of matrices, which is faster for many of them."""
-        terms = self._indices.size
-        blocks = np.array_split(points, 1 + len(points) * terms // _BASIS_ENTRIES)
-        return np.concatenate([self.basis(block, terms) @ self._coefficients for block in blocks])
+        terms, columns = self._coefficients.shape
+        result, step = np.empty((len(points), columns)), max(_BASIS_ENTRIES // terms, 1)
+        for rows in (slice(first, first + step) for first in range(0, len(points), step)):
+            np.matmul(self.basis(points[rows], terms), self._coefficients, out=result[rows])
+        return result
 
     def gradient(self, points: ArrayLike) -> Values:
         """Differentiate at (n, d) points, giving (n, d, ...)."""

@@ -1,6 +1,5 @@
 """A sparse grid that grows by multi-indices, and the hierarchical surpluses of its new points."""
 
-import math
 from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
@@ -42,6 +41,7 @@ class SparseGrid:
             self.bases.append(shared[kind])
         self._distinct_bases = list(shared.values())
         self._strides: list[int] = axis_strides(np.arange(len(rules))).tolist()
+        self._entries: dict[tuple[int, int], Term] = {}
         self._term_by_key: dict[int, int] = {}
         self._columns = [GrowingArray(np.int64) for _ in IndexSet._fields]
         self._columns[0].extend([0])
@@ -64,14 +64,9 @@ class SparseGrid:
         """Tell whether each input's rule reaches these levels."""
         return all(self.bases[axis].has_level(level) for axis, level in levels)
 
-    def cost(self, levels: Levels) -> int:
-        """Return the number of points that a multi-index brings."""
-        return math.prod(len(self.bases[axis].ranges[level]) for axis, level in levels)
-
     def terms_of(self, levels: Levels) -> list[Term]:
         """Return the terms, and so the points, that a multi-index brings."""
-        ranges = [[(axis, j) for j in self.bases[axis].ranges[level]] for axis, level in levels]
-        return list(product(*ranges))
+        return list(product(*map(self._entries_of, levels)))
 
     def levels_of(self, term: Term) -> Levels:
         return tuple((axis, self.bases[axis].level_of(degree)) for axis, degree in term)
@@ -82,19 +77,26 @@ class SparseGrid:
         self._tabulate()
         return self._nodes
 
-    def add(self, multi_indices: Sequence[Levels], values: Values) -> Increment:
-        """Take the (n, ...) values at the terms of these multi-indices."""
+    def add(self, multi_indices: Sequence[list[Term]], values: Values) -> Increment:
+        """Take the (n, ...) values of some multi-indices, each given by its terms."""
         self._tabulate()
         self._keep(values)
-        self._link_terms([term for levels in multi_indices for term in self.terms_of(levels)])
+        self._link_terms([term for own in multi_indices for term in own])
 
         terms, flat = self.terms, self.values[-len(values) :].reshape(len(values), -1)
         self._eliminated.resize(terms.size + len(terms.axis))
         surpluses = transforms.extend_solution(
             *terms, *self._triangles, real_columns(flat), self._eliminated.array
         )
-        first = np.cumsum([0, *map(self.cost, multi_indices[:-1])])
+        first = np.cumsum([0, *map(len, multi_indices[:-1])])
         return Increment(first, flat, surpluses.view(flat.dtype), self._norms(len(values)))
+
+    def _entries_of(self, entry: tuple[int, int]) -> Term:
+        """They are kept, so that the terms of a large grid share them."""
+        if entry not in self._entries:
+            axis, level = entry
+            self._entries[entry] = tuple((axis, j) for j in self.bases[axis].ranges[level])
+        return self._entries[entry]
 
     def _link_terms(self, terms: Sequence[Term]) -> None:
         new, by_key, strides = IndexSet.unlinked(terms), self._term_by_key, self._strides
