@@ -131,3 +131,13 @@ def test_a_point_at_which_another_rule_failed_is_not_asked_for_again():
     with pytest.raises(lg.ModelError):
         lg.adapt(model, [UNIT], 9, "clenshaw-curtis", store="store")
     assert len(lg.quantify(model, [UNIT], 30, store="store").points) == 30
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_stored_stand_in_can_be_tried_again_and_its_new_value_is_kept():
+    model = Counted(lambda y: np.where(y[:, 0] > 0.5, 1e30, y[:, 0]))
+    lg.quantify(model, [UNIT], 20, store="store")
+    model.model, options = lambda y: y[:, 0], {"store": "store", "failed_values": [1e30]}
+    lg.quantify(model, [UNIT], 20, retry_failed=True, **options)
+    r = lg.quantify(model, [UNIT], 20, **options)
+    assert len(r.points) == 20 and len(model.points) == 20 + np.sum(r.points > 0.5) > 20

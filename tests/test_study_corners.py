@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from lejagrid import ModelError
 from lejagrid.formats.csv_file import format_csv
 from lejagrid.report import figures
 from lejagrid.report.terminal import format_summary
@@ -177,3 +178,12 @@ def test_words_and_repeats_are_asked_for_and_told_in_a_growing_file():
         with pytest.raises(ValueError, match="line 3, column 'corner': 'sf' is none of ss, tt, ff"):
             session.tell(Path("told.csv"))
     assert summary()["evaluations"] == len(told) - 1 > 40
+
+
+def test_a_stand_in_that_stopped_a_study_is_never_taken_for_a_result():
+    Path("own.py").write_text("def model(y): return 0 * y[:, 0] + 1e30\n")
+    study = read_study(write_study("{python: 'own.py:model'}", 2, extra="failed_values: [1e30]"))
+    with open_session(study, OUT) as session, pytest.raises(ModelError, match="failed_values"):
+        session.run()
+    with open_session(study, OUT) as session:
+        assert len(session.wanted()) == 2

@@ -10,7 +10,7 @@ import numpy as np
 
 from lejagrid.arrays import Floats, Values
 from lejagrid.design.nearby import rows_at
-from lejagrid.design.problem import Problem
+from lejagrid.design.problem import Problem, stand_in_reason
 from lejagrid.design.runs import Role, Run, Runs
 from lejagrid.formats.npz import read_archive, write_archive
 from lejagrid.runner.layout import Layout
@@ -49,9 +49,10 @@ class Receipts:
             row = runs.rows[found.id] if found.id in range(len(runs.rows)) else None
             if row is None or not np.array_equal(row.point, found.point):
                 (row,) = rows_at(found.point[None], problem.marginals, runs, Role.OTHER)
-            if not row.is_paid and found.value is not None:
+            assert found.value is not None
+            if row.value is None and not stand_in_reason(found.value, problem.failed_values):
                 runs.settle(row, found.value)
-            path.unlink()
+            path.unlink(missing_ok=True)
 
     def _path(self, run_id: int, point: Floats) -> Path:
         name = hashlib.sha256(np.asarray(point, "<f8").tobytes()).hexdigest()[:20]

@@ -19,11 +19,12 @@ SCHEMA = (
     "CREATE VIEW evaluations AS SELECT point, value, type, shape FROM runs WHERE status = 'done'",
     "CREATE VIEW failures AS SELECT point, reason FROM runs WHERE status = 'failed'",
 )
-# Nothing can overwrite a value.
+# Only a value can take the place of a value, as of one that is among the failed_values.
 UPSERT = (
     f"INSERT INTO runs VALUES ({', '.join('?' * 14)}) ON CONFLICT (id) DO UPDATE SET "
     "(copy_of, status, value, type, shape, reason) = (excluded.copy_of, excluded.status, "
-    "excluded.value, excluded.type, excluded.shape, excluded.reason) WHERE status != 'done'"
+    "excluded.value, excluded.type, excluded.shape, excluded.reason) "
+    "WHERE status != 'done' OR excluded.status = 'done'"
 )
 RETRY = "UPDATE runs SET status = 'asked', reason = NULL WHERE status = 'failed'"
 

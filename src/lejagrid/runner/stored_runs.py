@@ -57,13 +57,12 @@ class StoredRuns(Runs):
         self.layout = Layout.parse(facts[LAYOUT]) if facts.get(LAYOUT) else None
         self._finished = json.loads(facts.get(FINISHED) or "{}")
 
-        if retry_failed:
-            store.retry_failures()
-        rows = store.runs()
-        for run in rows if problem.failed_values else ():  # in memory, so that it can be undone
+        super().__init__(store.runs())
+        for run in self.done():  # only in memory, so that it can be undone
             if run.value is not None and (why := stand_in_reason(run.value, problem.failed_values)):
                 run.value, run.reason = None, why
-        super().__init__(rows)
+        if retry_failed:
+            self.retry_failures()
 
     def note_layout(self, layout: Layout) -> None:
         self.store.note({LAYOUT: str(layout)})
@@ -86,9 +85,8 @@ class StoredRuns(Runs):
     def note_finished_grid(self, budget: int, tol: float) -> None:
         """The method "auto" may take over the folder, and is then to run nothing more."""
         if SEQUENCE not in self.store.facts() and not self.is_finished(budget, tol):
-            self.store.note(
-                {FINISHED: json.dumps({"budget": budget, "tol": tol, "unchecked": False})}
-            )
+            end = {"budget": budget, "tol": tol, "unchecked": False}
+            self.store.note({FINISHED: json.dumps(end)})
 
     def _keep(self, runs: Sequence[Run]) -> None:
         self.disk_is_full |= not self.store.put(runs)

@@ -119,13 +119,8 @@ class Session:
             self._runs.note_finished_grid(self.study.budget, self.study.tol)
         result = self.method.result(layout.labels, self.study.cautions)
         answers = Answers.of(result, layout, self.study.all_outputs)
-        if worst_case and (
-            found := answers.omissions.attempt(WORST_CASES, lambda: answers.worst_cases)
-        ):
-            cases = [case.point for own in found.values() for case in own.values()]
-            points = np.unique(np.reshape(cases, (-1, self._problem.dimension)), axis=0)
-            self._run_aside(points, Role.WORST_CASE, skips_failures=True)
-            self._write_evaluations()
+        if worst_case:
+            self._run_worst_cases(answers)
         grid = self.method.surrogate()
         return results.write_results(
             self._folder, self.study, answers, grid, self.batch, self._runs
@@ -137,6 +132,13 @@ class Session:
         if grid is None or layout is None:
             raise ValueError("there is no grid, as the model failed at its centre; use result.npz")
         results.write_surrogate(self._folder, self.study, grid, tuple(layout.labels))
+
+    def _run_worst_cases(self, answers: Answers) -> None:
+        found = answers.omissions.attempt(WORST_CASES, lambda: answers.worst_cases) or {}
+        cases = [case.point for sides in found.values() for case in sides.values()]
+        points = np.unique(np.reshape(cases, (-1, self._problem.dimension)), axis=0)
+        self._run_aside(points, Role.WORST_CASE, skips_failures=True)
+        self._write_evaluations()
 
     def _run_aside(self, points: Floats, role: Role, skips_failures: bool) -> list[Run]:
         """Return the distinct rows at these points, which are run outside the budget."""

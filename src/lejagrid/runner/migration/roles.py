@@ -77,7 +77,8 @@ def _as_stored(
     seed, _, pairs = facts.get(SEQUENCE, "seed 0, correlations []").partition(", correlations ")
     correlation = {(a, b): value for a, b, value in ast.literal_eval(pairs)}
     batch = int(facts.get(BATCH, settings.batch))
-    if settings.method == "fixed":
+    is_of_quantify = SEQUENCE in facts and "the outputs" not in facts
+    if is_of_quantify or settings.method == "fixed":
         settings = replace(settings, rule="leja")
     return (
         replace(problem, correlation=correlation),
