@@ -1,7 +1,4 @@
-"""Predict the size of each admissible index: the square rule, corrected by its errors so far.
-
-Stored runs are resumed by replaying their sequence of points, which every constant here steers.
-"""
+"""Predict the size of each admissible index: the square rule, corrected by its errors so far."""
 
 from typing import NamedTuple
 
