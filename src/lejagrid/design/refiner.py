@@ -91,8 +91,10 @@ class Refiner(Sampler):
 
     def interpolant(self) -> tuple[Interpolant, History] | None:
         """Return that of all the values so far, if there are any."""
-        grid, history = self._strategy_grid(), self._history
-        if len(self._rows) > len(self._sparse):  # rows that the strategy has not come to
+        history = self._history
+        if len(self._rows) == len(self._sparse):
+            grid = self._strategy_grid()
+        else:  # there are rows that the strategy has not come to
             reached = map(self._sparse.terms.term, range(len(self._sparse)))
             rows = [*(self._rows[term] for term in reached), *self._rows.values()]
             grid = self.grid.interpolant(rows)

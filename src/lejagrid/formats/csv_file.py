@@ -47,10 +47,12 @@ def read_columns(
     text, names = read_text(path, MAX_TEXT_BYTES), [*required, *optional]
     try:
         delimiter, rows = _body(text, names, words or {})
-        rows = [(line, _with_indices(cells, names, words or {})) for line, cells in rows]
+        if words:
+            _replace_words(rows, names, words)
         if len(rows) > 1 and _is_units(rows[0][1]):
             del rows[0]
-        _check_words(rows, names, words or {})
+        if words:
+            _check_words(rows, names, words)
         check_decimal_mark(rows, delimiter)
         parsed = np.array(
             [
@@ -165,14 +167,13 @@ def check_decimal_mark(rows: list[tuple[int, list[str]]], delimiter: str) -> Non
         )
 
 
-def _with_indices(cells: list[str], names: list[str], words: Words) -> list[str]:
+def _replace_words(rows: list[tuple[int, list[str]]], names: list[str], words: Words) -> None:
     """Replace each word by its index, with digits enough to be taken as exact."""
-    indexed = []
-    for name, cell in zip(names, cells, strict=True):
-        own = [as_text(word).casefold() for word in words.get(name, ())]
-        is_word = (folded := as_text(cell).casefold()) in own
-        indexed.append(_Index(f"{own.index(folded):.15e}") if is_word else cell)
-    return indexed
+    for column, name in enumerate(names):
+        own = enumerate(words.get(name, ()))
+        indices = {as_text(word).casefold(): _Index(f"{k:.15e}") for k, word in own}
+        for _, cells in rows if indices else ():
+            cells[column] = indices.get(as_text(cells[column]).casefold(), cells[column])
 
 
 def _check_words(rows: list[tuple[int, list[str]]], names: list[str], words: Words) -> None:

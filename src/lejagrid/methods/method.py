@@ -44,7 +44,7 @@ class Method(ABC):
         wanted = self._loop.wanted()
         if not wanted:
             raise ValueError("no points are wanted: the study has finished")
-        array = as_values(values, len(wanted), self._runs.shape).copy()
+        array = as_values(values, len(wanted), self._runs.shape)
         reasons = [
             stand_in_reason(value, self._problem.failed_values) if ok else "the value is not finite"
             for value, ok in zip(array, finite_rows(array), strict=True)

@@ -14,7 +14,7 @@ from lejagrid.runner.identity import (
 )
 from lejagrid.runner.layout import Layout
 from lejagrid.runner.migration.roles import migrate
-from lejagrid.runner.store import DESIGN, FINISHED, LAYOUT, REVISION, SEQUENCE, Store
+from lejagrid.runner.store import DESIGN, FINISHED, LAYOUT, REVISION, SEQUENCE, VERSION, Store
 
 
 class StoredRuns(Runs):
@@ -40,11 +40,12 @@ class StoredRuns(Runs):
             raise StoreMismatchError(store.path, changes)
         if starts_afresh:
             store.clear()
-        else:
-            _check_shapes(rows, problem)
-        migrate(store, problem, settings)
+            facts, rows = {}, []
+        _check_shapes(rows, problem)
+        if store.version < VERSION:
+            migrate(store, problem, settings)
+            facts, rows = store.facts(), store.runs()
 
-        facts = {} if starts_afresh else store.facts()
         new = {
             name: text for name, text in identity.items() if name in changes or name not in facts
         }
@@ -57,7 +58,7 @@ class StoredRuns(Runs):
         self.layout = Layout.parse(facts[LAYOUT]) if facts.get(LAYOUT) else None
         self._finished = json.loads(facts.get(FINISHED) or "{}")
 
-        super().__init__(store.runs())
+        super().__init__(rows)
         for run in self.done():  # only in memory, so that it can be undone
             if run.value is not None and (why := stand_in_reason(run.value, problem.failed_values)):
                 run.value, run.reason = None, why

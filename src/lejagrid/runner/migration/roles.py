@@ -21,7 +21,7 @@ from lejagrid.design.problem import Problem, Settings
 from lejagrid.design.refiner import Refiner
 from lejagrid.design.runs import Role, Run, Runs, points_of
 from lejagrid.inputs.discrete import Discrete
-from lejagrid.runner.store import BATCH, FINISHED, SEQUENCE, VERSION, Store
+from lejagrid.runner.store import BATCH, FINISHED, SEQUENCE, Store
 
 _SAME_POINT = 1e-6  # in the inputs' widths: generous, as any machine may have made the store
 _FEWEST_CANDIDATES = 200
@@ -34,9 +34,7 @@ _WORST_CASES = "worst cases"
 
 
 def migrate(store: Store, problem: Problem, settings: Settings) -> None:
-    """Bring the store to the present version, if it is older."""
-    if store.version == VERSION:
-        return
+    """Bring an older store to the present version."""
     facts, old, runs = store.facts(), store.runs(), Runs()
     problem, settings = _as_stored(facts, problem, settings)
     is_study = "the outputs" in facts
@@ -46,11 +44,11 @@ def migrate(store: Store, problem: Problem, settings: Settings) -> None:
     left = dict.fromkeys(old)
     if sampler is not None:
         is_finished = _rehearse(Loop(problem, runs, sampler, True, repeats=0), problem, left)
-        if is_study and is_finished and isinstance(sampler, Refiner):
-            handover = {"budget": settings.budget, "tol": settings.tol}
         # Someone may be at work on what a study's grid asked for, which "auto" would not ask again.
         if not (is_study and isinstance(sampler, Refiner)):
             _drop_unanswered_end(runs)
+        elif is_finished:
+            handover = {"budget": settings.budget, "tol": settings.tol}
 
     asked = np.reshape(handover.get("asked", []), (-1, problem.dimension))
     known = Nearby(problem.marginals, [*old, *runs.rows], _SAME_POINT).at(asked)
