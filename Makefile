@@ -1,7 +1,7 @@
 PYTHON ?= python3
 CORES ?= all
 INSTALL = -m pip install --quiet $(PIP_FLAGS) --constraint constraints.txt
-TEST_TOOLS = hatchling hypothesis psutil pytest pytest-xdist scikit-rf
+TEST_TOOLS = hatchling hypothesis psutil pytest pytest-xdist
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
 .PHONY: paper test lint bench lowest

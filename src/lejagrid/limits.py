@@ -7,7 +7,8 @@ MAX_COORDINATES = 250_000_000  # points times inputs: 2 GB
 MAX_DOCUMENT_BYTES = 2**20  # study files and config.yaml
 MAX_DOCUMENT_DEPTH = 20
 MAX_DOCUMENT_VALUES = 100_000  # with every alias expanded
-MAX_TEXT_BYTES = 2**28  # CSV files and templates
+MAX_TEXT_BYTES = 2**28  # tables, templates, a solver's files, and workbooks once unpacked
+MAX_WORKBOOK_CELLS = 10_000_000  # with the empty ones before the last of each row
 MAX_BINARY_BYTES = 2**32  # surrogates once unpacked, and PetIGA files
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from lejagrid.arrays import Floats, Values, real_columns
 from lejagrid.formats.csv_file import Words, format_csv
+from lejagrid.formats.text import split_unit
 
 
 def component_names(outputs: Sequence[str], count: int) -> list[str]:
@@ -49,7 +50,7 @@ class Spelling(NamedTuple):
 def find_columns(outputs: Sequence[str], header: Sequence[str]) -> dict[str, list[str]]:
     """Return each output's columns, which may be a vector's or complex, as written here."""
     parts, own = defaultdict(list), set(header)
-    for cell in header:
+    for cell in dict.fromkeys([*header, *(split_unit(cell)[0] for cell in header)]):
         match = re.fullmatch(r"(.*?)(?:\[(\d+)\])?(_real|_imag)?", cell, re.DOTALL)
         if match and (match[2] or match[3]):
             parts[match[1]].append((int(match[2] or 0), match[3] == "_imag", cell))
@@ -63,5 +64,7 @@ def find_columns(outputs: Sequence[str], header: Sequence[str]) -> dict[str, lis
 
 def joined_parts(names: Sequence[str], numbers: Floats) -> Values:
     """Return (n, columns) numbers as complex ones, if the columns are real and imaginary parts."""
-    is_complex = [name[-5:] for name in names] == ["_real", "_imag"] * (len(names) // 2)
+    is_complex = [split_unit(name)[0][-5:] for name in names] == ["_real", "_imag"] * (
+        len(names) // 2
+    )
     return np.ascontiguousarray(numbers).view(complex) if is_complex else numbers

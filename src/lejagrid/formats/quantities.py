@@ -41,5 +41,18 @@ def parse_quantity(given: Any) -> float:
     return float(Decimal(repr(value)).scaleb(_EXPONENTS.get(suffix, 0)))
 
 
+def differ_by_prefix(a: str, b: str) -> bool:
+    """Tell whether these are two scales of one unit, as Hz and kHz or mm and m are."""
+    prefixes = {"": 0, "c": -2, "M": 6} | _EXPONENTS
+
+    def scales(unit: str) -> dict[str, int]:
+        own = [prefix for prefix in prefixes if unit.startswith(prefix) and unit != prefix]
+        return {unit.removeprefix(prefix).casefold(): prefixes[prefix] for prefix in own}
+
+    first, second = scales(a), scales(b)
+    base = min(first.keys() & second.keys(), key=len, default=None)  # in mW and MW, that is W
+    return base is not None and first[base] != second[base]
+
+
 def starts_with_prefix(text: str) -> bool:
     return text[:1] in _EXPONENTS.keys() | _AMBIGUOUS.keys()

@@ -16,6 +16,14 @@ _MARKS = (
 )
 # Fortran writes 1.0D-03, and drops the letter from a three-digit exponent: 0.1-100.
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([+-]?\d+)|(?<=\d)([+-]\d{3}))?", re.A)
+# What Fortran, spreadsheets, Windows and SPICE write in place of a number that they lack.
+_ERROR_MARK = re.compile(
+    r"\*{2,}|#(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC)!|#NAME\?|#N/A|Err:\d+|[-+]?1\.#\w+"
+    r"|[-+]?nan\(\w*\)|failed|n/a",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(r"(.+?)(?:\s+\(((?:[^()]|\([^()]*\))*)\)|(?:\s+\[|\[(?!\d+\]))([^\[\]]*)\])")
+COMMENT_MARKS = "#%*!/"
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -41,12 +49,18 @@ def encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
+def decode(data: bytes) -> str:
+    """Return a program's text, with \\n for every line end and no colours. Any bytes will do."""
+    text = re.sub(r"\x1b\[[\d;]*m", "", data.decode(encoding_of(data), "replace"))
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def read_text(path: Path, limit: int) -> str:
     """Return a file's text, with \\n for every kind of line end."""
     data = read_bytes(path, limit)
     encoding = encoding_of(data)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ValueError(f"{path} is a workbook or an archive; save it as plain text or CSV")
+        raise ValueError(f"{path} is an archive or an older workbook; save it as plain text or CSV")
     try:
         text = data.decode(encoding, "replace" if encoding == "cp1252" else "strict")
     except UnicodeDecodeError as error:
@@ -68,6 +82,21 @@ def parse_number(text: str) -> tuple[float, float]:
     if abs(value) == float("inf"):
         raise ValueError(f"{text!r:.60} is too large a number")
     return value, float(f"1e{exponent - len(mantissa.partition('.')[2])}")
+
+
+def is_error_mark(cell: str) -> bool:
+    return _ERROR_MARK.fullmatch(cell) is not None
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """Return "Freq [GHz]" or "Freq (GHz)" as a name and a unit. v[1] and v(out) have none."""
+    match = _UNIT.fullmatch(name)
+    return (match[1], (match[2] or match[3] or "").strip()) if match else (name, "")
+
+
+def as_text(name: str) -> str:
+    """Mark a cell that a spreadsheet would run as a formula, so that it stays text."""
+    return f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

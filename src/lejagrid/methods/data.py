@@ -1,6 +1,8 @@
 """The argument `data`: runs that the user made before the study began."""
 
 import os
+import re
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,13 @@ from lejagrid.formats.columns import joined_parts
 from lejagrid.formats.csv_file import Words, read_columns, read_header
 from lejagrid.inputs.marginal import Marginal, words_of
 
+_COUNTER = re.compile(
+    r"[%#]?\s*(run|eval|evaluation|case|sample|trial|design|row|index|idx|id|no|nr|number|#)"
+    r"[ _.]*(id|no|nr|number|index|#)?\.?",
+    re.IGNORECASE,
+)
+_FEWEST_COUNTED = 4  # rows, from which on a column of another name is taken for a counter
+
 
 def as_data(
     data: Any,
@@ -21,13 +30,13 @@ def as_data(
     skips_failures: bool,
     failed_values: tuple[float, ...],
 ) -> tuple[Run, ...]:
-    """Take None, (points, values), or the path of a CSV file."""
+    """Take None, (points, values), or the path of a table."""
     if data is None:
         return ()
     if isinstance(data, str | os.PathLike):
         data = _read_runs(Path(data), list(marginals), words_of(marginals))
     if not isinstance(data, tuple | list) or len(data) != 2:
-        raise TypeError("data must be (points, values), or the path of a CSV file")
+        raise TypeError("data must be (points, values), or the path of a CSV file or a workbook")
     try:
         points = as_points(data[0], tuple(marginals))
         if not len(points):
@@ -52,12 +61,30 @@ def as_data(
 def _read_runs(path: Path, inputs: Sequence[str], words: Words) -> tuple[Floats, Values]:
     """Read points and (n, k) values, all other columns being outputs; a single one gives (n,)."""
     names = [name for name in read_header(path, inputs) if name]
+    if "%eval_id" in map(str.lower, names):  # Dakota's table
+        names = [name for name in names if name.lower() != "interface"]
     if not names:
         raise ValueError(f"{path} has no column beside the inputs")
     table = read_columns(path, inputs, names, words)
     points, values = np.hsplit(table.numbers, [len(inputs)])
+    counters = [k for k, name in enumerate(names) if _counts_runs(name, values[:, k], points)]
+    if 0 < len(counters) < len(names):
+        for name in (names[k] for k in counters):
+            warnings.warn(f"{path}: {name!r} numbers the runs, so it is no output", stacklevel=2)
+        names, values = np.delete(names, counters).tolist(), np.delete(values, counters, axis=1)
     values = joined_parts(names, values)
     return points, values[:, 0] if values.shape[1] == 1 else values
+
+
+def _counts_runs(name: str, column: Floats, points: Floats) -> bool:
+    """It does if it is 1, 2, 3, ... with no input that is; by its name, it may have gaps."""
+    if (column % 1 != 0).any():
+        return False
+    if _COUNTER.fullmatch(name):
+        return len(set(column)) == len(column)
+    follows_input = (np.diff(points, axis=0) == 1).all(axis=0).any()
+    is_serial = column[:1].tolist() in ([0], [1]) and bool((np.diff(column) == 1).all())
+    return len(column) >= _FEWEST_COUNTED and is_serial and not follows_input
 
 
 def _check_ranges(points: Floats, marginals: Mapping[str, Marginal]) -> None:

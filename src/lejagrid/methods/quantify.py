@@ -52,7 +52,7 @@ def quantify(
     correlation
         Pearson correlations by pair of names, such as {("a", "b"): 0.8}.
     data
-        Earlier runs, as (points, values) or the path of a CSV file.
+        Earlier runs, as (points, values) or the path of a CSV file or a workbook.
     on_failure
         "stop" raises `ModelError`. "skip" goes on, and describes the runs that succeed.
     failed_values

@@ -14,7 +14,12 @@ from lejagrid.formats.text import read_text
 from lejagrid.limits import MAX_TEXT_BYTES
 
 # Asking the installed libraries for their packages' names would take a second at each start.
-_LIBRARY_OF = {"netgen": "netgen-mesher", "skfem": "scikit-fem", "yaml": "pyyaml"}
+_LIBRARY_OF = {
+    "netgen": "netgen-mesher",
+    "skfem": "scikit-fem",
+    "skrf": "scikit-rf",
+    "yaml": "pyyaml",
+}
 
 
 def installed(packages: Iterable[str]) -> dict[str, str | None]:

@@ -1,5 +1,6 @@
-"""Read runs of a study from CSV: a column for each input, and one or more for each output."""
+"""Read runs of a study from a table: a column for each input, and one or more for each output."""
 
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,9 +10,11 @@ from lejagrid.arrays import Floats, Values
 from lejagrid.design.runs import shape_of
 from lejagrid.formats.columns import find_columns, joined_parts
 from lejagrid.formats.csv_file import Table, read_columns, read_header
+from lejagrid.formats.quantities import differ_by_prefix
 from lejagrid.runner.layout import Layout
 from lejagrid.runner.stored_runs import StoredRuns
 from lejagrid.study.definition import Study
+from lejagrid.study.outputs import Output
 
 
 class FileOfRuns(NamedTuple):
@@ -26,11 +29,24 @@ def read_runs(path: Path, study: Study) -> FileOfRuns:
     columns = find_columns(study.outputs, header)
     names = [name for own in columns.values() for name in own]
     table = read_columns(path, list(study.inputs), names, study.words)
+    stated = dict(zip(names, table.stated_units[len(study.inputs) :], strict=True))
+    for output in (output for output in study.all_outputs if output.source and output.unit):
+        for unit in dict.fromkeys(stated[name] for name in columns[output.name]):
+            _check_unit(path, output, unit)
     points, numbers = np.hsplit(table.numbers, [len(study.inputs)])
     values = joined_parts(names, numbers)
     parts = 1 + np.iscomplexobj(values)
     layout = Layout({name: len(own) // parts for name, own in columns.items()}, {})
     return FileOfRuns(table, points, values, layout)
+
+
+def _check_unit(path: Path, output: Output, stated: str) -> None:
+    """No number is converted, so one in kHz must not meet a spec in Hz."""
+    problem = f"{path} has {output.name} in {stated}, and the study in {output.unit}"
+    if differ_by_prefix(stated, output.unit):
+        raise ValueError(f"{problem}; convert the column, or change the unit and the spec")
+    if stated.strip("-") and stated.casefold() != output.unit.casefold():
+        warnings.warn(f"{problem}; the numbers are taken as they are", stacklevel=2)
 
 
 def check_sizes(path: Path, layout: Layout, known: Layout | None) -> None:

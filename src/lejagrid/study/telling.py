@@ -56,7 +56,7 @@ def tell(path: Path, study: Study, runs: StoredRuns) -> Told:
     )
     lines, problems, rounding = [], {}, 0.0
     for number, numbers, units, cells, point, value in zip(
-        *table, told_points, told_values, strict=True
+        table.lines, table.numbers, table.units, table.cells, told_points, told_values, strict=True
     ):
         try:
             match = _match(point, units[:d], points, spreads)
