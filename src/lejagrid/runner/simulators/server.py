@@ -6,6 +6,7 @@ server's answer when that is an error.
 
 import json
 import re
+import time
 import urllib.error
 import urllib.request
 from http.client import HTTPException
@@ -18,8 +19,14 @@ from lejagrid.arrays import Floats
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.text import suggestion
 from lejagrid.runner.simulators.simulator import Simulator
+from lejagrid.runner.simulators.turns import Request
 
 _QUESTION_SECONDS = 60  # for a request other than an evaluation
+_GATEWAY_ERRORS, _GATEWAY_PAUSES = (502, 503, 504), (1, 2)  # seconds before each further attempt
+_ONE_AT_A_TIME = (
+    "The server had an earlier request, and UM-Bridge's own servers run one at a time, so this "
+    "one may only have waited. Use --jobs 1, or a timeout that allows for the wait"
+)
 
 
 class UMBridge(Simulator):
@@ -51,10 +58,22 @@ class UMBridge(Simulator):
             )
         vectors = [vector.tolist() for vector in np.split(point, np.cumsum(sizes)[:-1])]
         request = {"name": self._name, "config": self._config, "input": vectors}
+        turn = Request(folder, point)
         try:
-            return np.concatenate(self._ask("Evaluate", "output", request, self._timeout))
+            output = self._ask("Evaluate", "output", request, self._timeout)
         except TimeoutError:
-            raise ModelError(f"it timed out: the time limit is {self._timeout:g} s") from None
+            problem = f"it timed out: the time limit is {self._timeout:g} s"
+            if turn.may_have_waited():
+                raise SetupError(f"{problem}. {_ONE_AT_A_TIME}") from None
+            raise ModelError(problem) from None
+        except ModelError:
+            turn.note_answer()
+            raise
+        turn.note_answer()
+        numbers = [number for vector in output for number in vector]
+        if not all(isinstance(number, int | float) for number in numbers):
+            raise ModelError(f"the server's output is not a number: {json.dumps(output):.200}")
+        return np.array(numbers, dtype=float)
 
     def _input_sizes(self) -> list[int]:
         try:
@@ -67,21 +86,29 @@ class UMBridge(Simulator):
         except TimeoutError:
             raise SetupError(f"the server at {self._url} accepts, but does not answer") from None
 
-    def _ask(self, endpoint: str, key: str, content: Any, timeout: float | None) -> Any:
-        """Return one entry of the server's answer."""
-        address, body = f"{self._url}/{endpoint}", content and json.dumps(content).encode()
+    def _send(self, address: str, content: Any, timeout: float | None) -> tuple[int, str]:
+        body = content and json.dumps(content).encode()
         request = urllib.request.Request(address, body, {"Content-Type": "application/json"})
         try:
             with urllib.request.urlopen(request, timeout=timeout) as response:
-                status, text = response.status, response.read().decode(errors="replace")
+                return response.status, response.read().decode(errors="replace")
         except urllib.error.HTTPError as error:
-            status, text = error.code, error.read().decode(errors="replace")
+            return error.code, error.read().decode(errors="replace")
         except urllib.error.URLError as error:
             raise SetupError(
                 f"no UM-Bridge server answers at {self._url}: {error.reason}"
             ) from None
         except (ConnectionError, HTTPException) as error:
             raise SetupError(f"the server at {self._url} broke off: {error}") from None
+
+    def _ask(self, endpoint: str, key: str, content: Any, timeout: float | None) -> Any:
+        """Return one entry of the server's answer."""
+        address = f"{self._url}/{endpoint}"
+        status, text = self._send(address, content, timeout)
+        for pause in _GATEWAY_PAUSES:
+            if status in _GATEWAY_ERRORS:
+                time.sleep(pause)
+                status, text = self._send(address, content, timeout)
         answer = _parse(text)
         if status == 200 and key in answer:
             return answer[key]
@@ -89,6 +116,10 @@ class UMBridge(Simulator):
             kind = SetupError if status < 500 else ModelError
             raise kind(f"the server reports {details.get('type')}: {details.get('message')}")
         shown = f"HTTP {status}: {' '.join(text.split()):.200}"
+        if status in _GATEWAY_ERRORS:
+            raise SetupError(
+                f"a gateway error came {len(_GATEWAY_PAUSES) + 1} times from {address} ({shown})"
+            )
         if status == 500:
             kind = ModelError if endpoint == "Evaluate" else SetupError
             raise kind(f"the model raised an exception, which the server's own log shows ({shown})")
