@@ -12,6 +12,8 @@ import numpy as np
 from scipy import stats
 
 from lejagrid.formats.csv_file import format_csv
+from lejagrid.runner.simulators.attempts import Attempts
+from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 
 ROOT = Path(__file__).parents[1]
@@ -113,6 +115,16 @@ def write_study(model="", budget=20, path="study.yaml", extra="", outputs="[f]")
         f"outputs: {outputs}\nbudget: {budget}\n{extra}\n" + (f"model: {model}\n" if model else "")
     )
     return Path(path)
+
+
+def read_written(outputs, content, name="printed.txt"):
+    """Return each output's reading, from a solver that prints this, and writes it as `name`."""
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    command = (
+        "cat {study_dir}/printed.txt" if name == "printed.txt" else f"cp {{study_dir}}/{name} ."
+    )
+    study = read_study(write_study(f"{{command: '{command}', cwd: run}}", outputs=outputs))
+    return Attempts(study.simulator, study.sources, 0, Path.cwd()).read(np.array([1.5, 2.0]))[0]
 
 
 def finished(study, model, folder="out"):

@@ -27,6 +27,14 @@ def lying_archive():
         np.lib.format.write_array_header_1_0(member, header)
     return "file"
 
+def workbook_bomb():
+    with zipfile.ZipFile("file", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        with archive.open("xl/sharedStrings.xml", "w") as member:
+            for _ in range(257):
+                member.write(bytes(2**20))
+    return Path("file")
+
+study = "inputs: {a: 1}\\noutputs: f\\nbudget: 9\\nvalidation: 200000000"
 u, f = stats.uniform(), np.sin
 lg.adapt(f, [u], 3), lg.load
 cap = psutil.Process().memory_info().vms + 300 * 2**20
@@ -47,6 +55,9 @@ for attempt, words in [
     (lambda: read_study(written(b"[" * 100_000)), "nested"),
     (lambda: read_study(written(b"", 2**31)), "limit"),
     (lambda: read_columns(written(b"", 2**31), ["a"]), "limit"),
+    (lambda: read_columns(written(b"PK\\3\\4", 2**31), ["a"]), "limit"),
+    (lambda: read_columns(workbook_bomb(), ["a"]), "unpacked, it is larger than the limit"),
+    (lambda: read_study(written(study.encode())), "validation is too large"),
     (lambda: read_petiga(written(b"", 2**33)), "limit"),
     (lambda: read_petiga(written(b"", 2**31)), "file mark"),
     (lambda: read_petiga(written(struct.pack(">5i", 1211299, 1, 1, 2, 2**31 - 1))), "truncated"),

@@ -1,4 +1,4 @@
-"""The examples that need ngspice, Gmsh and GetDP, against closed forms."""
+"""ngspice, CalculiX, nec2c, Gmsh and GetDP, against closed forms."""
 
 import re
 import shutil
@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 
 import lejagrid as lg
+from lejagrid.errors import SetupError
+from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.study.definition import read_study
 
-from helpers import ROOT, assert_holds, blocks, cli, shell, summary
+from helpers import ROOT, assert_holds, blocks, cli, shell, summary, write_study
 
 # From 131,072 Sobol' points on the filter's closed form.
 YIELDS = {"fc": 0.841, "ripple": 0.850, "both": 0.701}
@@ -36,7 +38,9 @@ def test_the_filters_tutorial():
         assert text == (ROOT / "examples/filter" / name).read_text()
         Path(name).write_text(text)
 
-    printed, swept, what_if = map(shell, blocks(page, "sh"))
+    checked, printed, swept, what_if = map(shell, blocks(page, "sh"))
+    nominal, shown = blocks(page, "text")
+    assert re.sub(r"line \d+", "", checked) == re.sub(r"line \d+", "", nominal)
     assert "ripple" in printed.partition("not converged")[0] and "kink" in printed
     assert "warning" not in swept
     check_the_filter("printed", printed, within=0.04)
@@ -45,7 +49,6 @@ def test_the_filters_tutorial():
     def yields(text):
         return [float(share) for share in re.findall(r"([\d.]+)% \(", text)[-2:]]
 
-    (shown,) = blocks(page, "text")
     assert yields(what_if) == pytest.approx(yields(shown), abs=0.3)
     assert yields(what_if)[0] / 100 == pytest.approx(YIELD_WITH_BETTER_PARTS, abs=0.005)
     assert "Tighten C3 first" in what_if
@@ -83,3 +86,94 @@ def test_the_cable():
     assert lg.cross_validate(lg.load("out/result.npz"), points, exact[:, None]).rms < 0.05
     assert found["converged"] and found["std"] == pytest.approx(exact.std(), rel=5e-3)
     assert found["yield"] == pytest.approx(np.mean(exact <= 105), abs=5e-3)
+
+
+def read(command, deck, outputs, a=1.0, keys=""):
+    """Return each output of one run of the input file `deck`, which is called job.inp."""
+    Path("job.inp").write_text(deck)
+    model = f"{{command: '{command}', template: job.inp, cwd: run{keys}}}"
+    study = read_study(write_study(model, outputs=outputs))
+    return Attempts(study.simulator, study.sources, 0, Path.cwd()).read(np.array([a, 0.0]))[0]
+
+
+def low_pass(analysis, outputs, **options):
+    """A resistor of `a` kΩ, and 1 µF."""
+    parts = "rc\nV1 in 0 AC 1 PULSE(0 1 0 1n 1n 1 2)\nR1 in out {a}k\nC1 out 0 1u\n"
+    return read("ngspice -b job.inp", f"{parts}{analysis}\n.end\n", outputs, **options)
+
+
+@needs("ngspice")
+def test_what_ngspice_prints_and_writes():
+    script = """.control
+        ac dec 40 10 1k
+        write binary.raw
+        set filetype=ascii
+        write ascii.raw
+        wrdata bare.txt v(out)
+        print vdb(out) vp(out) vm(out) vr(out)
+        print v(out)
+        let h = v(out)[80]
+        print h
+        .endc"""
+    outputs = """
+      binary: {file: binary.raw, column: v(out)}
+      ascii: {file: ascii.raw, column: v(out)}
+      bare: {file: bare.txt, column: 2, complex: true, axis: 1}
+      printed: {column: v(out), axis: frequency}
+      decibels: {column: vdb(out)}
+      magnitude: {column: vm(out)}
+      h:"""
+    with pytest.raises(lg.ModelError, match=r"all outputs were found.*exit_codes: \[0, 1\]"):
+        low_pass(script, outputs)
+    found = low_pass(script, outputs, keys=", exit_codes: [0, 1]")
+    hertz = np.logspace(1, 3, 81)
+    exact = 1 / (1 + 2e-3j * np.pi * hertz)
+    for name in ("binary", "ascii", "bare", "printed"):
+        assert found[name].values == pytest.approx(exact, rel=1e-5)
+        assert found[name].axis == pytest.approx(hertz, rel=1e-6)
+    assert found["decibels"].values == pytest.approx(20 * np.log10(np.abs(exact)), rel=1e-5)
+    assert found["magnitude"].values == pytest.approx(np.abs(exact), rel=1e-5)
+    assert found["h"].values == pytest.approx(exact[-1:], rel=1e-5)
+
+
+@needs("ngspice")
+def test_a_measurement_that_ngspice_cannot_make():
+    analysis = ".tran 10u 3m\n.meas tran rise trig v(out) val=0.1 rise=1 targ v(out) val=0.9 rise=1"
+    assert low_pass(analysis, "{rise: }")["rise"].values == pytest.approx(np.log(9) / 1e3, rel=1e-3)
+    with pytest.raises(lg.ModelError, match="could not measure it"):
+        low_pass(analysis, "{rise: }", a=2.0)
+
+
+@needs("ccx")
+def test_a_bar_in_calculix():
+    deck = (
+        "*NODE, NSET=NALL\n1,0,0,0\n2,1,0,0\n3,2,0,0\n*ELEMENT, TYPE=T3D2, ELSET=EALL\n"
+        "1,1,2\n2,2,3\n*MATERIAL, NAME=STEEL\n*ELASTIC\n2e11,0.3\n"
+        "*SOLID SECTION, ELSET=EALL, MATERIAL=STEEL\n"
+        "1e-4\n*BOUNDARY\n1,1,3\n2,2,3\n3,2,3\n*STEP\n*STATIC\n*CLOAD\n3,1,{a}\n"
+        "*NODE PRINT, NSET=NALL\nU, RF\n*END STEP\n"
+    )
+    outputs = """
+      tip: {file: job.dat, after: displacements, column: 2, row: -1}
+      reaction: {file: job.dat, table: 2, column: 2, row: 1}"""
+    found = read("ccx job", deck, outputs, a=1000.0)
+    assert [*found["tip"].values, *found["reaction"].values] == pytest.approx([1e-4, -1000])
+    with pytest.raises(SetupError, match=r"table: 1 .* displacements .*\n  table: 2 .* forces"):
+        read("ccx job", deck, "{tip: {file: job.dat, column: 2, row: -1}}")
+
+
+@needs("nec2c")
+def test_a_dipole_in_nec():
+    deck = (
+        "CM\nCE\nGW 1 21 0 0 -0.25 0 0 0.25 1e-7\nGE 0\nEX 0 1 11 0 {a} 0\n"
+        "FR 0 2 0 0 200 99.8\nRP 0 1 1 1000 90 0 0 0\nEN\n"
+    )
+    outputs = """
+      z: {file: job.out, after: antenna input parameters, table: all, column: 7, complex: true}
+      gain: {file: job.out, after: radiation patterns, table: -1, column: TOTAL}"""
+    found = read("nec2c -i job.inp -o job.out", deck, outputs)
+    short, half_wave = found["z"].values  # that of a vanishingly thin wire is 73.1 + 42.5j
+    assert short.imag < -500 and half_wave == pytest.approx(73.1 + 42.5j, abs=4)
+    assert found["gain"].values == pytest.approx(2.15, abs=0.03)
+    with pytest.raises(SetupError, match="ANTENNA INPUT PARAMETERS"):
+        read("nec2c -i job.inp -o job.out", deck, "{z: {file: job.out, column: 7}}")

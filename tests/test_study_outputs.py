@@ -1,4 +1,4 @@
-"""Outputs as solvers give them, and the answers that a study draws from them."""
+"""The outputs of a study file, and the answers that a study draws from them."""
 
 import json
 from pathlib import Path
@@ -8,97 +8,15 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lejagrid as lg
-from lejagrid.formats.table_file import read_table_columns
-from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 
 from helpers import assert_holds, cli, lines, summary, write_study
 
-PRINT = "{command: 'cat printed.txt', template: printed.txt, cwd: run}"
-
-
-def read(outputs, printed):
-    Path("printed.txt").write_text(printed)
-    study = read_study(write_study(PRINT, outputs=outputs))
-    return Attempts(study.simulator, study.sources, 0, Path.cwd())(np.array([[1.5, 2.0]]))[
-        0
-    ].tolist()
-
 
 def run(**options):
     with open_session(read_study(Path("study.yaml")), Path("out"), jobs=2) as session:
         return session.run(**options)
-
-
-@pytest.mark.parametrize(
-    ("outputs", "printed", "values"),
-    [
-        (
-            "{fc: , Peak: {}}",
-            "fc = 1\nxfc = 7\npeak   =  2.5e-1 at= 8e3\nfc={a} Hz\nend",
-            [1.5, 0.25],
-        ),
-        ("{f: , g: }", "Info: f = 1.0D+1, g=-3dB", [10, -3]),
-        ("{v: , f: }", "v = [1.0, 2.0, {b}]\nf = 4", [1, 2, 2, 4]),
-        ("{f: {pattern: 'took (\\S+) s'}}", "took 1 s\ntook {b} s", [2]),
-        ("{f: {column: 2, row: -1}}", "t f\n0 5\n1 6", [6]),
-        ("{f: {unit: V}, g: }", "log\n3 4", [3, 4]),
-        ("[v]", "log\n{a} {b} 3", [1.5, 2, 3]),
-        ("[f]", "{gain} {x, {b}} {{a}}\n{a}", [1.5]),
-    ],
-)
-def test_printed_outputs(outputs, printed, values):
-    assert read(outputs, printed) == values
-
-
-@pytest.mark.parametrize(
-    ("outputs", "printed", "words"),
-    [
-        ("{f: , g: }", "f = 1\nError: no crossing\nbye", "no line 'g = ...': Error: no crossing"),
-        ("{f: }", "f = 11k", "may have a prefix"),
-        ("{f: }", "f = 1,5", "decimal comma"),
-        ("{f: }", "f = 1\nf = failed", "'failed' is not a finite number"),
-        ("{f: }", "f = 1 nan 3", "not a finite number"),
-        ("{f: {file: f.txt, column: 1}}", "", "f in f.txt: the run wrote no such file"),
-    ],
-)
-def test_what_cannot_be_read_is_a_failure(outputs, printed, words):
-    with pytest.raises(lg.ModelError, match=words):
-        read(outputs, printed)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "t,v\n1,0.5\n2,-4",
-        "# t v\n 1 .5\n 2 -4.0D0\n",
-        "Run 7 of the day\n\nT;V\ns;mV\n1;0,5\n2;-4\n",
-        '"t (s)"\t"v [V]"\n1\t0,5\n2\t-4\n',
-        "t (s)  v (V)\n-----\n1 0.5\n\nt (s)  v (V)\n-----\n2 -4\nTotal time: 3 seconds",
-        "2\nt v\n1 0.5\n2 -4",
-        "t,v,remark\n1,0.5,all good\n2,-4,checked",
-    ],
-)
-def test_tables(text):
-    for columns in (["v", "t"], [2, 1]):
-        assert read_table_columns(text, columns).tolist() == [[0.5, 1], [-4, 2]]
-
-
-@pytest.mark.parametrize(
-    ("text", "column", "words"),
-    [
-        ("1 2\n3 ****\n5 6", 2, "line 2 is not a row"),
-        ("1 2\n3 4\n5", 2, "line 3 is not a row"),
-        ("1 2 3\n1 2 3\n4 (5) (6)", 2, "line 3 is not a row"),
-        ("1 2\n3 4", 3, "has 2 column"),
-        ("time volts\n1 2", "volt", "did you mean 'volts'"),
-        ("done", 1, "no rows"),
-    ],
-)
-def test_damaged_tables(text, column, words):
-    with pytest.raises(ValueError, match=words):
-        read_table_columns(text, [column])
 
 
 @pytest.mark.parametrize(
@@ -108,6 +26,9 @@ def test_damaged_tables(text, column, words):
         ("{f: {spec: {upper: 1M}}}", "Which is meant"),
         ("{f: {colum: 2}}", "did you mean 'column'"),
         ("{f: {column: 0}}", "counted from 1"),
+        ("{f: {table: 2}}", "with a column"),
+        ("{f: {column: 1, table: 0}}", "a number from 1"),
+        ("{f: {complex: maybe}}", "expected a boolean"),
         ("{f: {pattern: '('}}", "not a regular expression"),
         ("{f: {file: ../f.txt}}", "run's own folder"),
         ("{f: {derive: 'm:f'}}", "all are derived"),

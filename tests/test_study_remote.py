@@ -5,7 +5,11 @@ import socket
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+import threading
+import time
+from contextlib import closing, nullcontext
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import distributed
@@ -15,6 +19,7 @@ import pytest
 
 import lejagrid as lg
 from lejagrid.runner.simulators.attempts import Attempts
+from lejagrid.runner.simulators.turns import Request
 from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 
@@ -154,6 +159,59 @@ def test_umbridge_config_and_faults(server, port):
             once(served_study(port, **options))
     first, second = (float(line.split()[0]) for line in lines("requests") if "r': 0" in line)
     assert second - first >= 1  # it paused
+
+
+def test_runs_that_only_wait_their_turn_are_no_failures(server, port):
+    study = served_study(port, more=", config: {sleep: 0.6}", beside=", timeout: 1")
+    study = replace(study, budget=6, on_failure="skip")
+    with open_session(study, OUT, jobs=3) as session, pytest.raises(lg.ModelError) as raised:
+        session.run()
+    assert "run one at a time" in str(raised.value) and "--jobs 1" in str(raised.value)
+    with lg.Store(OUT / "store.sqlite") as store:
+        assert not store.failures()[1]
+
+
+def test_a_time_out_is_the_points_own_if_nothing_was_ahead_or_it_was_overtaken():
+    def send(name, x):
+        Path(name).mkdir()
+        return Request(Path(name), np.array([x]))
+
+    first = send("first", 1.0)
+    assert not first.may_have_waited() and not send("retry", 1.0).may_have_waited()
+    second = send("second", 2.0)
+    assert second.may_have_waited()
+    time.sleep(0.15)
+    send("third", 3.0).note_answer()
+    assert not second.may_have_waited() and not send("fourth", 4.0).may_have_waited()
+
+
+@pytest.mark.parametrize(
+    ("answers", "words"),
+    [
+        ([504, "[[6, 9]]"], None),
+        ([504, 502, 504], "a gateway error came 3 times"),
+        (["[[null, 9]]"], r"not a number: \[\[null, 9\]\]"),
+    ],
+)
+def test_a_gateway_and_a_null(answers, words, monkeypatch):
+    class Gateway(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            answer = answers.pop(0) if self.path == "/Evaluate" else "[]"
+            self.send_response(answer if isinstance(answer, int) else 200)
+            self.end_headers()
+            text = f'{{"models": ["forward"], "inputSizes": [2], "output": {answer}}}'
+            self.wfile.write(text.encode())
+
+        do_POST = do_GET
+
+    monkeypatch.setattr("lejagrid.runner.simulators.server._GATEWAY_PAUSES", (0, 0))
+    with HTTPServer(("127.0.0.1", 0), Gateway) as gateway:
+        threading.Thread(target=gateway.serve_forever, daemon=True).start()
+        study = served_study(gateway.server_port)
+        with pytest.raises(lg.ModelError, match=words) if words else nullcontext():
+            assert once(study).tolist() == [[6, 9]]
+        gateway.shutdown()
 
 
 class Cluster:

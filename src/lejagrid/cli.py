@@ -84,6 +84,24 @@ def run(
 
 
 @app.command()
+def check(
+    study: StudyFile,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", help="Instead, repeat a few runs of this folder and compare them."),
+    ] = None,
+) -> None:
+    """Run the model once at the nominal point, and show where each output is read."""
+    definition = _read(study)
+    from lejagrid.study import check, earlier_reader
+    from lejagrid.study.session import STORE
+
+    for caution in definition.cautions:
+        _say(f"warning: {caution}")
+    print(earlier_reader.compare(definition, out / STORE) if out else check.check(definition))
+
+
+@app.command()
 def ask(
     study: StudyFile,
     out: Out,
@@ -107,7 +125,7 @@ def ask(
 @app.command()
 def tell(
     study: StudyFile,
-    results: Annotated[Path, typer.Argument(help="CSV with the inputs and the outputs.")],
+    results: Annotated[Path, typer.Argument(help="A table of the inputs and the outputs.")],
     out: Out,
     accept_changes: AcceptChanges = False,
 ) -> None:

@@ -47,6 +47,8 @@ def _convert(value: Any, schema: Document, path: tuple[str | int, ...]) -> Any:
         raise ValueError(f"{_name(path)}: {value} is not a finite number")
     if isinstance(value, float) and kind == "integer" and value.is_integer():
         return int(value)
+    if isinstance(value, str) and kind == "boolean":
+        return {"true": True, "false": False}.get(value.lower(), value)
     if isinstance(value, str) and "enum" in schema:
         return value.strip().lower() if value.strip().lower() in schema["enum"] else value
     return str(value) if isinstance(value, str) and schema else value

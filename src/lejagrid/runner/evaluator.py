@@ -85,6 +85,12 @@ class Evaluator:
     def failures_before_any_success(self) -> int:
         return 0 if self._has_succeeded else len(self._failures)
 
+    @property
+    def _is_misconfigured(self) -> bool:
+        """Whether the run that goes first has shown that no other can succeed."""
+        is_fatal = (isinstance(failure, SetupError) for failure in self._failures.values())
+        return self._first_alone and not self._has_succeeded and any(is_fatal)
+
     def evaluate(self, runs: Sequence[Run], later: Sequence[Run] = ()) -> None:
         """Give these rows their outcomes. An executor also starts on those wanted `later`.
 
@@ -159,7 +165,7 @@ class Evaluator:
         if fresh and not table.disk_is_full:
             table.reserve_space()
         for run in fresh:
-            if table.disk_is_full:
+            if table.disk_is_full or self._is_misconfigured:
                 break
             model, point = self._model_for(run), run.point[None].copy()
             if self._executor is not None:

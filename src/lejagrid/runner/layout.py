@@ -1,11 +1,8 @@
 """Where each named output lies in the flat vector of values that is stored for a run."""
 
 import json
-import os
-import uuid
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -13,6 +10,8 @@ import numpy as np
 
 from lejagrid.arrays import Floats, Values
 from lejagrid.errors import ModelError, SetupError
+from lejagrid.formats.atomic import write_once
+from lejagrid.runner.places import Finding, Place
 
 _SAME_AXIS = 1e-6  # of an axis's span, since solvers print few digits
 
@@ -22,6 +21,29 @@ class Reading(NamedTuple):
 
     values: Values  # (size,)
     axis: Floats | None = None  # (size,), for a curve
+    axis_name: str = ""  # if the file gives one
+    place: Place = Place("from the model", "the model's result")
+
+    def check(self, name: str) -> None:
+        if self.axis is not None and len(self.axis) != len(self.values):
+            raise SetupError(f"{name} has {len(self.values)} values, and its axis {len(self.axis)}")
+        for what, numbers in (
+            (f"the axis of {name}", self.axis),
+            (f"the result for {name}", self.values),
+        ):
+            if numbers is not None and len(gaps := np.flatnonzero(~np.isfinite(numbers))):
+                row = f" in row {gaps[0] + 1} of {len(numbers)}" * (len(numbers) > 1)
+                raise ModelError(f"{what} is not finite{row}: {numbers[gaps[0]]}")
+
+    def finding(self) -> Finding:
+        numbers = [f"{value:.7g}" for value in self.values.tolist()]
+        shown = ", ".join(numbers if len(numbers) <= 3 else [numbers[0], "...", numbers[-1]])
+        if self.axis is not None:
+            over = f"{self.axis_name or 'the axis'} {self.axis[0]:g} to {self.axis[-1]:g}"
+            shown += f" ({len(numbers)} values over {over})"
+        elif len(numbers) > 1:
+            shown += f" ({len(numbers)} values)"
+        return Finding(shown, self.place)
 
 
 @dataclass(frozen=True)
@@ -30,12 +52,14 @@ class Layout:
 
     sizes: dict[str, int]
     axes: dict[str, list[float]]
+    axis_names: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, readings: Mapping[str, Reading]) -> Self:
         sizes = {name: len(reading.values) for name, reading in readings.items()}
-        axes = {name: axis.tolist() for name, (_, axis) in readings.items() if axis is not None}
-        return cls(sizes, axes)
+        axes = {name: own.axis.tolist() for name, own in readings.items() if own.axis is not None}
+        axis_names = {name: readings[name].axis_name for name in axes if readings[name].axis_name}
+        return cls(sizes, axes, axis_names)
 
     @classmethod
     def plain(cls, names: Iterable[str], width: int) -> Self:
@@ -68,22 +92,15 @@ class Layout:
         ]
 
     def pack(self, readings: Mapping[str, Reading]) -> Values:
-        return np.concatenate([self._conformed(name, readings[name]) for name in self.sizes])
+        return np.concatenate([self.conformed(name, readings[name]) for name in self.sizes])
 
     def agree(self, path: Path) -> Self:
         """Return the layout in `path`, which becomes this one if no other run was first."""
-        if not path.exists():
-            draft = path.with_name(f".{uuid.uuid4().hex}.part")
-            draft.write_text(str(self), "utf-8")
-            with suppress(OSError):
-                os.link(draft, path)  # unlike renaming, this never replaces
-            if not path.exists():  # a file system without links
-                draft.replace(path)
-            draft.unlink(missing_ok=True)
-        return self.parse(path.read_text("utf-8"))
+        return self.parse(write_once(path, str(self)))
 
-    def _conformed(self, name: str, reading: Reading) -> Values:
-        values, axis = reading
+    def conformed(self, name: str, reading: Reading) -> Values:
+        """Return an output's values as they are stored: a curve's on the common axis."""
+        values, axis = reading.values, reading.axis
         if axis is None or name not in self.axes:
             if len(values) != self.sizes[name]:
                 raise SetupError(

@@ -14,6 +14,7 @@ from lejagrid.design.problem import Problem, stand_in_reason
 from lejagrid.design.runs import Role, Run, Runs
 from lejagrid.formats.npz import read_archive, write_archive
 from lejagrid.runner.layout import Layout
+from lejagrid.runner.places import Finding, read_findings
 
 
 class Receipts:
@@ -23,6 +24,11 @@ class Receipts:
         model = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:12]
         self._logs, self._prefix = logs, f"finished-{model}"
         self.layout_file = logs / f"layout-{model}.json"
+        self.places_file = logs / f"places-{model}.json"
+
+    def findings(self) -> dict[str, Finding] | None:
+        """Return what the first run read, and where."""
+        return read_findings(self.places_file)
 
     def layout(self) -> Layout | None:
         """Return the layout that the first run left."""

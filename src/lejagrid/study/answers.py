@@ -1,10 +1,10 @@
 """What a study's result says about each named output, the derived ones too, and about its specs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,18 +15,10 @@ from lejagrid.analysis.worst_case import Extreme, extreme
 from lejagrid.arrays import Floats, Values
 from lejagrid.report.omissions import Omissions
 from lejagrid.runner.layout import Layout
-from lejagrid.study.outputs import Output
+from lejagrid.study.outputs import Output, Outputs, derive
 
 _MOST_TIGHTENED = 10  # inputs, each of which costs a new sample
 _MOST_WORST_CASES = 12  # outputs
-
-
-class Outputs(dict[str, Values]):
-    """What a derived output's function gets: (n, ...) values by name, and each curve's axis."""
-
-    def __init__(self, axes: Mapping[str, list[float]]) -> None:
-        super().__init__()
-        self.axes = {name: np.array(axis) for name, axis in axes.items()}
 
 
 class Tightening(NamedTuple):
@@ -191,24 +183,5 @@ class Answers:
             outputs[name] = values[:, 0] if self.layout.sizes[name] == 1 else values
         for output in self.outputs:
             if output.function and not outputs.keys() >= set(names):
-                outputs[output.name] = _derive(output, outputs, len(raw))
+                outputs[output.name] = derive(output, outputs, len(raw))
         return outputs
-
-
-def _derive(output: Output, outputs: Outputs, count: int) -> Any:
-    assert output.function is not None
-    place = output.function.description
-    given = Outputs({})  # a copy, since a function may well work in place
-    given.update({name: values.copy() for name, values in outputs.items()})
-    given.axes = outputs.axes
-    try:
-        with np.errstate(all="ignore"):
-            values = np.asarray(output.function.load()(given))
-    except Exception as error:
-        raise ValueError(f"{place} raised {type(error).__name__}: {error}") from None
-    if values.shape[:1] != (count,) or values.dtype.kind not in "biuf":
-        raise ValueError(
-            f"{place} gets {count} runs at once, and must return real numbers of the shape "
-            f"({count},) or ({count}, ...), not {values.dtype} of {values.shape}"
-        )
-    return values.astype(float)

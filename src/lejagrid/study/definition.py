@@ -18,8 +18,8 @@ from lejagrid.inputs.marginal import Marginal, words_of
 from lejagrid.inputs.paired import unused_pairing
 from lejagrid.rules.selection import mixed_rules
 from lejagrid.runner.identity import CONTENT
-from lejagrid.runner.simulators.reading import Source
 from lejagrid.runner.simulators.simulator import Simulator, digest
+from lejagrid.runner.simulators.source import Source
 from lejagrid.study.draft import Draft, check_input, naming, naming_input, read_draft
 from lejagrid.study.outputs import Output
 

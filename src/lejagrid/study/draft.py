@@ -69,6 +69,7 @@ def read_draft(path: Path) -> Draft:
             raise ValueError(f"inputs: there are more than the limit of {MAX_INPUTS:,}")
         _require_distinct([*entries, *document["outputs"]])
         check_grid_size(document["budget"], len(entries), "the budget")
+        check_grid_size(document.get("validation", 0), len(entries), "validation")
         outputs = _outputs(document["outputs"], folder)
         for name, entry in entries.items():
             check_input(name, entry, folder)

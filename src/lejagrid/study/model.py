@@ -7,8 +7,8 @@ from lejagrid.formats.schema import Document
 from lejagrid.formats.yaml_file import typed
 from lejagrid.runner.simulators.command import Command
 from lejagrid.runner.simulators.function import PythonFunction
-from lejagrid.runner.simulators.reading import Source
 from lejagrid.runner.simulators.simulator import Simulator
+from lejagrid.runner.simulators.source import Source
 
 _KINDS_OF_MODEL = {"command", "commands", "python", "umbridge"}
 
@@ -25,14 +25,14 @@ def build_simulator(
         return None
     if len(model.keys() & _KINDS_OF_MODEL) != 1:
         raise ValueError("give exactly one of command, commands, python and umbridge")
-    options = {key: model[key] for key in ("cwd", "timeout") if key in model}
+    options = {key: model[key] for key in ("cwd", "timeout", "exit_codes") if key in model}
     if commands := model.get("commands") or ("command" in model and [model["command"]]):
-        outputs = len(sources) if on_last_line else sources
+        templates = model.get("template", ())
         return Command(
-            folder, inputs, spelling, outputs, commands, model.get("template", ()), **options
+            folder, inputs, spelling, sources, on_last_line, commands, templates, **options
         )
-    misplaced = model.keys() & {"template", "cwd", *["timeout"] * ("python" in model)}
-    misplaced |= {f"the source of {s.name}" for s in sources if s.file or s.pattern or s.column}
+    misplaced = model.keys() & {"template", "cwd", "exit_codes", *["timeout"] * ("python" in model)}
+    misplaced |= {f"the source of {s.name}" for s in sources if s != Source(s.name, axis=s.axis)}
     if misplaced:
         raise ValueError(f"{min(misplaced)} applies only to a command")
     if "python" in model:

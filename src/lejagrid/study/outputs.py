@@ -1,16 +1,20 @@
 """The outputs that a study file names: where each comes from, its unit and its spec."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from lejagrid.arrays import Values
 from lejagrid.formats.quantities import parse_quantity
 from lejagrid.formats.schema import Document
 from lejagrid.runner.simulators.function import PythonFunction
-from lejagrid.runner.simulators.reading import Source
+from lejagrid.runner.simulators.source import Source
 
-_SOURCE_KEYS = ("pattern", "file", "column", "axis", "row")
+_SOURCE_KEYS = ("pattern", "file", "column", "axis", "row", "after", "table", "complex")
 
 
 class Spec(NamedTuple):
@@ -25,6 +29,34 @@ class Output:
     function: PythonFunction | None = None
     unit: str = ""
     spec: Spec | None = None
+
+
+class Outputs(dict[str, Values]):
+    """What a derived output's function gets: (n, ...) values by name, and each curve's axis."""
+
+    def __init__(self, axes: Mapping[str, list[float]]) -> None:
+        super().__init__()
+        self.axes = {name: np.array(axis) for name, axis in axes.items()}
+
+
+def derive(output: Output, outputs: Outputs, count: int) -> Any:
+    """Return a derived output for `count` runs."""
+    assert output.function is not None
+    place = output.function.description
+    given = Outputs({})  # a copy, since a function may well work in place
+    given.update({name: values.copy() for name, values in outputs.items()})
+    given.axes = outputs.axes
+    try:
+        with np.errstate(all="ignore"):
+            values = np.asarray(output.function.load()(given))
+    except Exception as error:
+        raise ValueError(f"{place} raised {type(error).__name__}: {error}") from None
+    if values.shape[:1] != (count,) or values.dtype.kind not in "biuf":
+        raise ValueError(
+            f"{place} gets {count} runs at once, and must return real numbers of the shape "
+            f"({count},) or ({count}, ...), not {values.dtype} of {values.shape}"
+        )
+    return values.astype(float)
 
 
 def build_output(name: str, entry: Document, folder: Path) -> Output:
@@ -55,8 +87,14 @@ def _source(name: str, keys: dict[str, Any]) -> Source:
             raise ValueError(f"pattern: not a regular expression: {error}") from None
         if groups > 1 or "column" in keys:
             raise ValueError("pattern: it takes one group, around the number, and no column")
-    if keys.get("row") == 0 or ("row" in keys and ("column" not in keys or "axis" in keys)):
-        raise ValueError("row: it picks one number of a column, from 1, or from -1 at the end")
+    if keys.get("row") == 0 or {"row", "axis"} <= keys.keys():
+        raise ValueError("row: it picks one row or line, from 1, or from -1 at the end; no curve")
+    if "table" in keys:
+        if "column" not in keys or not re.fullmatch(r"all|-?[1-9]\d*", keys["table"]):
+            raise ValueError("table: with a column, it is a number from 1, -1 for the last, or all")
+        keys["table"] = keys["table"] if keys["table"] == "all" else int(keys["table"])
+    if "after" in keys and not keys["after"].strip():
+        raise ValueError("after: give words that stand above the output")
     if "file" in keys and (Path(keys["file"]).is_absolute() or ".." in Path(keys["file"]).parts):
         raise ValueError("file: it must lie in the run's own folder, or runs would share it")
     for key in {"column", "axis"} & keys.keys():

@@ -4,6 +4,7 @@ The store is the only state, so a run that was killed, extended or told by hand 
 same way.
 """
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -17,6 +18,8 @@ from lejagrid.arrays import Floats, Values
 from lejagrid.design.nearby import rows_at
 from lejagrid.design.problem import Problem
 from lejagrid.design.runs import Role, Run, points_of, succeeded, values_of
+from lejagrid.errors import ModelError
+from lejagrid.formats.atomic import remove_drafts
 from lejagrid.methods.assessed_grid import AssessedGrid
 from lejagrid.methods.data import as_data
 from lejagrid.methods.quantification import AutoMethod
@@ -27,12 +30,14 @@ from lejagrid.runner.identity import StoreMismatchError
 from lejagrid.runner.layout import Layout
 from lejagrid.runner.progress import progress
 from lejagrid.runner.receipts import Receipts
+from lejagrid.runner.run_folders import tidy_killed_runs
 from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.runner.simulators.pool import LocalPool
 from lejagrid.runner.store import BATCH, Store, acquire_lock
 from lejagrid.runner.stored_runs import StoredRuns
-from lejagrid.study import results
+from lejagrid.study import earlier_reader, results
 from lejagrid.study.answers import Answers
+from lejagrid.study.check import format_findings
 from lejagrid.study.definition import Study
 from lejagrid.study.outputs import Output
 from lejagrid.study.runs_file import check_sizes, read_runs, stored_layout
@@ -51,10 +56,14 @@ class Session:
         self.batch = study.batch or int(store.facts().get(BATCH) or max(DEFAULT_BATCH, jobs))
         self._problem, layout = _read_problem(study)
         self._settings = study.settings(self.batch).checked(self._problem)
+        earlier_reader.refuse_if_misread(store)
         self._runs = StoredRuns(
             store, self._problem, self._settings, study.identity(), retry_failed
         )
         store.note({BATCH: str(self.batch)})
+        self._is_in_doubt = earlier_reader.is_in_doubt(study, store)
+        remove_drafts(folder, results.FILES)
+        tidy_killed_runs(folder / "logs")
 
         self._receipts = Receipts(folder.resolve() / "logs", study.identity())
         if layout is not None and study.data is not None:
@@ -86,7 +95,9 @@ class Session:
                 self._evaluator(advance) as evaluator,
             ):
                 method.run(evaluator)
-        except BaseException:
+        except BaseException as error:
+            if self._is_in_doubt and isinstance(error, ModelError):
+                print(f"warning: {earlier_reader.caution(self.study)}", file=sys.stderr)
             with suppress(OSError):  # the disk may be full, and the store has them anyway
                 self._write_evaluations()
             raise
@@ -117,7 +128,8 @@ class Session:
             raise ValueError("no run has succeeded; after mending the cause, add --retry-failed")
         if self.study.method == "grid" and not len(self.wanted()):
             self._runs.note_finished_grid(self.study.budget, self.study.tol)
-        result = self.method.result(layout.labels, self.study.cautions)
+        doubts = [earlier_reader.caution(self.study)] if self._is_in_doubt else []
+        result = self.method.result(layout.labels, [*self.study.cautions, *doubts])
         answers = Answers.of(result, layout, self.study.all_outputs)
         if worst_case:
             self._run_worst_cases(answers)
@@ -167,9 +179,20 @@ class Session:
             raise ValueError(f"{study.path} has no model; use lejagrid ask and lejagrid tell")
         logs.mkdir(exist_ok=True)
 
+        is_first = receipts.findings() is None
+        if self._is_in_doubt:
+            earlier_reader.refuse_to_mix(study, receipts.findings() or {})
+
         def on_result(run: Run) -> None:
+            nonlocal is_first
             self._note_layout()
             receipts.discard(run)
+            if is_first and (findings := receipts.findings()):
+                is_first = False
+                brief = format_findings(study, findings, brief=True)
+                print(f"The first run gave:\n{brief}", file=sys.stderr, flush=True)
+                if self._is_in_doubt:
+                    earlier_reader.refuse_to_mix(study, findings)
             advance()
 
         layout = stored_layout(study, self._runs)
@@ -184,8 +207,9 @@ class Session:
                 self._runs,
                 executor,
                 skips_failures=skips or self._settings.skips_failures,
-                # The first run's axis becomes that of all.
-                first_alone=any(source.axis is not None for source in study.sources),
+                # The first run's axis becomes that of all. With one job, waiting costs nothing.
+                first_alone=any(source.may_have_axis for source in study.sources)
+                or (self._jobs == 1 and not study.dask),
                 model_for=lambda run: replace(model, run_id=run.id),
                 on_result=on_result,
             ) as evaluator,

@@ -28,6 +28,9 @@ properties:
         column: *text
         axis: *text
         row: {type: integer}
+        after: *text
+        table: *text
+        complex: {type: boolean}
         derive: *text
   model:
     type: object
@@ -38,6 +41,7 @@ properties:
       template: {type: array, items: *text}
       cwd: {enum: [study, run]}
       timeout: &positive {type: number, exclusiveMinimum: 0}
+      exit_codes: {type: array, minItems: 1, items: {type: integer, minimum: 0, maximum: 255}}
       python: *text
       umbridge:
         type: object

@@ -146,7 +146,8 @@ def _description(output: Output, answers: Answers, view: View) -> Summary:
     if output.name in answers.layout.axes:
         entry["axis"] = answers.layout.axes[output.name]
         column = output.source.axis if output.source else None
-        entry["axis_name"] = column if isinstance(column, str) else f"Axis of {output.name}"
+        name = column if isinstance(column, str) else f"Axis of {output.name}"
+        entry["axis_name"] = answers.layout.axis_names.get(output.name, name)
     entry["error"] = _plain(view.result.error[view.own])
     return entry | {"converged": bool(view.result.converged[view.own].all())}
 

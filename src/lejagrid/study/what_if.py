@@ -62,9 +62,8 @@ def _layout(summary: Summary, study: Study, folder: Path) -> Layout:
         raise ValueError(f"the result in {folder} is for other outputs")
     entries = {name: e for name, e in summary["outputs"].items() if name in study.outputs}
     sizes = {n: len(e["std"]) if isinstance(e["std"], list) else 1 for n, e in entries.items()}
-    return Layout(
-        sizes, {name: entry["axis"] for name, entry in entries.items() if "axis" in entry}
-    )
+    axes = {name: entry["axis"] for name, entry in entries.items() if "axis" in entry}
+    return Layout(sizes, axes, {name: entries[name]["axis_name"] for name in axes})
 
 
 def _changed_entry(change: str, entries: dict[str, Any]) -> tuple[str, Any]:

@@ -1,7 +1,6 @@
 """What every kind of model shares: retries, checks, and a log of each failure."""
 
 import shutil
-import tempfile
 import time
 import traceback
 import uuid
@@ -15,10 +14,13 @@ import numpy as np
 from lejagrid.arrays import Floats, Values, as_values
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.runner.layout import Layout, Reading
+from lejagrid.runner.places import agree_on_places
 from lejagrid.runner.receipts import Receipts
+from lejagrid.runner.run_folders import ERROR_LOG, run_folder
 from lejagrid.runner.simulators.processes import kill_running_commands
-from lejagrid.runner.simulators.reading import Source
+from lejagrid.runner.simulators.reading import UndecidedError
 from lejagrid.runner.simulators.simulator import Simulator
+from lejagrid.runner.simulators.source import Source
 
 _LONGEST_PAUSE = 60
 _abandoned: set[str] = set()  # in a worker: the tokens of runs that were interrupted
@@ -41,9 +43,15 @@ class Attempts:
         (point,) = points
         if self.receipts and (value := self.receipts.find(self.run_id, point)) is not None:
             return value[None]
+        return self.read(point)[1][None]
+
+    def read(self, point: Floats) -> tuple[dict[str, Reading], Values]:
+        """Return each output as it was read, and the (k,) values that are stored."""
         for attempt in range(self.retries):
             try:
                 return self._once(point)
+            except UndecidedError:
+                raise
             except ModelError:
                 time.sleep(min(self.simulator.pause * 2**attempt, _LONGEST_PAUSE))
         return self._once(point)
@@ -53,38 +61,39 @@ class Attempts:
         _abandoned.add(self.token)
         kill_running_commands(under=self.logs)
 
-    def _once(self, point: Floats) -> Values:
+    def _once(self, point: Floats) -> tuple[dict[str, Reading], Values]:
         if self.token in _abandoned:
             raise SetupError("the run was interrupted")
-        try:
-            folder = Path(tempfile.mkdtemp(prefix="run-", dir=self.logs))
-        except OSError as error:
-            raise SetupError(f"the worker cannot write to {self.logs}: {error.strerror}") from None
-        try:
-            values = self._checked(self.simulator.run(point, folder))
-        except (Exception, SystemExit) as error:
-            ours = isinstance(error, ModelError)
-            reason = str(error) if ours else f"{type(error).__name__}: {error}"
-            details = reason if ours else traceback.format_exc()
-            (folder / "error.log").write_text(f"at {point.tolist()}\n{details}\n", "utf-8")
-            kind = SetupError if isinstance(error, SetupError) else ModelError
-            raise kind(f"{reason} (log: {folder})") from None
-        if self.receipts:
-            self.receipts.write(self.run_id, point, values[0])
+        with run_folder(self.logs) as folder:
+            try:
+                readings = self._readings(self.simulator.run(point, folder))
+                values = self._packed(readings)
+            except (Exception, SystemExit) as error:
+                ours = isinstance(error, ModelError)
+                reason = str(error) if ours else f"{type(error).__name__}: {error}"
+                details = reason if ours else traceback.format_exc()
+                (folder / ERROR_LOG).write_text(f"at {point.tolist()}\n{details}\n", "utf-8")
+                raise self._kind_of(error)(f"{reason} (log: {folder})") from None
+            if self.receipts:
+                self.receipts.write(self.run_id, point, values)
         shutil.rmtree(folder, ignore_errors=True)
-        return values
+        return readings, values
 
-    def _checked(self, result: Any) -> Values:
-        readings = self._readings(result)
-        for name, (values, axis) in readings.items():
-            if not np.isfinite(values).all() or (axis is not None and not np.isfinite(axis).all()):
-                raise ModelError(f"the result for {name} is not finite: {values}")
-            if axis is not None and len(axis) != len(values):
-                raise SetupError(f"{name} has {len(values)} values, and its axis {len(axis)}")
+    def _kind_of(self, error: BaseException) -> type[ModelError]:
+        # If the study file was enough for the first run, it is this run that is at fault.
+        if isinstance(error, UndecidedError) and self.receipts and self.receipts.findings():
+            return ModelError
+        return type(error) if isinstance(error, SetupError) else ModelError
+
+    def _packed(self, readings: dict[str, Reading]) -> Values:
+        for name, reading in readings.items():
+            reading.check(name)
         layout = self.layout or Layout.of(readings)
-        if self.layout is None and self.receipts is not None:
-            layout = layout.agree(self.receipts.layout_file)
-        return layout.pack(readings)[None]
+        if self.receipts is not None:
+            findings = {name: reading.finding() for name, reading in readings.items()}
+            agree_on_places(findings, self.receipts.places_file)
+            layout = self.layout or layout.agree(self.receipts.layout_file)
+        return layout.pack(readings)
 
     def _readings(self, result: Any) -> dict[str, Reading]:
         """Take the outputs from a dict or a data frame by name, and from an array in order."""

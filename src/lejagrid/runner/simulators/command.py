@@ -6,16 +6,20 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from lejagrid.arrays import Floats
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.columns import Spelling
+from lejagrid.runner.layout import Reading
 from lejagrid.runner.simulators.processes import wait_for
-from lejagrid.runner.simulators.reading import Source, last_words, read_last_line, read_sources
+from lejagrid.runner.simulators.reading import read_last_line, read_outputs
 from lejagrid.runner.simulators.simulator import Simulator
+from lejagrid.runner.simulators.source import Source
 from lejagrid.runner.simulators.template import PATHS, Template, fill, placeholders
+from lejagrid.runner.simulators.texts import STDERR, STDOUT, last_words
 
 _SCRIPTS = (".py", ".sh", ".m", ".jl", ".r", ".pl", ".rb", ".js", ".lua", ".tcl", ".edp", ".jar")
 _SHELL_OPERATORS = {"|", ">", ">>", "<", "&&", "||", ";", "2>&1"}
@@ -24,7 +28,7 @@ _SHELL_OPERATORS = {"|", ">", ">>", "<", "&&", "||", ";", "2>&1"}
 class Command(Simulator):
     """Programs that run one after the other. `spelling` says how to write the inputs.
 
-    `outputs` says where each output is, or else how many numbers the last printed line holds.
+    `sources` say where each output is, unless they are all `on_last_line`.
     """
 
     def __init__(
@@ -32,14 +36,17 @@ class Command(Simulator):
         folder: Path,
         inputs: Sequence[str],
         spelling: Spelling,
-        outputs: Sequence[Source] | int,
+        sources: Sequence[Source],
+        on_last_line: bool,
         commands: Sequence[str | list[str]],
         templates: Sequence[str] = (),
         cwd: str = "study",
         timeout: float | None = None,
+        exit_codes: Sequence[int] = (0,),
     ) -> None:
         self._folder, self._inputs, self._spelling = folder, tuple(inputs), spelling
-        self._outputs, self._in_own_folder, self._timeout = outputs, cwd == "run", timeout
+        self._sources, self.finds_outputs = sources, not on_last_line
+        self._in_own_folder, self._timeout, self._exit_codes = cwd == "run", timeout, exit_codes
         self._commands = [_arguments(command) for command in commands]
         self._templates = [Template(folder / name) for name in templates]
         self.description = " && ".join(map(shlex.join, self._commands))
@@ -53,7 +60,7 @@ class Command(Simulator):
             raise ValueError("{input_file} needs a template")
         if len({template.path.name for template in self._templates}) < len(self._templates):
             raise ValueError("two templates have the same file name")
-        writes_files = not isinstance(outputs, int) and any(source.file for source in outputs)
+        writes_files = any(source.file for source in sources)
         if writes_files and not (self._in_own_folder or used & {"input_file", "run_dir"}):
             raise ValueError("an output's file is read in the run's own folder, so set cwd: run")
         self.cautions = tuple(
@@ -70,19 +77,28 @@ class Command(Simulator):
         for template in self._templates:
             template.write(folder, values)
         for command in self._commands:
-            if status := self._execute([fill(argument, values) for argument in command], folder):
+            status = self._execute([fill(argument, values) for argument in command], folder)
+            if status not in self._exit_codes:
                 ending = f"signal {-status}" if status < 0 else f"status {status}"
                 who = command[0] if len(self._commands) > 1 else "the command"
-                raise ModelError(f"{who} ended with {ending}{last_words(folder)}")
-        if isinstance(self._outputs, int):
-            return read_last_line(folder, self._outputs)
-        if readings := read_sources(self._outputs, folder):
-            return readings
-        try:
-            return read_last_line(folder, len(self._outputs))
-        except ModelError:
-            problem = f"the command printed no line '{self._outputs[0].name} = ...'"
-            raise ModelError(problem + last_words(folder)) from None
+                advice = self._advice(status, folder) if command is self._commands[-1] else ""
+                raise ModelError(f"{who} ended with {ending}{advice}{last_words(folder)}")
+        return self._read(folder)
+
+    def _read(self, folder: Path) -> dict[str, Reading]:
+        if self.finds_outputs:
+            return read_outputs(self._sources, folder)
+        return read_last_line([source.name for source in self._sources], folder)
+
+    def _advice(self, status: int, folder: Path) -> str:
+        """Some solvers end with an error status after a good run, as ngspice does without quit."""
+        with suppress(ModelError):
+            if status > 0 and self._read(folder):
+                codes = sorted({*self._exit_codes, status})
+                return (
+                    f", though all outputs were found. If that is normal, set exit_codes: {codes}"
+                )
+        return ""
 
     def _scripts(self) -> list[Path]:
         """Return the study's own programs that the commands name."""
@@ -99,7 +115,7 @@ class Command(Simulator):
         program = (os.sep not in arguments[0] and shutil.which(arguments[0], path=path)) or local
         with (folder / "command.log").open("a", encoding="utf-8") as log:
             print(shlex.join(arguments), file=log)
-        with (folder / "stdout.log").open("ab") as out, (folder / "stderr.log").open("ab") as err:
+        with (folder / STDOUT).open("ab") as out, (folder / STDERR).open("ab") as err:
             try:
                 process = subprocess.Popen(
                     [program, *arguments[1:]],

@@ -1,152 +1,89 @@
-"""Find the outputs in what a command has printed or written."""
+"""Read each output from what a command has printed or written, if there is no doubt where it is."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from lejagrid.errors import ModelError, SetupError
-from lejagrid.formats.quantities import starts_with_prefix
-from lejagrid.formats.table_file import read_table_columns
-from lejagrid.formats.text import encoding_of, parse_number
-from lejagrid.limits import MAX_TEXT_BYTES
+from lejagrid.formats.solver.named_values import failed_measurement, find_statements
+from lejagrid.formats.solver.numerals import leading_numbers
 from lejagrid.runner.layout import Reading
-
-_LAST_LINES = 3
-_COMPLAINT = re.compile(r"error|fail|fatal|abort|cannot|can't|unknown|singular", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Source:
-    """Where one output is. With nothing but its name, that is a printed line `name = value`."""
-
-    name: str
-    pattern: str | None = None
-    file: str | None = None  # in the run's folder; by default, what was printed
-    column: str | int | None = None
-    axis: str | int | None = None  # a column, or else the name of another vector
-    row: int | None = None  # from 1, or from −1 at the end
+from lejagrid.runner.places import Place
+from lejagrid.runner.simulators.from_lines import read_from_lines
+from lejagrid.runner.simulators.from_tables import read_from_tables
+from lejagrid.runner.simulators.source import OpenChoiceError, Source
+from lejagrid.runner.simulators.texts import STDERR, STDOUT, Text, last_words
 
 
-def read_sources(sources: Sequence[Source], folder: Path) -> dict[str, Reading] | None:
-    """Return each output; None if all go by name alone, and no such name was printed."""
-    printed = _tail(folder / "stderr.log") + "\n" + _tail(folder / "stdout.log")
-    if all(s == Source(s.name) and _after_name(s.name, printed) is None for s in sources):
-        return None
+class UndecidedError(SetupError):
+    """The study file must say more about where an output is."""
+
+
+def read_outputs(sources: Sequence[Source], folder: Path) -> dict[str, Reading]:
+    text = cache(lambda name: Text(folder / name))
+    printed, names = [text(STDERR), text(STDOUT)], [source.name for source in sources]
+    if all(s == Source(s.name) and not _is_stated(s.name, printed) for s in sources):
+        try:
+            return read_last_line(names, folder, is_fallback=True)
+        except UndecidedError:
+            raise
+        except ModelError:
+            problem = f"the command printed no line '{names[0]} = ...'"
+            raise ModelError(problem + last_words(folder)) from None
     readings = {}
     for source in sources:
+        label = source.name + (f" in {source.file}" if source.file else "")
+        read = read_from_lines if source.column is None else read_from_tables
         try:
-            readings[source.name] = _read(source, _text(source, folder) if source.file else printed)
+            if source.file and not (folder / source.file).is_file():
+                raise ValueError("the run wrote no such file")
+            readings[source.name] = read(source, [text(source.file)] if source.file else printed)
+        except OpenChoiceError as error:
+            raise UndecidedError(f"{label}: {error}") from None
         except ValueError as error:
-            place = f" in {source.file}" if source.file else ""
-            raise ModelError(f"{source.name}{place}: {error}{last_words(folder)}") from None
+            raise ModelError(f"{label}: {error}{last_words(folder)}") from None
     return readings
 
 
-def read_last_line(folder: Path, outputs: int) -> list[complex]:
+def read_last_line(
+    names: Sequence[str], folder: Path, is_fallback: bool = False
+) -> dict[str, Reading]:
     """Return the numbers on the last line printed; one output may be a whole vector."""
-    line = (_tail(folder / "stdout.log").strip().splitlines() or [""])[-1].strip()
-    numbers, rest = _leading_numbers(line)
+    text = Text(folder / STDOUT)
+    above, _, line = text.content.rstrip().rpartition("\n")
+    line = line.strip()
+    numbers, rest = leading_numbers(line)
+    if len(names) > 1 and len(numbers) != len(names):
+        numbers, rest = leading_numbers(line, pairs=False)
     has_commas = bool(re.search(r"\d,\d", line))
-    is_vector = outputs == 1 and numbers and not (has_commas and "." not in line)
-    if rest or not (len(numbers) == outputs or is_vector):
+    is_vector = len(names) == 1 and numbers and not (has_commas and "." not in line)
+    if rest or not (len(numbers) == len(names) or is_vector):
         raise ModelError(
-            f"the last line printed must hold {outputs} finite number(s), but it is {line!r:.200}"
-            + "; write decimal points, not commas" * has_commas
+            f"the last line printed must hold {len(names)} finite number(s), "
+            f"but it is {line!r:.200}" + "; write decimal points, not commas" * has_commas
         )
-    return numbers
+    if is_fallback:
+        _check_header(above.rpartition("\n")[2], names)
+    end = len(text.content.rstrip())
+    place = Place("on the last line", text.where(end), (text.quote(end),), end < len(text.content))
+    parts = np.split(np.array(numbers), len(names))
+    return {name: Reading(part, place=place) for name, part in zip(names, parts, strict=True)}
 
 
-def last_words(folder: Path) -> str:
-    """Return ": " and the solver's last complaints, or else its last lines; nothing if silent."""
-    errors, output = (
-        [line.strip() for line in _tail(folder / name, 2**16).splitlines() if line.strip()]
-        for name in ("stderr.log", "stdout.log")
+def _is_stated(name: str, texts: Sequence[Text]) -> bool:
+    return any(
+        find_statements(name, text.content) or failed_measurement(name, text.content)
+        for text in texts
     )
-    complaints = [line for line in output + errors if _COMPLAINT.search(line)]
-    # A traceback's cause is its last line, whatever the wording.
-    lines = list(dict.fromkeys(complaints + errors[-1:] if complaints else errors or output))
-    shown = [line[:200] for line in lines[-_LAST_LINES:]]
-    return "".join(f"\n  | {line}" for line in shown) if len(shown) != 1 else f": {shown[0]}"
 
 
-def _text(source: Source, folder: Path) -> str:
-    path = folder / str(source.file)
-    if not path.is_file():
-        raise ValueError("the run wrote no such file")
-    if path.stat().st_size > MAX_TEXT_BYTES:
-        raise SetupError(f"{source.file} is larger than the limit of {MAX_TEXT_BYTES:,} bytes")
-    return _tail(path)
-
-
-def _read(source: Source, text: str) -> Reading:
-    if source.column is not None:
-        wanted = [source.column] if source.axis is None else [source.column, source.axis]
-        table = read_table_columns(text, wanted)
-        if source.row is not None:
-            if abs(source.row) > len(table):
-                raise ValueError(f"it has only {len(table)} row(s)")
-            table = table[[source.row - (source.row > 0)]]
-        return Reading(table[:, 0], None if source.axis is None else table[:, 1])
-    if source.pattern is not None:
-        matches = list(re.finditer(source.pattern, text, re.MULTILINE))
-        if not matches:
-            raise ValueError(f"nothing matches the pattern {source.pattern!r}")
-        values = _values(matches[-1][min(matches[-1].re.groups, 1)] or "")
-    else:
-        values = _named(source.name, text)
-    return Reading(values, None if source.axis is None else _named(str(source.axis), text).real)
-
-
-def _named(name: str, text: str) -> np.typing.NDArray[np.inexact]:
-    found = _after_name(name, text)
-    if found is None:
-        raise ValueError(f"there is no line '{name} = ...'")
-    return _values(found)
-
-
-def _after_name(name: str, text: str) -> str | None:
-    """Return what follows the last `name =`: at a line's start or else anywhere, in any case."""
-    for flags in (re.MULTILINE, re.MULTILINE | re.IGNORECASE):  # SPICE prints names in lower case
-        for before in (r"^[ \t]*", r"(?:^|(?<=[\s,;:|]))"):
-            if found := re.findall(rf"{before}{re.escape(name)}[ \t]*=(?=(.*))", text, flags):
-                return found[-1].strip()
-    return None
-
-
-def _values(text: str) -> np.typing.NDArray[np.inexact]:
-    numbers, rest = _leading_numbers(text)
-    if not numbers and (glued := re.match(r"(.*?\d\.?)([^\W\d_].*|%)$", rest)):
-        # A unit may follow, but "1.1k" or "5m" could be scaled or not.
-        if starts_with_prefix(glued[2]):
-            raise ValueError(f"{rest!r} may have a prefix or a unit; use a pattern for the number")
-        numbers, _ = _leading_numbers(glued[1])
-    if not numbers:
-        raise ValueError(f"{text!r:.80} is not a finite number")
-    if re.match(r"[\[( ]*[-+]?\d+,\d", text) and "." not in text.split()[0]:
-        raise ValueError(f"{text!r:.80} may have a decimal comma; print decimal points")
-    return np.array(numbers)
-
-
-def _leading_numbers(text: str) -> tuple[list[complex], str]:
-    """Return the numbers with which the text begins, and the first word that is none."""
-    numbers: list[complex] = []
-    for word in filter(None, re.split(r"[\s,;]+", text)):
-        bare = word.strip("[]()")
-        try:
-            if bare:
-                numbers.append(complex(bare) if "j" in bare else parse_number(bare)[0])
-        except ValueError:
-            if numbers and bare.lower().lstrip("+-") in ("nan", "inf"):
-                return [], word
-            return numbers, word
-    return numbers, ""
-
-
-def _tail(path: Path, size: int = MAX_TEXT_BYTES) -> str:
-    with path.open("rb") as file:
-        file.seek(max(path.stat().st_size - size, 0) // 4 * 4)
-        data = file.read()
-    return data.decode(encoding_of(data), "replace").replace("\r\n", "\n").replace("\r", "\n")
+def _check_header(line: str, names: Sequence[str]) -> None:
+    words, own = re.findall(r"[^\s,;|#]+", line.casefold()), [name.casefold() for name in names]
+    if words != own and sorted(words) == sorted(own):
+        raise UndecidedError(
+            f"the last line printed stands under the header {line.strip()!r}, which has the "
+            "outputs in another order; give each its column, with row: -1"
+        )

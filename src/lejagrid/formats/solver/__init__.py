@@ -1,0 +1,1 @@
+"""What solvers write: named values and tables in text, Touchstone files and SPICE raw files."""

@@ -1,0 +1,150 @@
+"""SPICE's raw files, binary and ASCII, as ngspice and LTspice write them.
+
+A file is a series of plots. Each has a header, a list of variables, and their values at each point.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lejagrid.arrays import Values
+from lejagrid.formats.solver.table import Table
+from lejagrid.formats.text import parse_number
+
+_ENCODINGS = ("latin-1", "utf-16-le")  # LTspice's headers are in UTF-16
+_MARKS = (b"", b"\xef\xbb\xbf", b"\xff\xfe")
+_MOST_HEADER_BYTES = 2**24
+_FLAGS = {"real", "complex", "forward", "reverse", "log", "linear", "stepped", "padded"}
+_FLAGS |= {"double", "fastaccess", "nocompression"}
+_UNITS = {"frequency": " (Hz)", "time": " (s)"}
+
+
+@dataclass(frozen=True)
+class _Header:
+    name: str
+    flags: set[str]
+    points: int
+    variables: list[list[str]]  # each one's name, kind and options
+    is_ltspice: bool
+
+
+def is_raw_file(data: bytes) -> bool:
+    return _beginning(data) is not None
+
+
+def read_raw_file(data: bytes) -> list[Table]:
+    """Return a table for each plot, and for each step of a stepped one."""
+    start, encoding = _beginning(data) or (0, _ENCODINGS[0])
+    tables: list[Table] = []
+    plots = 0
+    while start < len(data):
+        header, is_binary, start = _read_header(data, start, encoding)
+        if is_binary:
+            columns, start = _binary_values(data, start, header)
+        else:
+            end = data.find("\nTitle:".encode(encoding), start)
+            end = len(data) if end < 0 else end + len("\n".encode(encoding))
+            columns, start = _ascii_values(data[start:end].decode(encoding, "replace"), header), end
+        plots += 1
+        tables += _tables(header, columns, plots)
+    return tables
+
+
+def _beginning(data: bytes) -> tuple[int, str] | None:
+    """Return where the first header begins, and its encoding."""
+    for encoding in _ENCODINGS:
+        for mark in _MARKS:
+            has_title = data.startswith(mark + "Title:".encode(encoding))
+            if has_title and "\nPlotname:".encode(encoding) in data[:4096]:
+                return len(mark), encoding
+    return None
+
+
+def _read_header(data: bytes, start: int, encoding: str) -> tuple[_Header, bool, int]:
+    """Return the header, whether the values are binary, and where they begin."""
+    if not data.startswith("Title:".encode(encoding), start):
+        raise ValueError("a plot has more values than its header says; is the file complete?")
+    keys = ["\nBinary:\n", "\nBinary:\r\n", "\nValues:"]
+    last_line = re.compile(b"|".join(key.encode(encoding) for key in keys))
+    if not (end := last_line.search(data, start, start + _MOST_HEADER_BYTES)):
+        raise ValueError("it breaks off in a plot's header")
+    text, _, listed = (
+        data[start : end.start()].decode(encoding, "replace").partition("\nVariables:")
+    )
+    fields = {key: value.strip() for key, value in re.findall(r"^([^:\n]+):(.*)", text, re.M)}
+    variables = [line.split() for line in listed.splitlines() if line.strip()]
+    count, points = (fields.get(key, "") for key in ("No. Variables", "No. Points"))
+    numbering = [line[0] for line in variables if len(line) > 2]
+    if count != str(len(variables)) or numbering != [str(k) for k in range(max(int(count), 1))]:
+        raise ValueError(f"its header does not list the {count} variables that it announces")
+    if not re.fullmatch(r"[1-9][0-9]{0,17}", points):
+        raise ValueError(f"a plot has {points or 'no'} points; did its analysis fail?")
+    flags = set(fields.get("Flags", "").lower().split())
+    if not flags <= _FLAGS or len(flags & {"real", "complex"}) != 1:
+        raise ValueError(f"a plot has flags that are not known: {fields.get('Flags', '')!r:.60}")
+    is_ltspice = encoding != "latin-1" or "ltspice" in fields.get("Command", "").lower()
+    name, described = fields.get("Plotname", ""), [line[1:] for line in variables]
+    header = _Header(name, flags, int(points), described, is_ltspice)
+    return header, "Binary" in end[0].decode(encoding), end.end()
+
+
+def _binary_values(data: bytes, start: int, header: _Header) -> tuple[list[Values], int]:
+    """Return the columns, and where they end."""
+    count, points = len(header.variables), header.points
+    if "complex" in header.flags:
+        kinds = ["<c16"] * count
+    elif header.is_ltspice and "double" not in header.flags:
+        kinds = ["<f8"] + ["<f4"] * (count - 1)
+    else:
+        kinds = ["<f8"] * count
+    end = start + points * sum(np.dtype(kind).itemsize for kind in kinds)
+    if end > len(data):
+        raise ValueError(f"it breaks off before the last of its {points} points")
+    shape = (points,) if "fastaccess" in header.flags else ()  # then it is column by column
+    fields = [(str(k), kind, shape) for k, kind in enumerate(kinds)]
+    records = np.frombuffer(memoryview(data)[start:end], fields)
+    kind = complex if "complex" in header.flags else float
+    return [records[name].ravel().astype(kind) for name, *_ in fields], end
+
+
+def _ascii_values(text: str, header: _Header) -> list[Values]:
+    parts = 2 if "complex" in header.flags else 1
+    words, width = text.replace(",", " ").split(), 1 + parts * len(header.variables)
+    if len(words) != header.points * width or not text[-1].isspace():
+        raise ValueError(f"it does not hold the {header.points} whole points that it announces")
+    numbers = np.array([parse_number(word)[0] for word in words]).reshape(-1, width)
+    if (numbers[:, 0] != np.arange(header.points)).any():
+        raise ValueError("its points are not numbered in order")
+    values = np.ascontiguousarray(numbers[:, 1:])
+    return list((values.view(complex) if parts == 2 else values).T)
+
+
+def _tables(header: _Header, columns: list[Values], plot: int) -> Iterator[Table]:
+    names = [variable[0] for variable in header.variables]
+    is_stepped = "stepped" in header.flags
+    is_sweep = header.points > 1 and not re.match("operating|transfer func", header.name, re.I)
+    if is_sweep or names[0] in _UNITS:
+        columns[0] = columns[0].real
+        if header.is_ltspice and names[0] == "time":  # it uses the sign for its compression
+            columns[0] = np.abs(columns[0])
+        names[0] += _UNITS.get(names[0], "")
+    starts = np.flatnonzero((columns[0] == columns[0][0]) & is_sweep & is_stepped)[1:]
+    for step, rows in enumerate(np.split(np.arange(header.points), starts), start=1):
+        title = header.name + f", step {step}" * bool(len(starts))
+        own = [
+            _unpadded(variable, column[rows])
+            for variable, column in zip(header.variables, columns, strict=True)
+        ]
+        yield Table(
+            own, len(rows), [tuple(names)], [title], title, f"plot {plot}", has_axis=is_sweep
+        )
+
+
+def _unpadded(variable: list[str], values: Values) -> Values | str:
+    """ngspice fills a shorter vector up with zeros."""
+    for option in variable[2:]:
+        if re.fullmatch(r"dims=[0-9]+", option) and int(option[5:]) != len(values):
+            return f"has {option[5:]} value(s) for the plot's {len(values)} points; print it"
+    return values

@@ -1,0 +1,38 @@
+"""A table of numbers, whichever kind of file it was found in."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lejagrid.arrays import Values
+from lejagrid.formats.text import split_unit
+
+Header = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Values | str]  # in place of a column that has no numbers, the reason
+    rows: int
+    headers: Sequence[Header]  # each has a name for every column; the nearest comes first
+    heading: Sequence[str]  # the lines of text between the table before and this one
+    caption: str  # the one of them that says what it holds
+    where: str
+    quotes: Sequence[str] = ()  # the rows as they are written
+    has_axis: bool = False  # whether the first column is that of a sweep
+    may_continue: bool = False  # whether it could be the rest of the table before
+    is_terminated: bool = True  # whether anything follows its last number
+    damage: str = ""
+
+    def find(self, column: str | int) -> list[int]:
+        """Return the places of the columns that have this name, or this number from 1."""
+        if isinstance(column, int):
+            return [column - 1] if column <= len(self.columns) else []
+        for fold in (str, str.casefold, _without_unit):
+            for names in self.headers:
+                if places := [k for k, name in enumerate(names) if fold(name) == fold(column)]:
+                    return places
+        return []
+
+
+def _without_unit(name: str) -> str:
+    return split_unit(name)[0].casefold()

@@ -1,0 +1,119 @@
+"""Read an output that stands after its name, or that a pattern matches."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lejagrid.formats.solver.named_values import (
+    INSIDE_LINE,
+    OWN_LINE,
+    Statement,
+    failed_measurement,
+    find_statements,
+)
+from lejagrid.formats.solver.numerals import parse_values
+from lejagrid.runner.layout import Reading
+from lejagrid.runner.places import Place
+from lejagrid.runner.simulators.source import OpenChoiceError, Source, counted
+from lejagrid.runner.simulators.texts import Text
+
+_MOST_LISTED = 12
+
+
+class _Hit(NamedTuple):
+    text: Text
+    start: int
+    value: str
+    form: str
+
+    def __str__(self) -> str:
+        return f"{self.text.where(self.start)}: {self.text.quote(self.start)}"
+
+
+def read_from_lines(source: Source, texts: Sequence[Text]) -> Reading:
+    hit, count = _choose(source, texts)
+    where = hit.text.where(hit.start)
+    if count > 1 and source.row is None:
+        where += f", the last of {count} (row: 1 would take the first)"
+    is_terminated = hit.start + len(hit.value) < len(hit.text.content)
+    place = Place(hit.form, where, (hit.text.quote(hit.start),), is_terminated)
+    values, axis = np.array(parse_values(hit.value, source.complex)), None
+    if source.axis is not None:
+        of_axis, _ = _choose(Source(str(source.axis), after=source.after), texts)
+        axis = np.array(parse_values(of_axis.value, is_complex=False)).real
+    return Reading(values, axis, place=place)
+
+
+def _choose(source: Source, texts: Sequence[Text]) -> tuple[_Hit, int]:
+    """Return the hit that counts, and how many there are of its kind."""
+    if source.pattern is not None:
+        hits = [hit for text in texts for hit in _matches(source.pattern, text)]
+        missing = f"nothing matches the pattern {source.pattern!r}"
+    else:
+        hits = [
+            _Hit(text, found.start, found.value, _form(found))
+            for text in texts
+            for found in find_statements(source.name, text.content)
+        ]
+        missing = f"there is no line '{source.name} = ...'"
+        for text in texts:
+            if report := failed_measurement(source.name, text.content):
+                raise ValueError(f"the solver could not measure it ({report:.160})")
+    if source.marker is not None:
+        hits = [hit for text in texts for hit in _after(source.marker, text, hits)]
+        missing += f" after {source.after!r}"
+    if not hits:
+        raise ValueError(missing)
+    hits = _of_one_form(source.name, hits)
+    if source.row is not None:
+        return hits[counted(source.row, len(hits), "such line(s)")], len(hits)
+    if source.after is not None and len({hit.value for hit in hits}) > 1:
+        listed = [f"row: {k}  {hit}" for k, hit in enumerate(hits[:_MOST_LISTED], start=1)]
+        raise OpenChoiceError(
+            "\n  ".join(
+                [f"{source.after!r} occurs {len(hits)} times; add one of these keys:", *listed]
+            )
+        )
+    return hits[-1], len(hits)
+
+
+def _matches(pattern: str, text: Text) -> list[_Hit]:
+    found = re.finditer(pattern, text.content, re.MULTILINE)
+    groups = ((match, min(match.re.groups, 1)) for match in found)
+    return [_Hit(text, max(m.start(k), m.start()), m[k] or "", "by its pattern") for m, k in groups]
+
+
+def _form(statement: Statement) -> str:
+    return f"as '{statement.spelling}' {statement.position}"
+
+
+def _after(marker: re.Pattern[str], text: Text, hits: list[_Hit]) -> list[_Hit]:
+    """Return the first hit that follows each mark, before the next mark."""
+    marks = [match.start() for match in marker.finditer(text.content)]
+    firsts: dict[int, _Hit] = {}
+    for hit in hits:
+        if hit.text is text and (passed := int(np.searchsorted(marks, hit.start))):
+            firsts.setdefault(passed, hit)
+    return list(firsts.values())
+
+
+def _of_one_form(name: str, hits: list[_Hit]) -> list[_Hit]:
+    """A line of its own outranks a mention, and the name as it is spelt another letter case.
+
+    Where those two rules disagree, the study file must decide.
+    """
+    forms: dict[str, list[_Hit]] = {}
+    for hit in hits:
+        forms.setdefault(hit.form, []).append(hit)
+    own_lines = [form for form in forms if not form.endswith(INSIDE_LINE)]
+    exact = [form for form in forms if form.startswith(f"as '{name}' ")]
+    best = [form for form in exact if form.endswith(OWN_LINE)]
+    rivals = [forms[form] for form in best or dict.fromkeys(own_lines + exact) or forms]
+    if len({own[-1].value for own in rivals}) > 1:
+        listed = [str(own[-1]) for own in rivals]
+        raise OpenChoiceError(
+            "\n  ".join(["it is stated in several ways; pick one with after or pattern:", *listed])
+        )
+    return rivals[0]

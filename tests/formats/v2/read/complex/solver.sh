@@ -1,0 +1,2 @@
+echo "$1 $2" >> calls
+printf "h = %e,%e\n" $1 $2
