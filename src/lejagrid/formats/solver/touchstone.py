@@ -84,9 +84,8 @@ def _check(file: Any, lines: list[str]) -> None:
         raise ValueError("its frequencies do not rise")
     if set(file.port_modes) != {"S"}:
         raise ValueError("it has mixed-mode parameters; export single-ended ones")
-    if (
-        file.version.startswith("1") and file.parameter in "ygh"
-    ):  # scikit-rf 2.3 scales them wrongly
+    # scikit-rf 2.3 scales these wrongly.
+    if file.version.startswith("1") and file.parameter in "ygh":
         raise ValueError(f"it has {file.parameter.upper()} parameters in version 1; export S or Z")
 
 

@@ -31,7 +31,8 @@ class Text:
 
     @property
     def name(self) -> str:
-        return {STDOUT: "the output", STDERR: "the error output"}.get(*[self.path.name] * 2)
+        name = self.path.name
+        return {STDOUT: "the output", STDERR: "the error output"}.get(name, name)
 
     @cached_property
     def content(self) -> str:
