@@ -20,6 +20,8 @@ if __name__ == "__main__":
         import growth
         import intervals
         import magnet
+        import resonant
+        import resonant_solvers
         import rough
         import scale
         import smooth
@@ -37,6 +39,11 @@ if __name__ == "__main__":
             "ablation": ablation.report,
             "intervals": intervals.report,
             "crossed": crossed.report,
+            "resonant": resonant.errors,
+            "resonant_yields": resonant.yields,
+            "resonant_levels": resonant.levels,
+            "resonant_time": resonant.times,
+            "resonant_solvers": resonant_solvers.report,
             "smooth": smooth.report,
             "scale": scale.report,
             "workers": workers.report,

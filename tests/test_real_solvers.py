@@ -88,6 +88,33 @@ def test_the_cable():
     assert found["yield"] == pytest.approx(np.mean(exact <= 105), abs=5e-3)
 
 
+@needs("ngspice")
+def test_the_band_pass():
+    """The example on a coarser sweep, against the ladder's closed form."""
+    shutil.copytree(ROOT / "examples/band_pass", ".", dirs_exist_ok=True)
+    for name, old, new in (("band_pass.cir", "lin 201", "lin 41"), ("study.yaml", ": 100", ": 50")):
+        Path(name).write_text(Path(name).read_text().replace(old, new))
+    cli("run", "study.yaml", "--out", "here")
+
+    tenths = np.arange(87, 128)  # of a MHz
+    s, nominal = (
+        2e5j * np.pi * tenths,
+        [7.672e-6, 28.84e-12, 64.82e-9, 3.413e-9, 7.672e-6, 28.84e-12],
+    )
+    parts = nominal * np.random.default_rng(0).uniform(0.98, 1.02, (100_000, 6))
+    l1, c1, l2, c2, l3, c3 = parts.T[..., None]
+    left, right = 53.44 + s * l1 + 1 / (s * c1), 53.44 + s * l3 + 1 / (s * c3)
+    gain = 20 * np.log10(
+        np.abs(100 / (left + right + left * right * (s * c2 + 1 / (0.029 + s * l2))))
+    )
+    passes = (gain[:, (tenths >= 103) & (tenths <= 111)] > -1.5).all(axis=1)
+    passes &= (gain[:, (tenths <= 93) | (tenths >= 123)] < -20).all(axis=1)
+
+    found = summary("here")
+    assert_holds(estimate(found, "yield"), passes.mean(), within=0.05)
+    assert len(found["outputs"]["S21"]["resonances"]) == 3
+
+
 def read(command, deck, outputs, a=1.0, keys=""):
     """Return each output of one run of the input file `deck`, which is called job.inp."""
     Path("job.inp").write_text(deck)

@@ -8,8 +8,11 @@ from scipy import optimize
 from lejagrid.regression import process
 from lejagrid.regression.covariance import Sites
 from lejagrid.regression.crossfit import COVARIANCES, crossfit
+from lejagrid.regression.rational.model import ROUGH, SMOOTH
 
-each_covariance = pytest.mark.parametrize("covariance", COVARIANCES.values(), ids=COVARIANCES)
+each_covariance = pytest.mark.parametrize(
+    "covariance", [*COVARIANCES.values(), SMOOTH, ROUGH], ids=lambda covariance: covariance.name
+)
 
 
 def data(n, d=3):

@@ -81,6 +81,13 @@ def heavy_tails(names: Sequence[str]) -> str:
     )
 
 
+def give_complex(name: str) -> str:
+    return (
+        f"{name} is a resonant curve, given without its phase. Give the complex one, and derive "
+        "the magnitude or the decibels from that: its poles can be found far more exactly."
+    )
+
+
 def _cause(output: Symptoms, target: float, checks: float, points_per_input: float) -> str:
     if not np.isfinite(output.error) or (output.error <= target and checks < CHECKS_TO_CONVERGE):
         return "unchecked"

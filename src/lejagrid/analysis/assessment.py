@@ -164,8 +164,8 @@ class Assessment:
         if blend.polynomial is None or altered or self.census or self.fit.success is not None:
             return None
         alone = np.ones(len(blend.offset), dtype=bool)
-        for term in blend.terms:
-            alone[term.columns] = False
+        for columns in [t.columns for t in blend.terms] + [t.columns for t in blend.rational]:
+            alone[columns] = False
         return without_history(blend.polynomial), alone
 
     @cached_property
@@ -234,7 +234,7 @@ class Assessment:
         # Where the model fails, the surrogate is a guess.
         guessed = self.failure_share.upper if self.fit.success is not None else 0
         error = np.hypot(self.error_bound, np.sqrt(guessed))
-        cost = len(blend.offset) + blend.centres
+        cost = len(blend.offset) + blend.centres + sum(len(t.columns) for t in blend.rational)
         return sobol_estimates(
             PickFreeze(standardised, self.joint, cost, self.thinning),
             polynomial,

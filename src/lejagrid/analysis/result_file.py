@@ -7,19 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from lejagrid.analysis.surrogate_file import grid_arrays, parse_grid
+from lejagrid.analysis.blend_file import blend_arrays, parse_blend
 from lejagrid.arrays import real_columns
 from lejagrid.formats.npz import Archive, section, write_archive
-from lejagrid.grids.interpolant import Interpolant
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.pairs import checked_pairs
 from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.limits import MAX_INPUTS
-from lejagrid.regression.blend import Blend, Term, site_dimension
-from lejagrid.regression.covariance import Sites
-from lejagrid.regression.crossfit import COVARIANCES
 from lejagrid.regression.fit import Evaluations, Fit
-from lejagrid.regression.process import Process
+from lejagrid.regression.rational.curve import Curve, is_sweep
 
 FORMAT, VERSION = "lejagrid result", 2
 
@@ -52,9 +48,12 @@ def write(path: str | os.PathLike[str], fit: Fit, joint: Joint, record: Record) 
     arrays |= section("inputs", _joint_arrays(fit.blend.joint))
     if joint is not fit.blend.joint:
         arrays |= section("new_inputs", _joint_arrays(joint))
-    arrays |= section("blend", _blend_arrays(fit.blend))
+    arrays |= section("blend", blend_arrays(fit.blend))
+    places = [(curve.first, len(curve.axis)) for curve in fit.curves]
+    arrays["curves"] = np.array(places, dtype=int).reshape(-1, 2)
+    arrays["axes"] = np.concatenate([[], *(curve.axis for curve in fit.curves)])
     if fit.success is not None:
-        arrays |= section("success", _blend_arrays(fit.success))
+        arrays |= section("success", blend_arrays(fit.success))
     write_archive(path, arrays | {"arrays": len(arrays) + 1})
 
 
@@ -80,12 +79,13 @@ def parse(archive: Archive) -> tuple[Fit, Joint, Record]:
     has_success = "success.offset" in archive
     fit = Fit(
         runs,
-        _parse_blend(archive.section("blend"), sampled, real_columns(values).shape[1]),
+        parse_blend(archive.section("blend"), sampled, real_columns(values).shape[1]),
         predicted,
         take("noise", "f", *shape),
         take("interpolation_error", "f", *shape),
-        _parse_blend(archive.section("success"), sampled, 1) if has_success else None,
+        parse_blend(archive.section("success"), sampled, 1) if has_success else None,
         take("expected_success", "b", len(predicted)),
+        _parse_curves(archive, values[0].size) if "curves" in archive else (),
     )
     outputs, cautions = (tuple(take(n, "U", None).tolist()) for n in ("output_names", "cautions"))
     archive.require(len(outputs) in (0, 1, values[0].size), "output_names")
@@ -94,6 +94,14 @@ def parse(archive: Archive) -> tuple[Fit, Joint, Record]:
     objections = tuple(take("objections", "U", None).tolist()) if version > 1 else ()
     is_repeatable = version > 1 and bool(take("is_repeatable", "b"))
     return fit, joint, Record(tol, stop, outputs, cautions, doubt, objections, is_repeatable)
+
+
+def _parse_curves(archive: Archive, outputs: int) -> list[Curve]:
+    firsts, sizes = archive.take("curves", "i", None, 2).T
+    archive.require(((firsts >= 0) & (sizes > 0) & (sizes <= outputs - firsts)).all(), "curves")
+    axes = np.split(archive.finite("axes", sizes.sum()), np.cumsum(sizes))[:-1]
+    archive.require(all(map(is_sweep, axes)), "axes")
+    return list(map(Curve, firsts.tolist(), axes))
 
 
 def _joint_arrays(joint: Joint) -> dict[str, Any]:
@@ -135,53 +143,3 @@ def _parse_joint(archive: Archive, names: list[str]) -> Joint:
     pairs = take("pairs", "U", None, 2).tolist()
     given = zip(pairs, archive.finite("correlations", len(pairs)).tolist(), strict=True)
     return Joint(tables, checked_pairs(names, {(a, b): value for (a, b), value in given}))
-
-
-def _blend_arrays(blend: Blend) -> dict[str, Any]:
-    arrays: dict[str, Any] = {"offset": blend.offset, "terms": len(blend.terms)}
-    if blend.polynomial is not None:
-        arrays |= section("polynomial", grid_arrays(blend.polynomial))
-    for k, (columns, latent, factor, reach, is_logarithm) in enumerate(blend.terms):
-        own: dict[str, Any] = {"columns": columns, "factor": factor}
-        if isinstance(latent, Process):
-            own |= {"covariance": latent.covariance.name, "theta": latent.theta}
-            own |= {"weights": latent.weights, "offset": latent.offset, **latent.centres._asdict()}
-        else:
-            own |= grid_arrays(latent)
-        if reach is not None:
-            own["exponent_range" if is_logarithm else "range"] = reach
-        arrays |= section(f"term{k}", own)
-    return arrays
-
-
-def _parse_blend(archive: Archive, joint: Joint, width: int) -> Blend:
-    polynomial, terms = None, []
-    if "polynomial.values" in archive:
-        polynomial = _parse_polynomial(archive.section("polynomial"), joint, width)
-    for k in range(int(archive.take("terms", "i"))):
-        own = archive.section(f"term{k}")
-        columns = own.take("columns", "i", None)
-        own.require(len(columns) and ((columns >= 0) & (columns < width)).all(), "columns")
-        parse_latent = _parse_process if "covariance" in own else _parse_polynomial
-        latent, factor = parse_latent(own, joint, len(columns)), own.finite("factor", len(columns))
-        name = "exponent_range" if (is_logarithm := "exponent_range" in own) else "range"
-        reach = own.finite(name, 2, len(columns)) if name in own else None
-        terms.append(Term(columns, latent, factor, reach, is_logarithm))
-    return Blend(joint, polynomial, terms, archive.finite("offset", width))
-
-
-def _parse_polynomial(archive: Archive, joint: Joint, width: int) -> Interpolant:
-    polynomial = Interpolant(*parse_grid(archive))
-    fits = polynomial.names == joint.names and polynomial.values.shape[1:] == (width,)
-    archive.require(fits and np.isrealobj(polynomial.values), "values")
-    return polynomial
-
-
-def _parse_process(archive: Archive, joint: Joint, width: int) -> Process:
-    name, d = str(archive.take("covariance", "U")), site_dimension(joint)
-    archive.require(name in COVARIANCES, "covariance")
-    weights = archive.finite("weights", None, width)
-    archive.require(weights.size, "weights")
-    centres = Sites(*(archive.finite(part, len(weights), d) for part in Sites._fields))
-    theta = archive.finite("theta", COVARIANCES[name].size(d))
-    return Process(COVARIANCES[name], theta, centres, weights, archive.finite("offset", width))

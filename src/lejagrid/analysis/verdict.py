@@ -4,9 +4,17 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
-from lejagrid.analysis.advice import CHECKS_TO_CONVERGE, Symptoms, heavy_tails, percent, unconverged
+from lejagrid.analysis.advice import (
+    CHECKS_TO_CONVERGE,
+    Symptoms,
+    give_complex,
+    heavy_tails,
+    percent,
+    unconverged,
+)
 from lejagrid.analysis.assessment import Assessment
 from lejagrid.analysis.grid_estimate import DEFAULT_TARGET
+from lejagrid.analysis.resonances import lacks_phase
 from lejagrid.arrays import Floats, Mask
 from lejagrid.formats.columns import component_names
 from lejagrid.regression.trend import convergence_rates
@@ -43,7 +51,15 @@ class Verdict:
         unbounded = self.converged & np.isfinite(found.error) & np.isinf(found.std.upper)
         if unbounded.any():
             messages.append(heavy_tails([self._names[k] for k in np.flatnonzero(unbounded)]))
-        return messages + self._causes()
+        return messages + self._causes() + self._missing_phases()
+
+    def _missing_phases(self) -> list[str]:
+        fit, converged = self._found.fit, np.ravel(self.converged)
+        if self._found.function is None:
+            for curve in fit.curves:
+                if not converged[curve.outputs].all() and lacks_phase(fit, curve):
+                    return [give_complex(self._names[curve.first].removesuffix("[0]"))]
+        return []
 
     @cached_property
     def _names(self) -> list[str]:

@@ -28,7 +28,7 @@ _POOR = 0.3
 _LOOK_BACK = 2.5
 _SLOW_SHARE = 0.6
 # A good one gets more patience, since a regression would hardly beat it.
-_GOOD, _SLOW_SHARE_IF_GOOD = 0.04, 0.85
+GOOD, _SLOW_SHARE_IF_GOOD = 0.04, 0.85
 
 # The scattered share, if the interpolant has stalled on nearly all outputs, or on some.
 _NEARLY_ALL = 0.9
@@ -74,8 +74,10 @@ class Allocation:
     def is_due(self, told: int) -> bool:
         return told >= self._next_review
 
-    def review(self, told: int, grid: Interpolant | None, checks: WeightedChecks) -> None:
-        """Set the share, given the checks so far."""
+    def review(
+        self, told: int, grid: Interpolant | None, checks: WeightedChecks, resonant: Mask | bool
+    ) -> None:
+        """Set the share, given the checks so far, and the outputs whose poles are regressed."""
         self._next_review = max(told + 2, int(_REVIEW_GROWTH * told))
         if grid is None or len(checks.points) < _FEWEST_CHECKS:
             return
@@ -90,9 +92,13 @@ class Allocation:
         stalled = errors > _POOR
         if len(checks.points) >= _CHECKS_FOR_TREND:
             earlier = grid.with_values(grid.values[: int(np.ceil(len(grid.values) / _LOOK_BACK))])
-            slow_share = np.where(errors > _GOOD, _SLOW_SHARE, _SLOW_SHARE_IF_GOOD)
+            slow_share = np.where(errors > GOOD, _SLOW_SHARE, _SLOW_SHARE_IF_GOOD)
             stalled |= errors > slow_share * checks.relative_errors(earlier, _ROUND_OFF)[inexact]
         self._set_share(stalled, inputs=len(grid.names), grid_size=len(grid.values))
+        if (resonant := np.broadcast_to(resonant, inexact.shape)[inexact]).any():
+            # The grid goes on only for the other outputs.
+            self._share = 1.0 if resonant.all() else max(self._share, _SOME_STALLED)
+            self.is_stalled = True
 
     def _set_share(self, stalled: Mask, inputs: int, grid_size: int) -> None:
         can_be_judged = grid_size > inputs + min(inputs, _CURVATURES)

@@ -10,7 +10,8 @@ from lejagrid.design.allocation import Allocation
 from lejagrid.design.checks import WeightedChecks
 from lejagrid.design.grid import Grid, grid_name
 from lejagrid.design.problem import CHECKS_TO_STOP, Problem, Settings
-from lejagrid.design.runs import Role, Run, Runs, points_of, succeeded
+from lejagrid.design.resonant import ResonantCurves
+from lejagrid.design.runs import Role, Run, Runs, points_of, succeeded, values_of
 from lejagrid.design.sampler import Sampler
 from lejagrid.design.stream import GridStream
 from lejagrid.grids.interpolant import Interpolant
@@ -57,6 +58,7 @@ class Mixture(Sampler):
         self.grid_errors: dict[int, float] = {}  # at each review, by the grid's size
         self.has_met_tolerance = False
         self._stream = GridStream(self.grid)
+        self._resonant = ResonantCurves(problem, settings.seed)
         self._sequence = problem.sequence_name(settings.seed)
         self._sobol = problem.scattered_points(CHECKS_TO_STOP, settings.seed)
         self._drawn: set[object] = set()  # the numbers of the scattered points that have a row
@@ -91,6 +93,8 @@ class Mixture(Sampler):
 
     def observe(self, step: Sequence[Run]) -> None:
         self.told += step
+        for run in succeeded(step)[:1]:
+            self._problem.curves(values_of([run])[0])  # a wrong axis shows at the first run
         self._stream.observe(step)
         failed = points_of([r for r in step if r.source.value is None], self._problem.dimension)
         if len(failed) and is_plausible(self._problem.joint, failed).any():
@@ -116,7 +120,9 @@ class Mixture(Sampler):
     def _review(self) -> None:
         """Measure the interpolant, and divide the next points anew."""
         allocation, told, grid = self.allocation, len(self.told), self.grid.interpolant(self.told)
-        allocation.review(told, grid, WeightedChecks.among(self.told))
+        if grid is not None:
+            self._probes += [Run(p, Role.PROBE) for p in self._resonant.review(self.told, grid)]
+        allocation.review(told, grid, WeightedChecks.among(self.told), self._resonant.outputs)
         self.grid_errors[len(self.grid.sparse)] = allocation.error
         due = told >= self._next_probes and allocation.error < _WORTH_PROBING
         if due and grid is not None and not allocation.is_stalled:

@@ -1,5 +1,6 @@
 """What is to be found out, and how the runs for it are chosen."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -13,9 +14,14 @@ from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.marginal import Marginal, at_quantiles
 from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.limits import check_grid_size
+from lejagrid.regression.rational.curve import Curve
 
 CHECKS_TO_STOP = 64  # random points that must confirm a tolerance
 _PRINTED_DIGITS = 1e-6  # a solver may print its stand-in in single precision
+
+
+def no_curves(_: Values) -> Sequence[Curve]:
+    return ()
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,8 @@ class Problem:
     correlation: dict[tuple[str, str], float] = field(default_factory=dict)
     data: tuple[Run, ...] = ()  # the user's earlier runs
     failed_values: tuple[float, ...] = ()  # what the model returns in place of a result
+    # Given one run's value. A study file's axes are known only once there has been a run.
+    curves: Callable[[Values], Sequence[Curve]] = no_curves
 
     @cached_property
     def joint(self) -> Joint:

@@ -23,4 +23,5 @@ class AssessedGrid(GridMethod):
         runs = Evaluations(points, values, weights, points[:0], weights[:0])
         doubt = grid_doubt(grid, tol, self._settings.strategy)
         record = Record(tol, grid.history.stop, tuple(output_names), tuple(cautions), doubt)
-        return Result(Assessment(fit(joint, grid, runs, regress=False), joint, record))
+        fitted = fit(joint, grid, runs, self._problem.curves(values[0]), regress=False)
+        return Result(Assessment(fitted, joint, record))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lejagrid.analysis.assessment import Assessment
 from lejagrid.analysis.randomness import departure
@@ -21,6 +22,7 @@ from lejagrid.grids.history import History
 from lejagrid.inputs.distributions import Inputs
 from lejagrid.inputs.joint import as_any_marginals
 from lejagrid.inputs.pairs import Correlations, checked_pairs
+from lejagrid.methods.axis import curves_along
 from lejagrid.methods.data import as_data
 from lejagrid.methods.method import Method
 from lejagrid.regression.fit import fit
@@ -43,13 +45,18 @@ _ASSUMED_EXACT = (
 
 
 def as_problem(
-    inputs: Inputs, correlation: Correlations | None, data: Any, on_failure: str, failed_values: Any
+    inputs: Inputs,
+    correlation: Correlations | None,
+    data: Any,
+    on_failure: str,
+    failed_values: Any,
+    axis: ArrayLike | None = None,
 ) -> Problem:
     """Check the arguments that describe a problem."""
     marginals, stand_ins = as_any_marginals(inputs), as_failed_values(failed_values)
     pairs = checked_pairs(list(marginals), correlation)
     given = as_data(data, marginals, on_failure == "skip", stand_ins)
-    problem = Problem(marginals, pairs, given, stand_ins)
+    problem = Problem(marginals, pairs, given, stand_ins, curves_along(axis))
     problem.joint  # noqa: B018 (refuses impossible correlations before anything is stored)
     return problem
 
@@ -123,7 +130,8 @@ class AutoMethod(Method):
             cautions.append(_ASSUMED_EXACT)
         record = replace(record, cautions=tuple(cautions), is_repeatable=repeats.have_agreed)
         grid = self._sampler.grid.interpolant([*told, *others])
-        return Result(Assessment(fit(problem.joint, grid, runs), problem.joint, record))
+        fitted = fit(problem.joint, grid, runs, problem.curves(runs.values[0]))
+        return Result(Assessment(fitted, problem.joint, record))
 
     def _meets_tolerance(self) -> bool:
         trial = self._fit(self._sampler.told, [], Record(self._settings.tol, "unfinished"))
@@ -159,7 +167,8 @@ class Quantification(AutoMethod):
         failed_values: Sequence[float] = (),
         batch: int = 1,
         rule: str = "leja",
+        axis: ArrayLike | None = None,
     ) -> None:
-        problem = as_problem(inputs, correlation, data, on_failure, failed_values)
+        problem = as_problem(inputs, correlation, data, on_failure, failed_values, axis)
         settings = Settings("auto", budget, tol, seed, batch, on_failure, rule).checked(problem)
         super().__init__(problem, settings, Runs())

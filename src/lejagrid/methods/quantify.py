@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from lejagrid.analysis.result import Result
 from lejagrid.design.problem import Settings
 from lejagrid.inputs.distributions import Inputs
@@ -29,6 +31,7 @@ def quantify(
     executor: Executor | None = None,
     store: StoreLike = None,
     retry_failed: bool = False,
+    axis: ArrayLike | None = None,
 ) -> Result:
     """Return the best surrogate that the budget allows, and statistics with 95% intervals.
 
@@ -66,6 +69,9 @@ def quantify(
         A `Store` or its path. Each result is saved at once, and never computed again.
     retry_failed
         Try the points again that the store lists as failed.
+    axis
+        The frequencies over which the outputs' last dimension is a curve. A surrogate of each
+        curve's poles then competes too, which is far better where resonances move.
 
     Examples
     --------
@@ -77,7 +83,7 @@ def quantify(
     """
     if model is None and (data is None or budget != 0):
         raise ValueError("without a model, give data and budget=0")
-    problem = as_problem(inputs, correlation, data, on_failure, failed_values)
+    problem = as_problem(inputs, correlation, data, on_failure, failed_values, axis)
     settings = Settings("auto", budget, tol, seed, batch, on_failure).checked(problem)
     if model is not None:
         executor = checked_executor(model, executor)

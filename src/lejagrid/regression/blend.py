@@ -1,18 +1,21 @@
-"""The surrogate of `quantify`: a polynomial plus Gaussian processes."""
+"""The surrogate of `quantify`: a polynomial, Gaussian processes and rational curves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from lejagrid.arrays import Floats, Ints, Mask
+from lejagrid.compiled import kernel
 from lejagrid.grids.interpolant import Interpolant
 from lejagrid.inputs.joint import Joint
 from lejagrid.regression.covariance import Sites
 from lejagrid.regression.process import Process
+from lejagrid.regression.rational.model import RationalTerm
 
-_REMOTE = 1e-5  # a point beyond this tail probability would only distort a process,
-_REMOTE_SCORE = 4  # unless it lies within so many standard deviations, as a bounded input's do
+# A point beyond this tail probability would only distort a process, unless it lies within so many
+# standard deviations, as a bounded input's do.
+_REMOTE = 1e-5, 4.0
 _MANY_COLUMNS = 32
 
 
@@ -42,17 +45,29 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True)
 class Blend:
-    """The surrogate of the real columns: offset + polynomial + Σ terms."""
+    """The surrogate of the real columns: offset + polynomial + Σ terms + Σ rational terms."""
 
     joint: Joint  # the inputs of the fit, which fix the processes' coordinates
     polynomial: Interpolant | None
     terms: list[Term]
     offset: Floats  # (columns,)
+    rational: list[RationalTerm] = field(default_factory=list)
 
     @property
     def centres(self) -> int:
         """The number of covariances that one prediction evaluates."""
-        return sum(len(t.latent.weights) for t in self.terms if isinstance(t.latent, Process))
+        processes = [term.latent for term in self.terms if isinstance(term.latent, Process)]
+        processes += [process for term in self.rational for process in term.processes]
+        return sum(len(process.weights) for process in processes)
+
+    def scaled(self, factors: Floats) -> "Blend":
+        """Return it times (columns,) factors, which are 1 where a rational term counts."""
+        polynomial = self.polynomial
+        if polynomial is not None:
+            values = polynomial.values * factors
+            polynomial = polynomial.with_values(values) if values.any() else None
+        terms = [t.weighted(factors[t.columns]) for t in self.terms if factors[t.columns].any()]
+        return Blend(self.joint, polynomial, terms, self.offset * factors, self.rational)
 
     def __call__(self, points: Floats) -> Floats:
         if self.polynomial is None:
@@ -65,10 +80,21 @@ class Blend:
         sites = sites_of(self.joint, points) if self.centres else None
         for term in self.terms:
             if isinstance(term.latent, Interpolant):
-                result[:, term.columns] += term.link(term.latent.extrapolate(points))
+                _add(result, term.columns, term.link(term.latent.extrapolate(points)))
             elif sites is not None:
-                result[:, term.columns] += term.link(term.latent(sites))
+                _add(result, term.columns, term.link(term.latent(sites)))
+        for curve in self.rational:
+            assert sites is not None
+            _add(result, curve.columns, curve(sites))
         return result
+
+
+@kernel
+def _add(result: Floats, columns: Ints, values: Floats) -> None:
+    """NumPy's result[:, columns] += values would take longer than all the rest."""
+    for row in range(len(result)):
+        for k in range(len(columns)):
+            result[row, columns[k]] += values[row, k]
 
 
 def sites_of(joint: Joint, points: Floats) -> Sites:
@@ -88,8 +114,9 @@ def site_dimension(joint: Joint) -> int:
     return sum(len(table.words) or 1 for table in joint.tables.values())
 
 
-def is_plausible(joint: Joint, points: Floats) -> Mask:
+def is_plausible(joint: Joint, points: Floats, limits: tuple[float, float] = _REMOTE) -> Mask:
     """Tell which points lie neither far out in a tail nor far outside the support."""
     standard, uniform = sites_of(joint, points)
-    remote = (np.minimum(uniform, 1 - uniform) < _REMOTE) & (np.abs(standard) > _REMOTE_SCORE)
+    tail, score = limits
+    remote = (np.minimum(uniform, 1 - uniform) < tail) & (np.abs(standard) > score)
     return np.count_nonzero(remote, axis=1) == 0

@@ -54,13 +54,17 @@ def crossfit(covariance: Covariance, sites: Sites, values: Floats, checks: Ints)
     predicted = final.predicted.copy()
     seen = np.flatnonzero(checks < _TUNING_POINTS)
     tuned_on = min(len(values), _TUNING_POINTS)
-    folds = _FOLDS if len(values) > _FEW_POINTS else _FOLDS_IF_FEW
+    folds = fold_count(len(values))
     if len(values) - len(seen) >= _ENOUGH_LEFT * tuned_on:
         folds = 1
     for fold in range(min(folds, len(seen))):
         members = seen[fold::folds]
         predicted[members] = fit(np.setdiff1d(everything, checks[members])).predicted[members]
     return final._replace(predicted=predicted)
+
+
+def fold_count(points: int) -> int:
+    return _FOLDS if points > _FEW_POINTS else _FOLDS_IF_FEW
 
 
 def similar_columns(values: Floats) -> list[Ints]:

@@ -1,5 +1,6 @@
 """Everything that `quantify` learns from its evaluations: the surrogate, and its checks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,8 @@ from lejagrid.arrays import Floats, Mask, Values, real_columns, shaped_like
 from lejagrid.grids.interpolant import Interpolant
 from lejagrid.inputs.joint import Joint
 from lejagrid.regression.blend import Blend, is_plausible
+from lejagrid.regression.rational.contest import with_rational
+from lejagrid.regression.rational.curve import Curve
 from lejagrid.regression.selection import FEWEST_CHECKS, Checked, select
 
 _BORDER_COVARIANCES = ("matern", "matern, oblique")
@@ -52,9 +55,16 @@ class Fit:
     interpolation_error: Floats  # (...) the RMS error of the grid alone; infinite if unknown
     success: Blend | None  # above 1/2 where the model is expected to succeed
     expected_success: Mask  # (m,) at the check points, each without that point
+    curves: Sequence[Curve] = ()
 
 
-def fit(joint: Joint, grid: Interpolant | None, runs: Evaluations, regress: bool = True) -> Fit:
+def fit(
+    joint: Joint,
+    grid: Interpolant | None,
+    runs: Evaluations,
+    curves: Sequence[Curve] = (),
+    regress: bool = True,
+) -> Fit:
     """Fit the evaluations, among which are those of `grid`; without `regress`, just check that."""
     with threadpool_limits(1):  # more threads would change the last digits
         checks, like = np.flatnonzero(runs.weights), runs.values
@@ -69,28 +79,37 @@ def fit(joint: Joint, grid: Interpolant | None, runs: Evaluations, regress: bool
             blend = Blend(joint, real_grid, [], np.zeros_like(noise))
             predicted = blend(runs.points[checks])
         else:
-            blend, predicted, noise = _select_pooled(joint, real_grid, runs)
+            blend, predicted, noise = _select_pooled(joint, real_grid, runs, curves)
         predicted = np.r_[predicted, blend(runs.failed[runs.failed_weights > 0])]
         success, expected = _fit_success(joint, runs)
     noise = np.abs(shaped_like(noise, like))
-    return Fit(
-        runs, blend, shaped_like(predicted, like), noise, interpolation_error, success, expected
-    )
+    predicted = shaped_like(predicted, like)
+    return Fit(runs, blend, predicted, noise, interpolation_error, success, expected, curves)
 
 
-def _select_pooled(joint: Joint, grid: Interpolant | None, runs: Evaluations) -> Checked:
+def _select_pooled(
+    joint: Joint, grid: Interpolant | None, runs: Evaluations, curves: Sequence[Curve]
+) -> Checked:
     """Fit the mean of repeated runs, since a check's own repeats would give its value away.
 
     Not so for discrete inputs: there the next random point may well be one that was run.
     """
+
+    def best(points: Floats, columns: Floats, weights: Floats) -> Checked:
+        checked = select(joint, grid, points, columns, weights)
+        values = shaped_like(columns, runs.values).reshape(len(points), -1)
+        for curve in curves:
+            checked = with_rational(checked, joint, curve, points, values, weights)
+        return checked
+
     columns = real_columns(runs.values)
     points, group, counts = np.unique(runs.points, axis=0, return_inverse=True, return_counts=True)
     if len(points) == len(columns) or all(table.discrete for table in joint.tables.values()):
-        return select(joint, grid, runs.points, columns, runs.weights)
+        return best(runs.points, columns, runs.weights)
     means = np.zeros((len(points), columns.shape[1]))
     np.add.at(means, group, columns / counts[group, None])
     weights = np.bincount(group, runs.weights).astype(float)
-    blend, predicted, _ = select(joint, grid, points, means, weights)
+    blend, predicted, _ = best(points, means, weights)
     rows = np.searchsorted(np.flatnonzero(weights), group[runs.weights > 0])
     noise = np.hypot.reduce(columns - means[group]) / np.sqrt(len(columns) - len(points))
     return Checked(blend, predicted[rows], noise)

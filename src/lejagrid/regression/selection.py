@@ -1,14 +1,11 @@
-"""Weigh the candidate surrogates for each output, by how well they predict the checks.
-
-weight_k ∝ (mean square error of candidate k)^(−2)
-"""
+"""Fit each candidate surrogate, and blend them for each output by their weights."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from lejagrid.arrays import EPSILON, Floats, Ints, Mask
+from lejagrid.arrays import Floats, Ints, Mask
 from lejagrid.grids.interpolant import Interpolant
 from lejagrid.inputs.joint import Joint
 from lejagrid.regression.blend import Blend, is_plausible, sites_of
@@ -21,12 +18,10 @@ from lejagrid.regression.candidates import (
     processes,
 )
 from lejagrid.regression.crossfit import COVARIANCES
+from lejagrid.regression.weights import weigh
 
 FEWEST_CHECKS = 3  # fewer measure nothing
-_BEYOND_PROCESSES = 1e-7  # no process beats a polynomial with this relative error
-_SHARPNESS = 2.0  # picking the best alone would follow the noise of few checks
-_NEGLIGIBLE = 0.05  # of the largest weight; such a candidate would only slow the surrogate down
-_RULED_OUT = 1e30  # stands for an infinite prediction, whose weight of 0 would give NaN
+BEYOND_PROCESSES = 1e-7  # no process beats a polynomial with this relative error
 
 
 class Checked(NamedTuple):
@@ -56,7 +51,7 @@ def select(
     def unsettled(columns: Ints, predicted: Floats) -> Mask:
         """Tell on which of the columns this prediction leaves room to improve."""
         errors = np.sum(((predicted - truth[:, columns]) / unit[columns]) ** 2, axis=0)
-        return ~(errors < len(truth) * _BEYOND_PROCESSES**2)
+        return ~(errors < len(truth) * BEYOND_PROCESSES**2)
 
     # The cheap candidates come first, and the processes only for the columns that they leave.
     remaining = np.flatnonzero(np.ptp(values[plausible], axis=0) > 0)
@@ -137,27 +132,9 @@ class _Contest:
 
 
 def _weigh(predictions: Floats, truth: Floats, importance: Floats) -> tuple[Floats, Floats]:
-    """Return the (candidates, columns) weights, and the blend's prediction at each check.
-
-    A check has no say in the weights with which it is predicted.
-    """
-    weights, blended = np.empty(predictions.shape[::2]), np.empty_like(truth)
-    for column in range(truth.shape[1]):
-        own = predictions[:, :, column]
-        own = np.where(np.isfinite(own), own, _RULED_OUT)
-        squares = importance * (own - truth[:, column]) ** 2 + EPSILON**2
-        # Sums without each check. Subtracting it from the total would cancel if it is the worst.
-        before = np.cumsum(squares, axis=1)
-        after = np.cumsum(squares[:, ::-1], axis=1)[:, ::-1]
-        others = np.full_like(squares, EPSILON**2)
-        others[:, 1:] += before[:, :-1]
-        others[:, :-1] += after[:, 1:]
-        weights[:, column] = _shares(squares.sum(axis=1) + EPSILON**2)
-        blended[:, column] = np.sum(_shares(others) * own, axis=0)
-    return weights, blended
-
-
-def _shares(errors: Floats) -> Floats:
-    weights = (errors.min(axis=0) / errors) ** _SHARPNESS
-    weights[weights < _NEGLIGIBLE] = 0
-    return weights / weights.sum(axis=0)
+    """Weigh one column at a time, which bounds the memory."""
+    columns = range(truth.shape[1])
+    weights, blended = zip(
+        *(weigh(predictions[..., [k]], truth[:, [k]], importance) for k in columns), strict=True
+    )
+    return np.hstack(weights), np.hstack(blended)

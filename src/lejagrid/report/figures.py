@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -71,14 +71,41 @@ def band(
     """Draw a curve's mean and quantiles, or if `centred`, their distance from the mean."""
     axes, axis = _curve_axes(entry, label)
     base = mean * centred
-    for lower, upper, shade in (("0.01", "0.99", 0.2), ("0.25", "0.75", 0.45)):
-        edges = (entry["quantiles"][probability] - base for probability in (lower, upper))
-        name = f"{float(lower):.0%} to {float(upper):.0%}"
-        axes.fill_between(axis, *edges, color=style.BLUE, alpha=shade, linewidth=0, label=name)
+    _fill_quantiles(axes, axis, {p: values - base for p, values in entry["quantiles"].items()})
     axes.plot(axis, mean - base, color="black", linewidth=0.9, label="Mean")
     for limit in limits:
         axes.axhline(limit, color=_RED, linestyle="--")
     return _embedded(axes, legend=True)
+
+
+def against_mask(entry: dict[str, Any], name: str, label: str) -> str:
+    """Draw a curve's median and quantiles, and shade what its mask forbids."""
+    in_decibels = entry["mask_in_decibels"]
+    axes, axis = _curve_axes(entry, f"|{name}| (dB)" if in_decibels else label)
+    levels = {p: np.array(values, dtype=float) for p, values in entry["quantiles"].items()}
+    if in_decibels:  # a quantile of the decibels is the decibels of the quantile
+        levels = {p: 20 * np.log10(np.where(q > 0, q, np.nan)) for p, q in levels.items()}
+    _fill_quantiles(axes, axis, levels)
+    axes.plot(axis, levels["0.5"], color="black", linewidth=0.9, label="Median")
+    limits = []
+    for own in entry["mask"]:
+        start, stop = own["from"], own["to"]
+        span = [axis.min() if start is None else start, axis.max() if stop is None else stop]
+        limits += [(side, span, own[side]) for side in ("lower", "upper") if own[side] is not None]
+    for k, (_, span, limit) in enumerate(limits):
+        axes.plot(span, [limit, limit], color=_RED, label=None if k else "Mask")
+    bottom, top = axes.get_ylim()
+    for side, span, limit in limits:
+        edge = bottom if side == "lower" else top
+        axes.fill_between(span, limit, edge, color=_RED, alpha=0.12, linewidth=0)
+    axes.set_ylim(bottom, top)
+    return _embedded(axes, legend=True)
+
+
+def _fill_quantiles(axes: Axes, axis: Floats, levels: Mapping[str, Floats]) -> None:
+    for lower, upper, shade in (("0.01", "0.99", 0.2), ("0.25", "0.75", 0.45)):
+        edges, name = (levels[lower], levels[upper]), f"{float(lower):.0%} to {float(upper):.0%}"
+        axes.fill_between(axis, *edges, color=style.BLUE, alpha=shade, linewidth=0, label=name)
 
 
 def spread(entry: dict[str, Any], unit: str) -> str:

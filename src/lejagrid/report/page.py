@@ -98,6 +98,9 @@ def _pictures(name: str, entry: dict[str, Any], view: View, sample: Any) -> list
             Picture(figures.indices_along(entry, leading), "Which input matters where."),
             Picture(figures.spread(entry, label), "Its scatter, and the surrogate's error."),
         ]
+        if "mask" in entry:
+            caption = "Its range at each point of the axis, against the mask."
+            pictures.insert(0, Picture(figures.against_mask(entry, name, label), caption))
     if len(view.result.checks[0]) and not view.result.assessment.census:
         caption = "Runs that the surrogate had not seen."
         pictures.append(Picture(figures.agreement(view, label), caption))

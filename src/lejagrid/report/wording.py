@@ -103,7 +103,7 @@ def spec(entry: dict[str, Any]) -> str:
 
 def influence(entry: dict[str, Any], order: str = "total") -> dict[str, float]:
     """Return the Sobol indices, the largest first; along a curve, weighted by the variance."""
-    weights = np.nan_to_num(np.array(entry["variance"], float, ndmin=1)) + np.finfo(float).tiny
+    weights = np.nan_to_num(np.array(entry["std"], float, ndmin=1) ** 2) + np.finfo(float).tiny
     indices = {
         name: float(np.average(np.nan_to_num(np.array(own, float, ndmin=1)), weights=weights))
         for name, own in entry[f"sobol_{order}_order"].items()
@@ -125,7 +125,8 @@ def by_urgency(outputs: dict[str, Any], count: int) -> list[str]:
 
     def calmness(name: str) -> tuple[bool, float]:
         entry = outputs[name]
-        return "spec" not in entry, 0 if entry["converged"] else -_largest_error(entry)
+        is_specified = "spec" in entry or "mask" in entry
+        return not is_specified, 0 if entry["converged"] else -_largest_error(entry)
 
     ranked = sorted(outputs, key=calmness)
     chosen = set(ranked[:count])

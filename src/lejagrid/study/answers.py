@@ -9,16 +9,24 @@ from typing import NamedTuple
 import numpy as np
 
 from lejagrid.analysis.estimate import Estimate
+from lejagrid.analysis.resonances import resonances
 from lejagrid.analysis.result import Result
 from lejagrid.analysis.view import View
 from lejagrid.analysis.worst_case import Extreme, extreme
 from lejagrid.arrays import Floats, Values
+from lejagrid.regression.rational.curve import Curve, is_sweep
 from lejagrid.report.omissions import Omissions
 from lejagrid.runner.layout import Layout
 from lejagrid.study.outputs import Output, Outputs, derive
 
 _MOST_TIGHTENED = 10  # inputs, each of which costs a new sample
 _MOST_WORST_CASES = 12  # outputs
+
+
+def curves_of(layout: Layout) -> dict[str, Curve]:
+    """Return the outputs that have an axis which rises or falls throughout."""
+    curves = {n: Curve(layout.columns[n].start, np.array(axis)) for n, axis in layout.axes.items()}
+    return {name: curve for name, curve in curves.items() if is_sweep(curve.axis)}
 
 
 class Tightening(NamedTuple):
@@ -79,6 +87,12 @@ class Answers:
     def values_of(self, name: str, raw: Values) -> Floats:
         """Return an output's real (n, size) values, given the model's (n, k) ones."""
         return self._columns([name], raw)
+
+    def resonances(self, name: str) -> Result | None:
+        """Return the result for the frequency and the Q of each of a curve's resonances."""
+        curve = curves_of(self.layout).get(name)
+        found = curve and resonances(self.result.assessment, curve)
+        return Result(found) if found else None
 
     def yields(self) -> dict[str, Estimate]:
         """Return the probability that each spec is met; by a curve, along all of its axis."""

@@ -18,7 +18,7 @@ from lejagrid.inputs.pairs import checked_pairs
 from lejagrid.limits import MAX_INPUTS, check_grid_size
 from lejagrid.runner.simulators.simulator import Simulator
 from lejagrid.study.model import build_simulator
-from lejagrid.study.outputs import Output, build_output
+from lejagrid.study.outputs import Output, build_output, margin_of
 
 VERSION = 1
 _SCHEMA = Path(__file__).with_name("study.schema.yaml")
@@ -67,10 +67,10 @@ def read_draft(path: Path) -> Draft:
     with naming(path):
         if len(entries) > MAX_INPUTS:
             raise ValueError(f"inputs: there are more than the limit of {MAX_INPUTS:,}")
-        _require_distinct([*entries, *document["outputs"]])
         check_grid_size(document["budget"], len(entries), "the budget")
         check_grid_size(document.get("validation", 0), len(entries), "validation")
         outputs = _outputs(document["outputs"], folder)
+        _require_distinct([*entries, *(output.name for output in outputs)])
         for name, entry in entries.items():
             check_input(name, entry, folder)
         correlation = _correlation(document.get("correlation", []), list(entries))
@@ -137,6 +137,8 @@ def _outputs(entries: Document, folder: Path) -> tuple[Output, ...]:
     for name, entry in entries.items():
         with naming(f"outputs.{name}"):
             outputs.append(build_output(name, entry, folder))
+        if outputs[-1].mask:
+            outputs.append(margin_of(outputs[-1]))
     if not any(output.source for output in outputs):
         raise ValueError("outputs: all are derived, so there is none to derive them from")
     return tuple(outputs)

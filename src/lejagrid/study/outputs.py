@@ -13,6 +13,7 @@ from lejagrid.formats.quantities import parse_quantity
 from lejagrid.formats.schema import Document
 from lejagrid.runner.simulators.function import PythonFunction
 from lejagrid.runner.simulators.source import Source
+from lejagrid.study.mask import Mask, build_mask
 
 _SOURCE_KEYS = ("pattern", "file", "column", "axis", "row", "after", "table", "complex")
 
@@ -26,9 +27,10 @@ class Spec(NamedTuple):
 class Output:
     name: str
     source: Source | None = None  # None if it is derived
-    function: PythonFunction | None = None
+    function: PythonFunction | Mask | None = None
     unit: str = ""
     spec: Spec | None = None
+    mask: Mask | None = None
 
 
 class Outputs(dict[str, Values]):
@@ -50,6 +52,8 @@ def derive(output: Output, outputs: Outputs, count: int) -> Any:
         with np.errstate(all="ignore"):
             values = np.asarray(output.function.load()(given))
     except Exception as error:
+        if isinstance(output.function, Mask):
+            raise ValueError(f"{place}: {error}") from None
         raise ValueError(f"{place} raised {type(error).__name__}: {error}") from None
     if values.shape[:1] != (count,) or values.dtype.kind not in "biuf":
         raise ValueError(
@@ -64,10 +68,23 @@ def build_output(name: str, entry: Document, folder: Path) -> Output:
     spec, unit = _spec(entry["spec"]) if "spec" in entry else None, entry.get("unit", "")
     keys = {key: entry[key] for key in _SOURCE_KEYS if key in entry}
     if "derive" not in entry:
-        return Output(name, _source(name, keys), None, unit, spec)
+        try:
+            mask = build_mask(name, unit, entry["mask"]) if "mask" in entry else None
+        except ValueError as error:
+            raise ValueError(f"mask: {error}") from None
+        return Output(name, _source(name, keys), None, unit, spec, mask)
+    if "mask" in entry:
+        raise ValueError("a derived output has no axis, and so no mask")
     if keys:
         raise ValueError(f"a derived output is read from nowhere, so it has no {min(keys)}")
     return Output(name, None, PythonFunction(folder, entry["derive"]), unit, spec)
+
+
+def margin_of(output: Output) -> Output:
+    """Return the derived output that stands for a curve's mask, and must not be negative."""
+    assert output.mask is not None
+    unit = "dB" if output.mask.takes_decibels else output.unit
+    return Output(f"{output.name}_margin", None, output.mask, unit, Spec(lower=0.0))
 
 
 def _spec(limits: Document) -> Spec:

@@ -23,6 +23,7 @@ from lejagrid.formats.atomic import remove_drafts
 from lejagrid.methods.assessed_grid import AssessedGrid
 from lejagrid.methods.data import as_data
 from lejagrid.methods.quantification import AutoMethod
+from lejagrid.regression.rational.curve import Curve
 from lejagrid.runner.cluster import dask_executor
 from lejagrid.runner.evaluator import Evaluator
 from lejagrid.runner.failures import reason_of
@@ -36,7 +37,7 @@ from lejagrid.runner.simulators.pool import LocalPool
 from lejagrid.runner.store import BATCH, Store, acquire_lock
 from lejagrid.runner.stored_runs import StoredRuns
 from lejagrid.study import earlier_reader, results
-from lejagrid.study.answers import Answers
+from lejagrid.study.answers import Answers, curves_of
 from lejagrid.study.check import format_findings
 from lejagrid.study.definition import Study
 from lejagrid.study.outputs import Output
@@ -54,7 +55,8 @@ class Session:
     ) -> None:
         self.study, self._folder, self._jobs = study, folder, jobs
         self.batch = study.batch or int(store.facts().get(BATCH) or max(DEFAULT_BATCH, jobs))
-        self._problem, layout = _read_problem(study)
+        problem, layout = _read_problem(study)
+        self._problem = replace(problem, curves=self._curves)
         self._settings = study.settings(self.batch).checked(self._problem)
         earlier_reader.refuse_if_misread(store)
         self._runs = StoredRuns(
@@ -79,6 +81,9 @@ class Session:
         if self.study.method == "grid":
             return AssessedGrid(self._problem, self._settings, self._runs)
         return AutoMethod(self._problem, self._settings, self._runs, self._derive)
+
+    def _curves(self, _: Values) -> list[Curve]:
+        return list(curves_of(self._runs.layout).values()) if self._runs.layout else []
 
     def _derive(self, result: Result) -> Result | None:
         layout = stored_layout(self.study, self._runs)

@@ -23,6 +23,13 @@ properties:
           type: object
           additionalProperties: false
           properties: {lower: *text, upper: *text}
+        mask:
+          type: array
+          minItems: 1
+          items:
+            type: object
+            additionalProperties: false
+            properties: {from: *text, to: *text, lower: *text, upper: *text}
         pattern: *text
         file: *text
         column: *text

@@ -49,6 +49,10 @@ def summarise(
     cases = None if brief else attempt(WORST_CASES, partial(_worst_cases, answers, made))
     for name, sides in (cases or {}).items():
         outputs[name]["worst_case"] = sides
+    for name in () if brief else answers.layout.axes:
+        what = f"The table of resonances of {name}"
+        if resonances := attempt(what, partial(_resonances, name, answers)):
+            outputs[name]["resonances"] = resonances
     is_whole = len(outputs) == len(study.all_outputs)
     estimate, cautions = result.error.max(), list(result.warnings)
     if (derived := answers.derived) is not None:
@@ -143,6 +147,10 @@ def _description(output: Output, answers: Answers, view: View) -> Summary:
     entry: Summary = {"unit": output.unit} if output.unit else {}
     if output.spec:
         entry["spec"] = output.spec._asdict()
+    if output.mask:
+        keys, bands = ("from", "to", "lower", "upper"), output.mask.bands
+        entry["mask"] = [dict(zip(keys, band, strict=True)) for band in bands]
+        entry["mask_in_decibels"] = output.mask.takes_decibels
     if output.name in answers.layout.axes:
         entry["axis"] = answers.layout.axes[output.name]
         column = output.source.axis if output.source else None
@@ -150,6 +158,23 @@ def _description(output: Output, answers: Answers, view: View) -> Summary:
         entry["axis_name"] = answers.layout.axis_names.get(output.name, name)
     entry["error"] = _plain(view.result.error[view.own])
     return entry | {"converged": bool(view.result.converged[view.own].all())}
+
+
+def _resonances(name: str, answers: Answers) -> list[Summary]:
+    if (result := answers.resonances(name)) is None:
+        return []
+    mean, std, total = np.array(result.mean()), np.array(result.std()), result.sobol().total_order
+
+    def entry(k: int, j: int) -> Summary:
+        return {
+            "mean": _plain(mean[0, k, j]),
+            "std": _plain(std[0, k, j]),
+            "error": _plain(result.error[k, j]),
+            "sobol_total_order": dict(zip(result.names, _plain(total.value[:, k, j]), strict=True)),
+            "intervals": {"mean": _plain(mean[1:, k, j]), "std": _plain(std[1:, k, j])},
+        }
+
+    return [{"frequency": entry(k, 0), "q": entry(k, 1)} for k in range(mean.shape[1])]
 
 
 def _worst_cases(answers: Answers, made: Nearby) -> Summary:

@@ -17,7 +17,7 @@ from lejagrid.design.grid import Grid
 from lejagrid.design.loop import Loop
 from lejagrid.design.mixture import Mixture, probe_pool
 from lejagrid.design.nearby import Nearby
-from lejagrid.design.problem import Problem, Settings
+from lejagrid.design.problem import Problem, Settings, no_curves
 from lejagrid.design.refiner import Refiner
 from lejagrid.design.runs import Role, Run, Runs, points_of
 from lejagrid.inputs.discrete import Discrete
@@ -79,7 +79,7 @@ def _as_stored(
     if is_of_quantify or settings.method == "fixed":
         settings = replace(settings, rule="leja")
     return (
-        replace(problem, correlation=correlation),
+        replace(problem, correlation=correlation, curves=no_curves),  # axes had no say then
         replace(settings, seed=int(seed.removeprefix("seed ")), batch=batch),
     )
 

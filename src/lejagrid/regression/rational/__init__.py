@@ -1,0 +1,1 @@
+"""Regress a curve's poles and numerator, which move smoothly where its values do not."""

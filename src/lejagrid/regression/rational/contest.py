@@ -1,0 +1,82 @@
+"""Let the rational surrogates of each curve compete with the blend of all others."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import ndimage
+
+from lejagrid.arrays import Floats, Ints, Values, real_columns, shaped_like
+from lejagrid.inputs.joint import Joint
+from lejagrid.regression.blend import is_plausible, sites_of
+from lejagrid.regression.rational.curve import Curve
+from lejagrid.regression.rational.forms import FORMS
+from lejagrid.regression.rational.orders import rms
+from lejagrid.regression.rational.search import Search
+from lejagrid.regression.selection import BEYOND_PROCESSES, Checked
+from lejagrid.regression.weights import weigh
+
+FEWEST_CHECKS = 8  # of which a fold must leave enough to choose an order
+_CENTRAL = 1e-3, 3.0  # see `is_plausible`; further out, a line may have left the sweep
+# A resonance visits one frequency too seldom to judge by. So the axis is cut into bins, and the
+# errors in a window of them count together.
+_BINS, _WINDOW = 40, 5
+
+
+@np.errstate(all="ignore")  # a pole may fall on the axis; such a fit loses
+def with_rational(
+    checked: Checked, joint: Joint, curve: Curve, points: Floats, values: Values, weights: Floats
+) -> Checked:
+    """`checked` is the fit of the (n, outputs) values, whose checks have the nonzero `weights`."""
+    checks = np.flatnonzero(weights)
+    if len(checks) < FEWEST_CHECKS:
+        return checked
+    own, columns = curve_values(curve, values)
+    truth, others = real_columns(own[checks]), checked.predicted[:, columns]
+    to_beat, unit = rms(shaped_like(others - truth, own)), rms(own - own.mean(axis=0))
+    if to_beat <= BEYOND_PROCESSES * unit or not unit:
+        return checked
+    search = search_of(joint, curve, points, values, checks)
+    if search.least_misfit() >= to_beat:
+        return checked
+
+    rivals = [found for form in FORMS.values() if (found := search.crossfit(form, columns))]
+    in_given_order = np.argsort(usable_rows(joint, points, checks)[: len(checks)])
+    predictions = np.array([others, *(rival.predicted[in_given_order] for rival in rivals)])
+    pooled = partial(_pooled, points=len(curve.axis))
+    shares, blended = weigh(predictions / unit, truth / unit, weights[checks], pooled)
+
+    kept, predicted = np.ones(len(checked.noise)), checked.predicted.copy()
+    kept[columns], predicted[:, columns] = shares[0], unit * blended
+    noise, terms = checked.noise * kept, list(checked.blend.rational)
+    for rival, share in zip(rivals, shares[1:], strict=True):
+        if share.any():
+            terms.append(rival.term._replace(factor=share))
+            noise[columns] += share * rival.noise
+    return Checked(replace(checked.blend.scaled(kept), rational=terms), predicted, noise)
+
+
+def search_of(joint: Joint, curve: Curve, points: Floats, values: Values, checks: Ints) -> Search:
+    rows, (own, _) = usable_rows(joint, points, checks), curve_values(curve, values)
+    return Search(curve.axis, sites_of(joint, points[rows]), own[rows], len(checks))
+
+
+def usable_rows(joint: Joint, points: Floats, checks: Ints) -> Ints:
+    """Return the checks, and then the other rows that do not lie far out."""
+    central = np.flatnonzero(is_plausible(joint, points, _CENTRAL))
+    shuffled = np.random.default_rng(0).permutation  # data may come sorted
+    return np.r_[shuffled(checks), shuffled(np.setdiff1d(central, checks))]
+
+
+def curve_values(curve: Curve, values: Values) -> tuple[Values, Ints]:
+    """Return its own among the (n, outputs) values, real if they can be, and their real columns."""
+    own, parts = values[:, curve.outputs], 2 if np.iscomplexobj(values) else 1
+    columns = np.arange(parts * curve.outputs.start, parts * curve.outputs.stop)
+    return (own, columns) if own.imag.any() else (own.real, columns[::parts])
+
+
+def _pooled(squares: Floats, points: int) -> Floats:
+    """Sum the last dimension over a window. It has one or two columns for each of the `points`."""
+    bins = (np.arange(points) * min(_BINS, points) // points).repeat(squares.shape[-1] // points)
+    sums = np.add.reduceat(squares, np.unique(bins, return_index=True)[1], axis=-1)
+    return ndimage.convolve1d(sums, np.ones(_WINDOW))[..., bins]
