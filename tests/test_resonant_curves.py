@@ -61,6 +61,18 @@ def test_a_moving_resonance():
     assert np.array_equal(loaded(POINTS), r(POINTS)) and np.array_equal(loaded.error, r.error)
 
 
+def test_a_point_of_the_axis_that_never_varies_stays_exact():
+    axis = np.linspace(0, 200, 41)
+
+    def low_pass(y):
+        f0, q = y.T[..., None]
+        return np.exp(-1j * (axis / 100) ** 3) / (1 - (axis / f0) ** 2 + 3j * axis / (q * f0))
+
+    r = lg.quantify(low_pass, INPUTS, 30, axis=axis)
+    assert r.assessment.fit.blend.rational
+    assert (r(POINTS)[:, 0] == 1).all() and r.error[0] == 0
+
+
 def test_two_falling_curves_with_failures_and_a_correlation():
     def both(y):
         return np.stack([tank(y), 1 - tank(y * [1.02, 0.5])], axis=1)[..., ::-1]

@@ -26,14 +26,15 @@ def weigh(
     the weights with which it is predicted. `pooled` may share squared errors between columns.
     """
     predictions = np.where(np.isfinite(predictions), predictions, _RULED_OUT)
-    squares = pooled(importance[:, None] * (predictions - truth) ** 2) + EPSILON**2
+    squares = importance[:, None] * (predictions - truth) ** 2 + EPSILON**2
     # Sums without each check. Subtracting it from the total would cancel if it is the worst.
     before = np.cumsum(squares, axis=1)
     after = np.cumsum(squares[:, ::-1], axis=1)[:, ::-1]
     others = np.full_like(squares, EPSILON**2)
     others[:, 1:] += before[:, :-1]
     others[:, :-1] += after[:, 1:]
-    return _shares(squares.sum(axis=1) + EPSILON**2), np.sum(_shares(others) * predictions, axis=0)
+    weights = _shares(pooled(squares.sum(axis=1) + EPSILON**2))
+    return weights, np.sum(_shares(pooled(others)) * predictions, axis=0)
 
 
 def _shares(errors: Floats) -> Floats:

@@ -21,6 +21,7 @@ _CENTRAL = 1e-3, 3.0  # see `is_plausible`; further out, a line may have left th
 # A resonance visits one frequency too seldom to judge by. So the axis is cut into bins, and the
 # errors in a window of them count together.
 _BINS, _WINDOW = 40, 5
+_QUIET = 100  # a point whose squared error is so many times below its window's is judged alone
 
 
 @np.errstate(all="ignore")  # a pole may fall on the axis; such a fit loses
@@ -75,8 +76,10 @@ def curve_values(curve: Curve, values: Values) -> tuple[Values, Ints]:
     return (own, columns) if own.imag.any() else (own.real, columns[::parts])
 
 
-def _pooled(squares: Floats, points: int) -> Floats:
-    """Sum the last dimension over a window. It has one or two columns for each of the `points`."""
-    bins = (np.arange(points) * min(_BINS, points) // points).repeat(squares.shape[-1] // points)
-    sums = np.add.reduceat(squares, np.unique(bins, return_index=True)[1], axis=-1)
-    return ndimage.convolve1d(sums, np.ones(_WINDOW))[..., bins]
+def _pooled(errors: Floats, points: int) -> Floats:
+    """Average the last dimension over a window. It has one or two columns for each point."""
+    bins = (np.arange(points) * min(_BINS, points) // points).repeat(errors.shape[-1] // points)
+    _, firsts, sizes = np.unique(bins, return_index=True, return_counts=True)
+    means = np.add.reduceat(errors, firsts, axis=-1) / sizes
+    in_window = ndimage.convolve1d(means, np.full(_WINDOW, 1 / _WINDOW))[..., bins]
+    return np.minimum(in_window, _QUIET * errors)
