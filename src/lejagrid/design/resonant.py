@@ -48,13 +48,14 @@ class ResonantCurves:
             for curve in curves:
                 truth = values[checks, curve.outputs]
                 grid_error = rms(of_grid[:, curve.outputs] - truth)
-                if grid_error <= GOOD * rms(truth - truth.mean(axis=0)):
+                if grid_error <= (good := GOOD * rms(truth - truth.mean(axis=0))):
                     continue  # it will soon be ahead of any regression
                 search = search_of(problem.joint, curve, points, values, checks)
                 error, plain = search.hopeful_errors()
                 if _LEAD * error < min(plain, grid_error):
+                    # A small error that has stopped falling is a floor, which a grid may pass.
                     before = self._errors.get(curve.first, np.inf)
-                    gains[curve.outputs] = error < _STILL_GAINING * before
+                    gains[curve.outputs] = error > good or error < _STILL_GAINING * before
                     self._errors[curve.first] = error
                     leading.append(curve)
             self.outputs = gains.reshape(grid.values.shape[1:])
