@@ -8,13 +8,16 @@ import pytest
 from scipy import stats
 
 import lejagrid as lg
+from lejagrid.analysis.resonances import resonances
 from lejagrid.study.check import check
 from lejagrid.study.definition import read_study
 from lejagrid.study.what_if import what_if
 
-from helpers import ROOT, Counted, assert_holds, cli, summary
+from helpers import ROOT, Counted, assert_holds, cli, sallen_key_gain, sallen_key_parts, summary
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*not converged", "ignore:The model failed")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*not converged", "ignore:The (model failed|given runs)"
+)
 
 F = np.linspace(90, 110, 41)
 INPUTS = {"f0": stats.norm(100, 1.5), "q": stats.uniform(50, 20)}
@@ -152,6 +155,23 @@ def test_a_damaged_rational_term(name, value):
         np.savez("r.npz", **{**arrays, f"blend.rational0.{name}": value})
     with pytest.raises(ValueError, match=r"blend\.rational0\..* is missing or damaged"):
         lg.load("r.npz")
+
+
+@pytest.mark.filterwarnings("ignore:.*without its phase")
+def test_the_resonances_of_a_wide_sweep_in_decibels():
+    """A low order fits these well, but it lacks the mirrored poles, and so misplaces the others."""
+    hertz, parts = np.geomspace(1e3, 1e5, 61), sallen_key_parts()
+    points = np.column_stack([x.rvs(40, random_state=k) for k, x in enumerate(parts.values())])
+    r = lg.quantify(None, parts, 0, data=(points, sallen_key_gain(points, hertz)), axis=hertz)
+    found = resonances(r.assessment, *r.assessment.fit.curves)
+
+    def mean_inverse_root(name):
+        lower, upper = parts[name].support()
+        return 2 * (upper**0.5 - lower**0.5) / (upper - lower)
+
+    stages = ("R1", "R2", "C1", "C2"), ("R3", "R4", "C3", "C4")
+    truth = [np.prod(list(map(mean_inverse_root, own))) / (2 * np.pi) for own in stages]
+    assert_holds(np.array(found.mean)[..., 0], truth, within=2)
 
 
 def write_study(mask, others=""):

@@ -84,7 +84,7 @@ def heavy_tails(names: Sequence[str]) -> str:
 def give_complex(name: str) -> str:
     return (
         f"{name} is a resonant curve, given without its phase. Give the complex one, and derive "
-        "the magnitude or the decibels from that: its poles can be found far more exactly."
+        "the magnitude or the decibels from that: its poles can be found more exactly."
     )
 
 

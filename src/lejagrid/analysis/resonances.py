@@ -1,44 +1,61 @@
-"""Each resonance's frequency and Q, as outputs of their own."""
+"""The statistics of each resonance's frequency and Q."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from lejagrid.analysis.assessment import Assessment
-from lejagrid.arrays import Ints, Values
+from lejagrid.analysis.estimate import Estimate
+from lejagrid.arrays import Floats, Ints, Values
 from lejagrid.regression.fit import Fit, fit
 from lejagrid.regression.rational.contest import FEWEST_CHECKS, curve_values, usable_rows
 from lejagrid.regression.rational.curve import Curve
-from lejagrid.regression.rational.resonances import resonant_poles
+from lejagrid.regression.rational.resonances import refined_poles, resonant_poles
 
 
-def resonances(assessment: Assessment, curve: Curve) -> Assessment | None:
-    """Return that of (resonances, 2) outputs: for a pole p, f = |p| and Q = |p| / (2 |Im p|)."""
-    own = assessment.fit
-    if np.count_nonzero(own.evaluations.weights) < FEWEST_CHECKS:  # nothing would test the fit
+class Resonances(NamedTuple):
+    """Each is (resonances, 2): for a pole p, the frequency |p|, and Q = |p| / (2 |Im p|)."""
+
+    mean: Estimate
+    std: Estimate
+    error: Floats
+    total_order: Floats  # the Sobol indices, with a first dimension for the inputs
+
+
+def resonances(assessment: Assessment, curve: Curve) -> Resonances | None:
+    """Regress them as outputs of their own. Their change with the order widens the intervals."""
+    own, runs = assessment.fit, assessment.fit.evaluations
+    if np.count_nonzero(runs.weights) < FEWEST_CHECKS:  # nothing would test the regression
         return None
-    rows, poles = _poles(own, curve)
-    if not poles.size:
+    rows, curves = _usable_curves(own, curve)
+    if not (poles := resonant_poles(curve.axis, curves)).size:
         return None
-    values = np.stack([np.abs(poles), np.abs(poles / (2 * poles.imag))], axis=2)
-    runs = own.evaluations
+    values, others = map(_frequency_and_q, refined_poles(curve.axis, curves, poles))
     runs = replace(runs, points=runs.points[rows], values=values, weights=runs.weights[rows])
     record = replace(assessment.record, output_names=(), grid_doubt=None)
-    return replace(assessment, fit=fit(own.blend.joint, None, runs), record=record)
+    found = replace(assessment, fit=fit(own.blend.joint, None, runs), record=record)
+
+    # An error of this RMS moves neither a mean nor a standard deviation by more.
+    misfit = np.sqrt(np.mean((values - others) ** 2, axis=0))
+    mean, std = (
+        Estimate(value, np.maximum(lower - misfit, 0), upper + misfit)
+        for value, lower, upper in (found.mean, found.std)
+    )
+    return Resonances(mean, std, found.error, found.sobol.total_order.value)
 
 
 def lacks_phase(own: Fit, curve: Curve) -> bool:
     """Tell whether it is resonant, and all curves are given by real numbers alone."""
-    values = _flat_values(own)
-    is_real = all(np.isrealobj(curve_values(other, values)[0]) for other in own.curves)
-    return is_real and _poles(own, curve)[1].size > 0
+    is_real = all(np.isrealobj(_usable_curves(own, other)[1]) for other in own.curves)
+    return is_real and resonant_poles(curve.axis, _usable_curves(own, curve)[1]).size > 0
 
 
-def _poles(own: Fit, curve: Curve) -> tuple[Ints, Values]:
+def _usable_curves(own: Fit, curve: Curve) -> tuple[Ints, Values]:
     runs = own.evaluations
     rows = usable_rows(own.blend.joint, runs.points, np.flatnonzero(runs.weights))
-    return rows, resonant_poles(curve.axis, curve_values(curve, _flat_values(own)[rows])[0])
+    return rows, curve_values(curve, runs.values[rows].reshape(len(rows), -1))[0]
 
 
-def _flat_values(own: Fit) -> Values:
-    return own.evaluations.values.reshape(len(own.evaluations.values), -1)
+def _frequency_and_q(poles: Values) -> Floats:
+    return np.stack([np.abs(poles), np.abs(poles / (2 * poles.imag))], axis=2)

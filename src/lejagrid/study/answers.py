@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lejagrid.analysis.estimate import Estimate
-from lejagrid.analysis.resonances import resonances
+from lejagrid.analysis.resonances import Resonances, resonances
 from lejagrid.analysis.result import Result
 from lejagrid.analysis.view import View
 from lejagrid.analysis.worst_case import Extreme, extreme
@@ -88,11 +88,9 @@ class Answers:
         """Return an output's real (n, size) values, given the model's (n, k) ones."""
         return self._columns([name], raw)
 
-    def resonances(self, name: str) -> Result | None:
-        """Return the result for the frequency and the Q of each of a curve's resonances."""
+    def resonances(self, name: str) -> Resonances | None:
         curve = curves_of(self.layout).get(name)
-        found = curve and resonances(self.result.assessment, curve)
-        return Result(found) if found else None
+        return resonances(self.result.assessment, curve) if curve else None
 
     def yields(self) -> dict[str, Estimate]:
         """Return the probability that each spec is met; by a curve, along all of its axis."""

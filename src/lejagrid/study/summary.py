@@ -161,16 +161,16 @@ def _description(output: Output, answers: Answers, view: View) -> Summary:
 
 
 def _resonances(name: str, answers: Answers) -> list[Summary]:
-    if (result := answers.resonances(name)) is None:
+    if (found := answers.resonances(name)) is None:
         return []
-    mean, std, total = np.array(result.mean()), np.array(result.std()), result.sobol().total_order
+    mean, std, names = np.array(found.mean), np.array(found.std), answers.result.names
 
     def entry(k: int, j: int) -> Summary:
         return {
             "mean": _plain(mean[0, k, j]),
             "std": _plain(std[0, k, j]),
-            "error": _plain(result.error[k, j]),
-            "sobol_total_order": dict(zip(result.names, _plain(total.value[:, k, j]), strict=True)),
+            "error": _plain(found.error[k, j]),
+            "sobol_total_order": dict(zip(names, _plain(found.total_order[:, k, j]), strict=True)),
             "intervals": {"mean": _plain(mean[1:, k, j]), "std": _plain(std[1:, k, j])},
         }
 
