@@ -67,7 +67,8 @@ def test_an_open_choice_costs_one_run():
         ", retries: 2",
         extra="on_failure: skip",
     )
-    assert "table: 2" in cli("run", "study.yaml", "--out", "out", status=1).stderr
+    message = cli("run", "study.yaml", "--out", "out", status=1).stderr
+    assert "table: 2" in message and "on_failure" not in message
     assert len(lines("calls")) == 1
 
 

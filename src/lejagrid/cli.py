@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import lejagrid
+from lejagrid.errors import SetupError
 from lejagrid.runner import interruption
 
 if TYPE_CHECKING:
@@ -214,9 +215,12 @@ def main() -> None:
     try:
         app()
     except lejagrid.ModelError as error:
+        can_skip = not isinstance(error.__cause__, SetupError)
         sys.exit(
             f"error: {error}\nThe other evaluations are kept. Run again to retry these, "
-            "with --accept-changes if you mend the model. To go on past them, set on_failure: skip."
+            "with --accept-changes if you mend the model."
+            + " To go on past them, set on_failure: skip."
+            * can_skip
         )
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
