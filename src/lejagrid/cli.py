@@ -215,13 +215,10 @@ def main() -> None:
     try:
         app()
     except lejagrid.ModelError as error:
-        can_skip = not isinstance(error.__cause__, SetupError)
-        sys.exit(
-            f"error: {error}\nThe other evaluations are kept. Run again to retry these, "
-            "with --accept-changes if you mend the model."
-            + " To go on past them, set on_failure: skip."
-            * can_skip
-        )
+        advice = "Run again to retry these, with --accept-changes if you mend the model."
+        if not isinstance(error.__cause__, SetupError):  # which is never skipped
+            advice += " To go on past them, set on_failure: skip."
+        sys.exit(f"error: {error}\nThe other evaluations are kept. {advice}")
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         sys.exit(f"error: {place}{error.strerror or error}")

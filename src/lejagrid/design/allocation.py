@@ -95,9 +95,9 @@ class Allocation:
             slow_share = np.where(errors > GOOD, _SLOW_SHARE, _SLOW_SHARE_IF_GOOD)
             stalled |= errors > slow_share * checks.relative_errors(earlier, _ROUND_OFF)[inexact]
         self._set_share(stalled, inputs=len(grid.names), grid_size=len(grid.values))
-        if (resonant := np.broadcast_to(resonant, inexact.shape)[inexact]).any():
-            # The grid goes on only for the other outputs.
-            self._share = 1.0 if resonant.all() else max(self._share, _SOME_STALLED)
+        is_resonant = np.broadcast_to(resonant, inexact.shape)[inexact]
+        if is_resonant.any():  # the grid goes on only for the other outputs
+            self._share = 1.0 if is_resonant.all() else max(self._share, _SOME_STALLED)
             self.is_stalled = True
 
     def _set_share(self, stalled: Mask, inputs: int, grid_size: int) -> None:

@@ -48,7 +48,8 @@ class ResonantCurves:
             for curve in curves:
                 truth = values[checks, curve.outputs]
                 grid_error = rms(of_grid[:, curve.outputs] - truth)
-                if grid_error <= (good := GOOD * rms(truth - truth.mean(axis=0))):
+                good = GOOD * rms(truth - truth.mean(axis=0))
+                if grid_error <= good:
                     continue  # it will soon be ahead of any regression
                 search = search_of(problem.joint, curve, points, values, checks)
                 error, plain = search.hopeful_errors()
