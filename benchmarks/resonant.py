@@ -79,25 +79,41 @@ def levels() -> str:
     return table(("problem", *_LEVELS), rows)
 
 
+def _true_yield_and_mean(problem: Problem) -> tuple[float, Any]:
+    shares, means = [], []
+    for part in np.split(stats.qmc.Sobol(len(problem.inputs), bits=50, seed=0).random(2**20), 128):
+        points = np.column_stack([x.ppf(u) for x, u in zip(problem.inputs, part.T, strict=True)])
+        values = problem.model(points)
+        shares.append(problem.passes(values).mean())
+        means.append(values.mean(axis=0))
+    return np.mean(shares), np.mean(means, axis=0)
+
+
+def _share_held(found: lg.Estimate, truth: Any) -> float:
+    _, lower, upper, true = (np.r_[own.real, own.imag] for own in (*found, truth))
+    return np.mean((lower <= true) & (true <= upper))
+
+
 def yields() -> str:
     rows, held = [], []
     for name, problem in PROBLEMS.items():
-        samples = (sample(problem, 10_000, seed) for seed in range(100, 140))
-        truth = np.mean([problem.passes(problem.model(points)) for points in samples])
+        truth, mean = _true_yield_and_mean(problem)
         points = sample(problem, 2000, seed=1)
-        values, widths, understated = problem.model(points), [], []
+        values, widths, understated, means_held = problem.model(points), [], [], []
         for seed in range(_YIELD_SEEDS):
             r = lg.quantify(problem.model, problem.inputs, _RUNS, seed=seed, axis=problem.axis)
             _, lower, upper = r.derive(problem.margin).probability(lower=0)
             held.append(lower <= truth <= upper)
             widths.append(upper - lower)
+            means_held.append(_share_held(r.mean(), mean))
             understated.append(true_error(r, points, values) / measured_error(r))
         ratios = np.array(widths) / counting_width(round(_RUNS * truth), _RUNS)
         cells = f"{100 * np.median(widths):.1f}", f"{np.median(ratios):.2f}; {ratios.max():.2f}"
         holds = f"{sum(held[-_YIELD_SEEDS:])} of {_YIELD_SEEDS}"
-        rows.append((name, f"{truth:.1%}", holds, *cells, f"{max(understated):.1f}"))
-    header = "problem", "yield", "holds", "width", "÷ counting's", "true ÷ measured error"
-    return table(header, rows) + f"\n{np.mean(held):.1%} of {len(held)} intervals hold.\n"
+        others = f"{np.mean(means_held):.1%}; {min(means_held):.0%}", f"{max(understated):.1f}"
+        rows.append((name, f"{truth:.1%}", holds, *cells, *others))
+    header = "problem", "yield", "holds", "width", "÷ counting's", "mean holds", "true ÷ measured"
+    return table(header, rows) + f"\n{np.mean(held):.1%} of {len(held)} yields' intervals hold.\n"
 
 
 def times() -> str:

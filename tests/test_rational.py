@@ -18,7 +18,7 @@ from lejagrid.regression.rational.ratios import (
     roots_of,
 )
 from lejagrid.regression.rational.resonances import resonant_poles
-from lejagrid.regression.rational.search import Search
+from lejagrid.regression.rational.search import Crossfitted, Search
 
 X = np.linspace(-1, 1, 81)
 each_form = pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
@@ -110,8 +110,15 @@ def test_a_check_has_no_say_in_its_own_prediction(check):
     changed[check] = 30 * lines(4)[1][0]  # of another order, with no delay
     with np.errstate(all="ignore"):
         before, after = (
-            Search(X, sites, values, len(y)).crossfit(FORMS["centred"], columns).predicted
+            Search(X, sites, values, len(y)).crossfit(FORMS["centred"], columns).by_folds
             for values in (curves, changed)
         )
     assert after[check] == pytest.approx(before[check], abs=1e-4)
     assert np.abs(after[check - 1] - before[check - 1]).max() > 0.1
+
+
+def test_folds_do_not_vouch_for_a_worse_fit_than_their_own():
+    by_folds = np.array([[1.1, 1.0], [1.0, 3.0], [np.inf, np.inf]])
+    left_out = np.array([[1.0, 0.5], [0.0, 1.0], [1.0, 1.0]])
+    predicted = Crossfitted(None, by_folds, left_out, 0.0).predicted(truth=np.ones((3, 2)))
+    assert np.array_equal(predicted, [left_out[0], by_folds[1], by_folds[2]])

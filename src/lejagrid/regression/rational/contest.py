@@ -42,8 +42,9 @@ def with_rational(
         return checked
 
     rivals = [found for form in FORMS.values() if (found := search.crossfit(form, columns))]
-    in_given_order = np.argsort(usable_rows(joint, points, checks)[: len(checks)])
-    predictions = np.array([others, *(rival.predicted[in_given_order] for rival in rivals)])
+    shuffled = usable_rows(joint, points, checks)[: len(checks)]
+    of_rivals = [rival.predicted(real_columns(own[shuffled])) for rival in rivals]
+    predictions = np.array([others, *(found[np.argsort(shuffled)] for found in of_rivals)])
     pooled = partial(_pooled, points=len(curve.axis))
     shares, blended = weigh(predictions / unit, truth / unit, weights[checks], pooled)
 

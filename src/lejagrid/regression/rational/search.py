@@ -41,8 +41,18 @@ class Recipe(NamedTuple):
 
 class Crossfitted(NamedTuple):
     term: RationalTerm
-    predicted: Floats  # (checks, columns)
+    by_folds: Floats  # (checks, columns): each predicted by a fit in which it had no say
+    left_out: Floats  # the same by `term` itself, each left out of the conditioning alone
     noise: float  # a standard deviation
+
+    def predicted(self, truth: Floats) -> Floats:
+        """Return the worse of the two at each check.
+
+        `left_out` is too hopeful. But the folds may all have found a better order than `term`
+        has, and would then vouch for a surrogate that is not the one in use.
+        """
+        errors = [np.linalg.norm(own - truth, axis=1) for own in (self.left_out, self.by_folds)]
+        return np.where(np.greater(*errors)[:, None], self.left_out, self.by_folds)
 
 
 class Search:
@@ -74,14 +84,15 @@ class Search:
         final = self._choose(form, self._rows)
         if final is None:
             return None
-        term, predicted = self._condition(final, columns)
-        if not np.isfinite(predicted).all():
+        term, left_out = self._condition(final, columns)
+        if not np.isfinite(left_out).all():
             return None
+        by_folds = left_out[: self._checks].copy()
         seen = self._rows[: min(self._checks, _TUNING_RUNS)]
         for members in np.array_split(seen, min(fold_count(len(self._rows)), len(seen))):
             recipe = self._choose(form, np.setdiff1d(self._rows, members))
-            predicted[members] = self._condition(recipe, columns)[1][members] if recipe else np.inf
-        return Crossfitted(term, predicted[: self._checks], self._noise(final.fits))
+            by_folds[members] = self._condition(recipe, columns)[1][members] if recipe else np.inf
+        return Crossfitted(term, by_folds, left_out[: self._checks], self._noise(final.fits))
 
     def _options_of(self, rows: Ints) -> list[Option]:
         return self._options(*rows[:REFERENCE_RUNS].tolist())
