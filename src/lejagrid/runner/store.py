@@ -27,6 +27,7 @@ FINISHED = "end of the grid"
 LAYOUT = "layout of the outputs"
 REVISION = "revision of the inputs"
 SEQUENCE = "random points"
+UNRECORDED = "points may have been asked for that have no row"
 
 
 class Store:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 
+from lejagrid.arrays import Floats
 from lejagrid.design.problem import Problem, Settings, stand_in_reason
 from lejagrid.design.runs import Run, Runs, shape_of
 from lejagrid.runner.identity import (
@@ -13,8 +14,17 @@ from lejagrid.runner.identity import (
     keeps_layout,
 )
 from lejagrid.runner.layout import Layout
-from lejagrid.runner.migration.roles import migrate
-from lejagrid.runner.store import DESIGN, FINISHED, LAYOUT, REVISION, SEQUENCE, VERSION, Store
+from lejagrid.runner.migration.roles import add_unrecorded, migrate
+from lejagrid.runner.store import (
+    DESIGN,
+    FINISHED,
+    LAYOUT,
+    REVISION,
+    SEQUENCE,
+    UNRECORDED,
+    VERSION,
+    Store,
+)
 
 
 class StoredRuns(Runs):
@@ -31,6 +41,7 @@ class StoredRuns(Runs):
         retry_failed: bool = False,
     ) -> None:
         self.store, facts, rows = store, store.facts(), store.runs()
+        self._problem, self._settings = problem, settings
         identity = describe_inputs(problem.marginals) | dict(identity)
         if store.model is not None:
             identity["the model"] = store.model
@@ -68,6 +79,11 @@ class StoredRuns(Runs):
     def note_layout(self, layout: Layout) -> None:
         self.store.note({LAYOUT: str(layout)})
         self.layout = layout
+
+    def recognise_asked(self, points: Floats) -> None:
+        """Give a row to those of the told points that an earlier release may have asked for."""
+        if UNRECORDED in self.store.facts():
+            add_unrecorded(points, self._problem, self._settings, self)
 
     def retry_failures(self) -> None:
         super().retry_failures()

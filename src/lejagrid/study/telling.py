@@ -45,6 +45,7 @@ def tell(path: Path, study: Study, runs: StoredRuns) -> Told:
     """Store every good row; then raise ValueError if others were bad, naming their lines."""
     table, told_points, told_values, layout = read_runs(path, study)
     check_sizes(path, layout, known := stored_layout(study, runs))
+    runs.recognise_asked(told_points)
     by_point: dict[bytes, list[Run]] = {}
     for run in runs.rows:
         if run.original is None:

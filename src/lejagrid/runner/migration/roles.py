@@ -16,12 +16,12 @@ from lejagrid.arrays import Floats
 from lejagrid.design.grid import Grid
 from lejagrid.design.loop import Loop
 from lejagrid.design.mixture import Mixture, probe_pool
-from lejagrid.design.nearby import Nearby
+from lejagrid.design.nearby import Nearby, rows_at
 from lejagrid.design.problem import Problem, Settings, no_curves
 from lejagrid.design.refiner import Refiner
 from lejagrid.design.runs import Role, Run, Runs, points_of
 from lejagrid.inputs.discrete import Discrete
-from lejagrid.runner.store import BATCH, FINISHED, SEQUENCE, Store
+from lejagrid.runner.store import BATCH, FINISHED, SEQUENCE, UNRECORDED, Store
 
 _SAME_POINT = 1e-6  # in the inputs' widths: generous, as any machine may have made the store
 _FEWEST_CANDIDATES = 200
@@ -41,7 +41,7 @@ def migrate(store: Store, problem: Problem, settings: Settings) -> None:
     handover = json.loads(facts.get(_HANDOVER, "{}"))
 
     sampler = _sampler(facts, store.version, problem, settings, len(old))
-    left = dict.fromkeys(old)
+    left, is_finished = dict.fromkeys(old), True
     if sampler is not None:
         is_finished = _rehearse(Loop(problem, runs, sampler, True, repeats=0), problem, left)
         # Someone may be at work on what a study's grid asked for, which "auto" would not ask again.
@@ -65,7 +65,24 @@ def migrate(store: Store, problem: Problem, settings: Settings) -> None:
     if "budget" in handover:  # version 1 confirmed no tolerance, and what it finished stays so
         end = {"budget": handover["budget"], "tol": handover["tol"]}
         new[FINISHED] = json.dumps(end | {"unchecked": store.version == 1})
+    if is_study and not is_finished:
+        new[UNRECORDED] = "yes"
     store.rewrite(runs.rows, new)
+
+
+def add_unrecorded(points: Floats, problem: Problem, settings: Settings, runs: Runs) -> None:
+    """Add a row for each of these points that has none, and lies on the grid's nodes.
+
+    The old versions did not record what they asked for. On another machine, round-off can lead
+    the rehearsal to other nodes than those at which the user has run the model.
+    """
+    if settings.method == "auto":
+        grid = Mixture(problem, settings, runs, lambda: False).grid
+    else:
+        grid = Refiner(problem, settings, runs).grid
+    is_new = [run is None for run in Nearby(problem.marginals, runs.rows, _SAME_POINT).at(points)]
+    on_nodes = np.min([*_degrees(points, problem, grid)], axis=0) >= 0
+    rows_at(points[on_nodes & np.array(is_new, dtype=bool)], problem.marginals, runs, Role.OTHER)
 
 
 def _as_stored(
