@@ -45,10 +45,12 @@ def resonances(assessment: Assessment, curve: Curve) -> Resonances | None:
     return Resonances(mean, std, found.error, found.sobol.total_order.value)
 
 
-def lacks_phase(own: Fit, curve: Curve) -> bool:
-    """Tell whether it is resonant, and all curves are given by real numbers alone."""
-    is_real = all(np.isrealobj(_usable_curves(own, other)[1]) for other in own.curves)
-    return is_real and resonant_poles(curve.axis, _usable_curves(own, curve)[1]).size > 0
+def has_phase(own: Fit, curve: Curve) -> bool:
+    return np.iscomplexobj(_usable_curves(own, curve)[1])
+
+
+def is_resonant(own: Fit, curve: Curve) -> bool:
+    return resonant_poles(curve.axis, _usable_curves(own, curve)[1]).size > 0
 
 
 def _usable_curves(own: Fit, curve: Curve) -> tuple[Ints, Values]:

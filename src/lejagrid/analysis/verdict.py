@@ -14,7 +14,7 @@ from lejagrid.analysis.advice import (
 )
 from lejagrid.analysis.assessment import Assessment
 from lejagrid.analysis.grid_estimate import DEFAULT_TARGET
-from lejagrid.analysis.resonances import lacks_phase
+from lejagrid.analysis.resonances import has_phase, is_resonant
 from lejagrid.arrays import Floats, Mask
 from lejagrid.formats.columns import component_names
 from lejagrid.regression.trend import convergence_rates
@@ -55,10 +55,13 @@ class Verdict:
 
     def _missing_phases(self) -> list[str]:
         fit, converged = self._found.fit, np.ravel(self.converged)
-        if self._found.function is None:
-            for curve in fit.curves:
-                if not converged[curve.outputs].all() and lacks_phase(fit, curve):
-                    return [give_complex(self._names[curve.first].removesuffix("[0]"))]
+        if self._found.function is not None or converged.all():
+            return []
+        if any(has_phase(fit, curve) for curve in fit.curves):
+            return []
+        for curve in fit.curves:
+            if not converged[curve.outputs].all() and is_resonant(fit, curve):
+                return [give_complex(self._names[curve.first].removesuffix("[0]"))]
         return []
 
     @cached_property
