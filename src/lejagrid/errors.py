@@ -1,5 +1,7 @@
-"""The package's own exceptions."""
+"""The package's own exceptions, and a way to say where one arose."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from lejagrid.arrays import Floats, Values
@@ -29,3 +31,14 @@ class ModelError(RuntimeError):
 
 class SetupError(ModelError):
     """A failure that is not the point's fault, such as a missing program. It is never skipped."""
+
+
+@contextmanager
+def naming(name: object) -> Iterator[None]:
+    """Put the name in front of any mistake."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    except OSError as error:
+        raise ValueError(f"{name}: {error.filename}: {error.strerror}") from None

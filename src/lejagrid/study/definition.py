@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lejagrid.design.problem import Settings
+from lejagrid.errors import naming
 from lejagrid.formats.columns import Spelling
 from lejagrid.formats.csv_file import Words
 from lejagrid.formats.quantities import parse_quantity
@@ -20,7 +21,7 @@ from lejagrid.rules.selection import mixed_rules
 from lejagrid.runner.identity import CONTENT
 from lejagrid.runner.simulators.simulator import Simulator, digest
 from lejagrid.runner.simulators.source import Source
-from lejagrid.study.draft import Draft, check_input, naming, naming_input, read_draft
+from lejagrid.study.draft import Draft, check_input, naming_input, read_draft
 from lejagrid.study.outputs import Output
 
 _MOST_VALIDATION = 200  # points, by default

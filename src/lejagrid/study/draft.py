@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from lejagrid.errors import naming
 from lejagrid.formats.columns import Spelling
 from lejagrid.formats.quantities import parse_quantity
 from lejagrid.formats.schema import Document, conform
@@ -96,17 +97,6 @@ def naming_input(name: str) -> Iterator[None]:
     except (ValueError, TypeError) as error:
         separator = "." if isinstance(error, BadKeyError) else ": "
         raise ValueError(f"inputs.{name}{separator}{error}") from None
-
-
-@contextmanager
-def naming(name: object) -> Iterator[None]:
-    """Put the name in front of any mistake."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
-    except OSError as error:
-        raise ValueError(f"{name}: {error.filename}: {error.strerror}") from None
 
 
 def _widen_short_forms(raw: Document) -> None:

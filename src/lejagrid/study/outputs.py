@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lejagrid.arrays import Values
+from lejagrid.errors import naming
 from lejagrid.formats.quantities import parse_quantity
 from lejagrid.formats.schema import Document
 from lejagrid.runner.simulators.function import PythonFunction
@@ -68,10 +69,8 @@ def build_output(name: str, entry: Document, folder: Path) -> Output:
     spec, unit = _spec(entry["spec"]) if "spec" in entry else None, entry.get("unit", "")
     keys = {key: entry[key] for key in _SOURCE_KEYS if key in entry}
     if "derive" not in entry:
-        try:
+        with naming("mask"):
             mask = build_mask(name, unit, entry["mask"]) if "mask" in entry else None
-        except ValueError as error:
-            raise ValueError(f"mask: {error}") from None
         return Output(name, _source(name, keys), None, unit, spec, mask)
     if "mask" in entry:
         raise ValueError("a derived output has no axis, and so no mask")
