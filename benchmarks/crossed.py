@@ -9,6 +9,7 @@ import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,7 +20,8 @@ import lejagrid as lg
 from lejagrid.arrays import Floats, Values
 
 _SEEDS = range(100, 200)  # lower ones were used in development
-_DRAWS = 2**18
+_REPLICATES = 16
+_DATA_ALONE = 30  # runs
 _STAND_IN = 1e30
 _WORDS = {"distribution": "choice", "values": ["ss", "tt", "ff"], "weights": [1, 2, 1]}
 _MEASURED = np.random.default_rng(0).normal(size=25)
@@ -79,7 +81,10 @@ class Case:
 
     def draw(self, laws: list[Any], count: int) -> Floats:
         """Return random points, with the first two inputs joined by a Gaussian copula."""
-        z = np.random.default_rng([self.seed, count]).normal(size=(count, len(laws)))
+        rng = np.random.default_rng([self.seed, count])
+        return self._at_scores(laws, rng.normal(size=(count, len(laws))))
+
+    def _at_scores(self, laws: list[Any], z: Floats) -> Floats:
         z[:, 1] = self.rho * z[:, 0] + np.sqrt(1 - self.rho**2) * z[:, 1]
         return np.column_stack([law.ppf(u) for law, u in zip(laws, special.ndtr(z).T, strict=True)])
 
@@ -118,42 +123,77 @@ class Case:
             self.calls += len(y)
             return solver(y)
 
-        options: dict[str, Any] = {"on_failure": "skip", "failed_values": [_STAND_IN]}
+        options: dict[str, Any] = self._options | {
+            "budget": self.budget,
+            "batch": self.batch,
+            "store": store,
+        }
         if self.data:
             points = self.draw(self._laws, self.data)
             options["data"] = points, solver(points)
-        if self.rho:
-            pearson = stats.pearsonr(*self.draw(self._laws, 4 * _DRAWS)[:, :2].T).statistic
-            options["correlation"] = {tuple(self.kinds)[:2]: pearson}
-        inputs = {name: kind.given for name, kind in self.kinds.items()}
         while True:
             with suppress(KeyboardInterrupt):
-                return lg.quantify(
-                    model, inputs, self.budget, batch=self.batch, store=store, **options
-                )
+                return lg.quantify(model, **options)
 
-    def truth(self, laws: list[Any]) -> tuple[Values, float]:
-        """Return a large sample of the runs that succeed, and the share that fails."""
-        values = self.model(self.draw(laws, _DRAWS), np.random.default_rng(0).normal(size=_DRAWS))
-        good = np.isfinite(values[:, 0])
-        return values[good, 0], float(np.mean(~good))
+    def plain_runs(self) -> tuple[Floats, Values]:
+        points = self.draw(self._laws, _DATA_ALONE)
+        return points, self.model(points, np.random.default_rng(self.seed).normal(size=_DATA_ALONE))
+
+    def of_data(self) -> lg.Result:
+        return lg.quantify(None, budget=0, data=self.plain_runs(), **self._options)
+
+    @cached_property
+    def _options(self) -> dict[str, Any]:
+        inputs = {name: kind.given for name, kind in self.kinds.items()}
+        options = {"inputs": inputs, "on_failure": "skip", "failed_values": [_STAND_IN]}
+        if self.rho:
+            pearson = stats.pearsonr(*self.draw(self._laws, 2**20)[:, :2].T).statistic
+            options["correlation"] = {tuple(self.kinds)[:2]: pearson}
+        return options
+
+    def truth(self, laws: list[Any], draws: int) -> "Truth":
+        """Run the model at independent sets of scrambled Sobol' points."""
+        parts, failing = [], []
+        for replicate in range(_REPLICATES):
+            unit = stats.qmc.Sobol(len(laws) + 1, rng=replicate).random(draws // _REPLICATES)
+            z = special.ndtri(unit + 2.0**-31)
+            values = self.model(self._at_scores(laws, z[:, :-1]), z[:, -1])[:, 0]
+            parts.append(values[np.isfinite(values)])
+            failing.append(np.isnan(values).mean())
+        return Truth(parts, failing)
+
+
+class Truth(NamedTuple):
+    values: list[Values]  # of the runs that succeed, in each replicate
+    failing: list[float]
 
 
 class Comparison(NamedTuple):
     statistic: str
     estimate: lg.Estimate
     truth: float
-    doubt: float  # of the brute force, at four standard errors
+    doubt: float  # of the brute force, at three standard errors
+    counting: float = np.nan  # of a probability: the interval's width from as many plain runs
+
+    @property
+    def half_width(self) -> float:
+        return (self.estimate.upper - self.estimate.lower) / 2
 
     @property
     def miss(self) -> float:
         """How far outside the interval the truth lies, in the interval's half-widths."""
         _, lower, upper = self.estimate
         outside = max(lower - self.truth, self.truth - upper, 0) - self.doubt
-        return float(outside / ((upper - lower) / 2 + self.doubt)) if outside > 0 else 0.0
+        return float(outside / (self.half_width + self.doubt)) if outside > 0 else 0.0
+
+    @property
+    def bluntness(self) -> float:
+        """The half-width over the true error; NaN if the brute force is too coarse to tell."""
+        error = abs(self.estimate.value - self.truth)
+        return self.half_width / max(error, 1e-300) if self.half_width > self.doubt else np.nan
 
 
-def compare(seed: int) -> list[Comparison]:
+def compare(seed: int, draws: int = 2**17) -> list[Comparison]:
     """Return each statistic beside its true value; raise if a run is repeated or lost."""
     case = Case(seed)
     result = case.quantify(None)
@@ -167,48 +207,76 @@ def compare(seed: int) -> list[Comparison]:
             raise AssertionError(f"the interrupted study of seed {seed} has ended differently")
         result = resumed
     laws = [kind.law for kind in case.kinds.values()]
-    found = list(_statistics("", result, *case.truth(laws)))
+    truth = case.truth(laws, draws)
+    found = list(_statistics("", result, truth))
+    found += _statistics("data alone: ", case.of_data(), truth, case.plain_runs()[1])
     name, kind = list(case.kinds.items())[-1]
     if len(laws) > 2 or not case.rho:  # else the copula would change too
-        values, failing = case.truth([*laws[:-1], kind.changed_law])
-        if failing < 0.9:
-            changed = result.with_inputs({name: kind.changed})
-            found += _statistics("what-if: ", changed, values, failing)
+        truth = case.truth([*laws[:-1], kind.changed_law], draws)
+        if np.mean(truth.failing) < 0.9:
+            found += _statistics("what-if: ", result.with_inputs({name: kind.changed}), truth)
     return found
 
 
-def _statistics(prefix: str, result: lg.Result, q: Values, failing: float) -> Iterator[Comparison]:
-    def averaged(name: str, estimate: Any, terms: Floats) -> Comparison:
-        first = lg.Estimate(*(np.ravel(part)[0].real for part in estimate))
-        doubt = 4 * terms.std() / np.sqrt(len(terms)) + 1e-9
-        return Comparison(prefix + name, first, terms.mean(), doubt)
+def _statistics(
+    prefix: str, result: lg.Result, truth: Truth, counted: Values | None = None
+) -> Iterator[Comparison]:
+    """Counting takes the `counted` values; or else as many as the result has, at the true share."""
 
-    yield averaged("mean", result.mean(), q.real)
-    yield averaged("variance", result.variance(), np.abs(q - q.mean()) ** 2)
-    root, roots = result.derive(lambda v: np.sqrt(np.abs(v[:, 0]))), np.sqrt(np.abs(q))
-    yield averaged("derived mean", root.mean(), roots)
-    limit = np.quantile(roots, 0.7) + 1e-6  # beside an atom, and not on it
-    yield averaged("probability", root.probability(upper=limit), 1.0 * (roots <= limit))
-    lower, upper = np.quantile(roots, [0.897, 0.903])
-    doubt = (upper - lower) / 2 + 1e-9
-    yield Comparison(prefix + "90% quantile", root.quantile(0.9), (lower + upper) / 2, doubt)
-    if failing:
-        yield Comparison(prefix + "failure share", result.failure_share, failing, 2 / _DRAWS**0.5)
+    def compared(name: str, estimate: Any, replicates: Any) -> Comparison:
+        first = lg.Estimate(*(np.ravel(part)[0].real for part in estimate))
+        doubt = 3 * stats.sem(replicates) + 1e-9
+        return Comparison(prefix + name, first, np.mean(replicates), doubt)
+
+    def root(values: Values) -> Floats:
+        return np.sqrt(np.abs(values[:, 0]))
+
+    yield compared("mean", result.mean(), [q.real.mean() for q in truth.values])
+    yield compared("std", result.std(), [q.std() for q in truth.values])
+    derived, roots = result.derive(root), [root(q[:, None]) for q in truth.values]
+    yield compared("derived mean", derived.mean(), [q.mean() for q in roots])
+    yield compared("90% quantile", derived.quantile(0.9), [np.quantile(q, 0.9) for q in roots])
+    limit = np.quantile(roots[0], 0.7) + 1e-6  # beside an atom, and not on it
+    shares = [np.mean(q <= limit) for q in roots]
+    verdicts = result.derive(lambda values: root(values) <= limit)
+    yields = {
+        "yield": derived.probability(upper=limit),
+        "yield, from pass or fail": verdicts.probability(lower=0.5),
+    }
+    passed, runs = round(len(result.points) * np.mean(shares)), len(result.points)
+    if counted is not None:
+        passed, runs = int(np.sum(root(counted) <= limit)), int(np.isfinite(counted[:, 0]).sum())
+    counting = counting_width(passed, runs)
+    for name, estimate in yields.items():
+        yield compared(name, estimate, shares)._replace(counting=counting)
+    if any(truth.failing):
+        yield compared("failure share", result.failure_share, truth.failing)
+
+
+def counting_width(passed: int, runs: int) -> float:
+    """Return that of Wilson's 95% interval."""
+    interval = stats.binomtest(passed, runs).proportion_ci(method="wilson")
+    return interval.high - interval.low
 
 
 def report() -> str:
+    return tabulate([comparison for seed in _SEEDS for comparison in compare(seed, 2**21)])
+
+
+def tabulate(comparisons: list[Comparison]) -> str:
     from timing import table
 
-    by_statistic: dict[str, list[Comparison]] = {}
-    for comparison in (comparison for seed in _SEEDS for comparison in compare(seed)):
-        by_statistic.setdefault(comparison.statistic, []).append(comparison)
-    rows = [
-        (
-            name,
-            str(len(own)),
-            f"{np.mean([comparison.miss == 0 for comparison in own]):.1%}",
-            f"{max(comparison.miss for comparison in own):.2g}",
-        )
-        for name, own in by_statistic.items()
-    ]
-    return table(("interval", "studies", "holds", "worst miss"), rows)
+    rows = []
+    for name in sorted({comparison.statistic: 0 for comparison in comparisons}, key=_group):
+        own = [comparison for comparison in comparisons if comparison.statistic == name]
+        misses = np.array([comparison.miss for comparison in own])
+        bluntness = np.nanmedian([comparison.bluntness for comparison in own])
+        wider = sum(2 * c.half_width > c.counting * (1 + 1e-9) for c in own)
+        cells = f"{np.mean(misses == 0):.1%}", f"{misses.max():.2g}", f"{bluntness:.1f}"
+        rows.append((name, str(len(own)), *cells, str(wider) if own[0].counting > 0 else ""))
+    header = "studies", "holds", "worst miss", "half-width ÷ error", "wider than counting's"
+    return table(("interval", *header), rows)
+
+
+def _group(statistic: str) -> str:
+    return statistic.rpartition(":")[0]

@@ -15,6 +15,7 @@ from lejagrid.regression.rational.curve import COMPLEX, Scale
 from lejagrid.regression.rational.orders import Fits, rms
 from lejagrid.regression.rational.ratios import Order
 
+from crossed import counting_width
 from resonant_problems import GROUP_OF, PROBLEMS, Problem, sample
 from timing import race, table
 
@@ -34,12 +35,6 @@ def true_error(result: lg.Result, points: Any, values: Any) -> float:
 def measured_error(result: lg.Result) -> float:
     std = result.std().value
     return rms(result.error * std) / rms(std)
-
-
-def counting_width(passed: int, runs: int) -> float:
-    """Return that of Wilson's 95% interval."""
-    interval = stats.binomtest(passed, runs).proportion_ci(method="wilson")
-    return interval.high - interval.low
 
 
 def _errors(problem: Problem, budget: int, seeds: int) -> tuple[float, float]:

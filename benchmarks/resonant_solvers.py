@@ -14,7 +14,8 @@ from lejagrid.study.check import scratch_model
 from lejagrid.study.definition import read_study
 from lejagrid.study.outputs import Outputs
 
-from resonant import counting_width, measured_error, true_error
+from crossed import counting_width
+from resonant import measured_error, true_error
 from resonant_problems import Problem, sample
 from timing import table
 

@@ -20,6 +20,8 @@ if __name__ == "__main__":
         import growth
         import intervals
         import magnet
+        import rare
+        import rare_solver
         import resonant
         import resonant_solvers
         import rough
@@ -39,6 +41,11 @@ if __name__ == "__main__":
             "ablation": ablation.report,
             "intervals": intervals.report,
             "crossed": crossed.report,
+            "rare": rare.ordinary,
+            "rare_hard": rare.hard,
+            "rare_peers": rare.peers,
+            "rare_time": rare.times,
+            "rare_solver": rare_solver.report,
             "resonant": resonant.errors,
             "resonant_yields": resonant.yields,
             "resonant_levels": resonant.levels,

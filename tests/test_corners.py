@@ -41,6 +41,7 @@ def test_a_tail_too_heavy_for_that_has_no_upper_bound():
     assert 0.8 * lognormal_std(3) < r.std().lower < lognormal_std(3) < r.std().upper
 
 
+@pytest.mark.filterwarnings("ignore:.*no random run has tested")
 def test_far_quantiles():
     r = lg.quantify(total, [N, N], 60)
     for tail in (1e-4, 1e-6, 1e-8):

@@ -38,7 +38,8 @@ def test_every_statistic_of_a_known_distribution():
     assert_holds(r.kurtosis(), known.stats("k") + 3, within=4)
     assert_holds(r.quantile([0.01, 0.5, 0.99]), known.ppf([0.01, 0.5, 0.99]), within=0.02)
     assert_holds(r.probability(1, 2), known.cdf(2) - 0.5, within=2e-3)
-    assert_holds(r.probability(upper=0.01), known.cdf(0.01), within=1e-4)
+    with pytest.warns(UserWarning, match="no random run has tested"):
+        assert_holds(r.probability(upper=0.01), known.cdf(0.01), within=1e-8)
 
 
 @pytest.mark.parametrize(("budget", "within"), [(100, 0.7), (600, 1e-4)])
@@ -284,5 +285,6 @@ def test_a_limit_right_at_a_value_that_the_model_often_takes():
 def test_a_model_that_never_moved_may_still_do_so():
     with pytest.warns(UserWarning, match="same result at every point"):
         r = lg.quantify(lambda y: 1.0 * (y[:, 0] > 0.9999), [UNIT] * 2, 60)
-    assert_holds(r.probability(lower=0.5), 5e-5, within=0.1)
+    with pytest.warns(UserWarning, match="no random run has tested"):
+        assert_holds(r.probability(lower=0.5), 5e-5, within=0.1)
     assert not r.converged

@@ -12,6 +12,7 @@ from lejagrid.errors import SetupError
 from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.study.definition import read_study
 
+import rare_solver
 from helpers import ROOT, assert_holds, blocks, cli, shell, summary, write_study
 
 # From 131,072 Sobol' points on the filter's closed form.
@@ -66,6 +67,18 @@ def check_the_filter(folder, table, within):
         [0.533, 0.203, 0.169], abs=0.01
     )
     assert "leading inputs" in table and table.splitlines()[-1].startswith("Tighten C")
+
+
+@needs("ngspice")
+def test_the_filters_few_parts_in_a_million():
+    printed = cli("run", rare_solver.STUDY, "--out", "out", "--jobs", 2).stderr
+    entries = summary()["outputs"] | {"all": summary()}
+    for name, (truth, _) in rare_solver.true_rates(2**18).items():
+        assert_holds(estimate(entries[name], "out_of_spec"), truth, within=2e-6)
+    assert entries["all"]["out_of_spec"] == pytest.approx(truth, rel=0.2) and " ppm (" in printed
+    at_failure = rare_solver.closed_form(np.array([[*summary()["likeliest_failure"].values()]]))
+    nearness = at_failure["ripple"] / 1.7 - 1, (np.abs(at_failure["fc"] - 11100) - 500) / 500
+    assert np.abs(nearness).min() < 0.02
 
 
 @needs("gmsh", "getdp")

@@ -12,6 +12,7 @@ from .methods.fixed import smolyak as smolyak
 from .methods.fixed import tensor as tensor
 from .methods.quantification import Quantification as Quantification
 from .methods.quantify import quantify as quantify
+from .reliability.spec import Spec as Spec
 from .rules.clenshaw_curtis import ClenshawCurtis as ClenshawCurtis
 from .rules.gauss import Gauss as Gauss
 from .rules.leja import Leja as Leja

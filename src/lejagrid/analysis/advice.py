@@ -73,6 +73,13 @@ def unconverged(
     return messages
 
 
+def aimed_elsewhere(checks: float) -> str:
+    return (
+        f"not converged: the runs were aimed at the spec, and the other statistics rest on only "
+        f"{checks:.0f} checks. To sharpen them, set focus to statistics, and raise the budget."
+    )
+
+
 def heavy_tails(names: Sequence[str]) -> str:
     return (
         f"{', '.join(names[:_NAMED])}: much of the variance lies so far out in the inputs' tails "

@@ -1,6 +1,6 @@
 """How good a fit is for given inputs and outputs, and the evidence for its statistics."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -10,9 +10,10 @@ from threadpoolctl import threadpool_limits
 
 from lejagrid.analysis import failure_share, what_if
 from lejagrid.analysis.census import Census
+from lejagrid.analysis.checks import Checks
 from lejagrid.analysis.derived import of_predictions, of_runs
 from lejagrid.analysis.estimate import Estimate, SobolEstimates
-from lejagrid.analysis.intervals import Checks, Enumerated, Evidence
+from lejagrid.analysis.intervals import Enumerated, Evidence
 from lejagrid.analysis.outputs import Outputs, gather, sample, sample_size
 from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.sensitivity import PickFreeze, sobol_estimates
@@ -55,10 +56,20 @@ class Assessment:
         }
         return replace(self, joint=Joint(tables, pairs))
 
+    def deriving(
+        self, function: Callable[[Values], Any], names: Sequence[str] = ()
+    ) -> "Assessment":
+        """Return the same for a function of these outputs."""
+        record = replace(self.record, output_names=tuple(names), spec=None)
+        return replace(self, record=record, function=lambda q: function(self.derived(q)))
+
     def predict(self, points: Floats) -> Values:
         """Evaluate the surrogate, with no check of the points."""
+        return self.derived(self._underived(points))
+
+    def _underived(self, points: Floats) -> Values:
         predicted = shaped_like(self.fit.blend(points), self.fit.evaluations.values)
-        return self.derived(self.census.corrected(points, predicted) if self.census else predicted)
+        return self.census.corrected(points, predicted) if self.census else predicted
 
     def derived(self, predicted: Values) -> Values:
         if self.function is None:
@@ -115,6 +126,13 @@ class Assessment:
         columns = found.centre + found.unit * np.transpose([c.mean() for c in found.columns])
         return Estimate(*(shaped_like(row, found.like)[()] for row in columns))
 
+    def quantiles(self, levels: Floats) -> Estimate:
+        """Return those of real outputs, in the shape of the `levels` and then of the outputs."""
+        found = self.outputs
+        rows = [[column.quantile(level) for column in found.columns] for level in levels.flat]
+        parts = found.centre + found.unit * np.moveaxis(np.array(rows), -1, 0)
+        return Estimate(*parts.reshape(3, *levels.shape, *found.shape))
+
     @cached_property
     def stand_in(self) -> StandIn | None:
         return find_stand_in(self.fit.evaluations.values)
@@ -135,10 +153,12 @@ class Assessment:
     def _checks_as_drawn(self) -> Checks:
         fit, weights = self.fit, self.fit.evaluations.check_weights
         succeeded = np.arange(len(weights)) < np.count_nonzero(fit.evaluations.weights)
-        return Checks(succeeded, fit.expected_success, fit.success is not None, weights, 0.0)
+        share = len(weights) / (len(fit.evaluations.points) + len(fit.evaluations.failed))
+        any_failure, times_drawn = fit.success is not None, np.maximum(weights, 1)
+        return Checks(succeeded, fit.expected_success, any_failure, weights, times_drawn, share)
 
     @property
-    def _odds(self) -> Callable[[Floats], Floats] | None:
+    def odds(self) -> Callable[[Floats], Floats] | None:
         """Gives more than 1/2 at the points where the model is expected to succeed."""
         if self.census:
             return self.census.odds
@@ -148,9 +168,9 @@ class Assessment:
     @cached_property
     def _sampled_odds(self) -> Floats | None:
         """Those at random points of changed inputs, of which the checks are no sample."""
-        if self._odds is None or self.joint is self.fit.blend.joint:
+        if self.odds is None or self.joint is self.fit.blend.joint:
             return None
-        return self._odds(self.joint.points(sobol_points(len(self.joint.names), 2**12, [1])))
+        return self.odds(self.joint.points(sobol_points(len(self.joint.names), 2**12, [1])))
 
     @property
     def _always_fails(self) -> bool:
@@ -176,17 +196,39 @@ class Assessment:
             exact = np.where(alone, polynomial.mean() + fit.blend.offset, np.nan), polynomial.std()
         _, good, _ = self.blind_predictions
         predicted = self.derived(fit.predicted.copy()) if len(fit.predicted) else good
-        width = max(len(self.joint.names), len(fit.blend.offset), self.values[0].size)
-        size = _PROCESS_SAMPLES if fit.blend.centres else _POLYNOMIAL_SAMPLES
-        size = sample_size(size, width, self.thinning)
         # From a copy, as a cycle of references would keep the samples in memory.
-        weighted = partial(replace(self).weighted_sample, size // 2)
-        with threadpool_limits(1):
-            parts = sample(self.predict, self.joint, self._odds, size)
+        weighted = partial(replace(self).weighted_sample, self.sample_size // 2)
+        parts = self._sample(self.predict)
+        can_hide_errors = self.function and not self.census and self.checks.count
+        perturbed = self._perturbed_sample if can_hide_errors else None
         values = np.concatenate([good, predicted[len(good) :]])
         evidence = Enumerated if self.census and not self.objections else Evidence
-        found = gather(parts, values, predicted, self.checks, exact, weighted, evidence)
+        found = gather(parts, values, predicted, self.checks, exact, weighted, perturbed, evidence)
         return replace(found, unit=found.unit * np.nan) if self._always_fails else found
+
+    @cached_property
+    def sample_size(self) -> int:
+        blend = self.fit.blend
+        width = max(len(self.joint.names), len(blend.offset), self.values[0].size)
+        size = _PROCESS_SAMPLES if blend.centres else _POLYNOMIAL_SAMPLES
+        return sample_size(size, width, self.thinning)
+
+    def _sample(self, surrogate: Callable[[Floats], Values]) -> list[Values]:
+        with threadpool_limits(1):
+            return sample(surrogate, self.joint, self.odds, self.sample_size, self.record.seed)
+
+    def _perturbed_sample(self) -> list[Values]:
+        runs, rng = self.fit.evaluations, np.random.default_rng(0)
+        values = runs.values[runs.weights > 0]
+        residuals, weights = values - self.fit.predicted[: len(values)], self.checks.weights
+
+        def perturbed(points: Floats) -> Values:
+            odds = weights[: len(values)] / weights[: len(values)].sum()
+            return self.derived(
+                self._underived(points) + rng.choice(residuals, len(points), p=odds)
+            )
+
+        return self._sample(perturbed)
 
     def weighted_sample(self, size: int) -> Weighted:
         """Return every combination of a census; or else about `size` points, many in the tails."""
@@ -195,7 +237,7 @@ class Assessment:
             weights = cells.weights * (cells.values >= 0)
             return cells._replace(values=self.values[cells.values], weights=weights)
         with threadpool_limits(1):
-            return tail_sample(self.predict, self.joint, self._odds, size)
+            return tail_sample(self.predict, self.joint, self.odds, size)
 
     @cached_property
     def std(self) -> Estimate:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from lejagrid.analysis.checks import Checks
 from lejagrid.analysis.estimate import Estimate
-from lejagrid.analysis.intervals import Checks
 from lejagrid.arrays import Floats
 
 _SURE = 0.15  # odds of success this near to 0 or 1 are taken as known

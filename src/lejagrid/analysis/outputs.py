@@ -7,7 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from lejagrid.analysis.intervals import Checks, Evidence
+from lejagrid.analysis.checks import Checks
+from lejagrid.analysis.intervals import Evidence
 from lejagrid.analysis.weighted import Weighted
 from lejagrid.arrays import CONSTANT_WITHIN, Floats, Values, real_columns
 from lejagrid.inputs.joint import Joint
@@ -15,6 +16,7 @@ from lejagrid.inputs.sobol_points import sobol_points
 
 _REPLICATES = 8
 _SAMPLED_NUMBERS = 2**24  # points times outputs, or times inputs
+_MOST_STEPS, _GLANCE = 16, 512  # an output moves in steps if it has so few values at so many points
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,10 @@ class Outputs:
     @property
     def shape(self) -> tuple[int, ...]:
         return self.like.shape[1:]
+
+    def standardised(self, values: Values) -> Floats:
+        """Return (n, ...) values as (n, columns), in the evidence's units."""
+        return (real_columns(values.astype(self.like.dtype, copy=False)) - self.centre) / self.unit
 
     def magnitude(self, parts: Floats | list[float]) -> Floats:
         """Return sizes given for each column in the outputs' units and shape, as |re + i im|."""
@@ -49,11 +55,13 @@ def sample(
     joint: Joint,
     odds_at: Callable[[Floats], Floats] | None,
     size: int,
+    seed: int,
 ) -> list[Values]:
     """Return independent samples of the surrogate, at points where the model should succeed."""
     parts = []
     for replicate in range(_REPLICATES):
-        points = joint.points(sobol_points(len(joint.tables), size // _REPLICATES, [1, replicate]))
+        unit = sobol_points(len(joint.tables), size // _REPLICATES, [1, replicate, seed])
+        points = joint.points(unit)
         if odds_at is not None:
             odds = odds_at(points)
             # However rare success is, the likeliest points stand for it.
@@ -69,9 +77,13 @@ def gather(
     checks: Checks,
     exact: tuple[Floats, Floats] | None,
     weighted: Callable[[], Weighted],
+    perturbed: Callable[[], list[Values]] | None,
     evidence: type[Evidence],
 ) -> Outputs:
-    """`exact` holds the surrogate's mean and standard deviation by column; NaN where unknown."""
+    """`exact` holds the surrogate's mean and standard deviation by column; NaN where unknown.
+
+    Of a derived output, `perturbed` gives the parts again, with residuals added to what it is of.
+    """
     kind = np.result_type(*parts, values, predicted)
     replicates = [slice(*ends) for ends in pairwise(np.cumsum([0, *map(len, parts)]))]
     rows = np.ascontiguousarray(real_columns(np.concatenate(parts, dtype=kind)).T)
@@ -91,6 +103,11 @@ def gather(
         own = real_columns(draw().values.astype(kind, copy=False))[:, k]
         return draw()._replace(values=(own - centre[k]) / unit[k])
 
+    @cache
+    def perturbed_rows() -> Floats:
+        assert perturbed is not None
+        return (real_columns(np.concatenate(perturbed(), dtype=kind)) - centre) / unit
+
     columns = []
     for k, row in enumerate(rows):
         row /= unit[k]
@@ -100,7 +117,9 @@ def gather(
         own = [(array[:, k] - centre[k]) / unit[k] for array in (values, predicted)]
         round_off = CONSTANT_WITHIN * size[k] / unit[k]
         second = partial(weighted_column, k)
+        has_steps = perturbed is not None and len(np.unique(row[:_GLANCE])) <= _MOST_STEPS
+        third = perturbed_rows()[:, k].copy() if has_steps else None
         columns.append(
-            evidence(row, replicates, own[0], own[1], checks, moments, round_off, second)
+            evidence(row, replicates, own[0], own[1], checks, moments, round_off, second, third)
         )
     return Outputs(columns, centre, unit, like)

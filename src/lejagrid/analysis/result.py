@@ -3,18 +3,18 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from lejagrid.analysis import intervals, result_file
+from lejagrid.analysis import out_of_spec, result_file
 from lejagrid.analysis.advice import percent
 from lejagrid.analysis.assessment import Assessment
 from lejagrid.analysis.estimate import Estimate, SobolEstimates
+from lejagrid.analysis.event import Event
 from lejagrid.analysis.intervals import Evidence
 from lejagrid.analysis.outputs import Outputs
 from lejagrid.analysis.verdict import Verdict
@@ -22,6 +22,7 @@ from lejagrid.arrays import Floats, Mask, Values, as_points, shaped_like
 from lejagrid.formats.text import suggestion
 from lejagrid.inputs.described import in_words_of
 from lejagrid.inputs.joint import Joint, as_any_marginals
+from lejagrid.reliability.spec import Spec, as_spec
 
 
 class Result:
@@ -129,6 +130,11 @@ class Result:
                 f"The model failed at {len(self.failed)} point(s){share}. The statistics are "
                 "those of the runs that succeed."
             )
+        if self.assessment.record.spec is not None:
+            try:
+                messages += self._own_rate[1]
+            except ValueError as error:  # which must not cost the result
+                messages.append(f"The spec cannot be judged: {error}.")
         return (*messages, *self.verdict.advice)
 
     def mean(self) -> Estimate:
@@ -153,16 +159,13 @@ class Result:
 
     def quantile(self, probability: ArrayLike) -> Estimate:
         """Return the quantile at a probability, as (...), or at several, as (p, ...)."""
-        levels, found = np.asarray(probability, dtype=float), self._outputs
+        levels = np.asarray(probability, dtype=float)
         if not ((levels > 0) & (levels < 1)).all():
             raise ValueError(f"a quantile's probability must lie between 0 and 1, not {levels}")
-        if levels.ndim:
-            return Estimate(*map(np.array, zip(*map(self.quantile, levels), strict=True)))
-        return self._of_real_outputs(
-            lambda k, column: (
-                found.centre[k] + found.unit[k] * np.array(column.quantile(float(levels)))
-            )
-        )
+        self._require_real()
+        estimate = self.assessment.quantiles(levels)
+        _warn(out_of_spec.untested(self.assessment, levels))
+        return estimate
 
     def probability(
         self, lower: ArrayLike | None = None, upper: ArrayLike | None = None, *, joint: bool = False
@@ -170,16 +173,26 @@ class Result:
         """Return the probability that lower ≤ q ≤ upper: for each output, or for all at once."""
         if lower is None and upper is None:
             raise ValueError("give a lower limit, an upper limit or both")
-        found = self._outputs
         low, high = self._limit("lower", lower, -np.inf), self._limit("upper", upper, np.inf)
         if (low > high).any():
             raise ValueError(f"lower ({lower!r}) must not be above upper ({upper!r})")
-        low, high = (low - found.centre) / found.unit, (high - found.centre) / found.unit
-        if not joint:
-            return self._of_real_outputs(lambda k, c: intervals.probability([(c, low[k], high[k])]))
-        limited = np.flatnonzero(np.isfinite(low) | np.isfinite(high)).tolist() or [0]
-        together = intervals.probability([(found.columns[k], low[k], high[k]) for k in limited])
-        return Estimate(*map(np.float64, together))
+        own = self.assessment
+        if joint:
+            estimate = Event(own, low, high).probability()
+        else:
+            estimate = self._of_real_outputs(lambda k, _: Event(own, low, high, k).probability())
+        _warn(out_of_spec.untested(own, estimate.value))
+        return estimate
+
+    def out_of_spec(self, spec: Spec | None = None) -> Estimate:
+        """Return the probability that any limit is broken, however small. No model is run.
+
+        The spec is that of `quantify`, unless another is given. If runs were aimed at it, the
+        interval rests on their audit; otherwise on the surrogate, as that of `probability` does.
+        """
+        rate, cautions = self._own_rate if spec is None else self._rate(spec)
+        _warn(cautions)
+        return rate
 
     def sobol(self) -> SobolEstimates:
         """Return the `first_order` and `total_order` indices, (d, ...), and the `second_order`."""
@@ -188,7 +201,7 @@ class Result:
     def sample(self) -> Values:
         """Return the (N, ...) values behind the quantiles: the surrogate's, with its residuals."""
         found = self._outputs
-        columns = np.transpose([column.imitation for column in found.columns])
+        columns = np.transpose([column.predictive for column in found.columns])
         return shaped_like(found.centre + found.unit * columns, found.like)
 
     def derive(self, function: Callable[[Values], Any], names: Sequence[str] = ()) -> "Result":
@@ -196,9 +209,7 @@ class Result:
 
         A kink in `function` costs no accuracy, so derive a peak or a ripple from a smooth curve.
         """
-        own = self.assessment
-        record = replace(own.record, output_names=tuple(names))
-        derived = Result(replace(own, record=record, function=lambda q: function(own.derived(q))))
+        derived = Result(self.assessment.deriving(function, names))
         derived.values  # noqa: B018 (a faulty function fails here, not at the first statistic)
         return derived
 
@@ -212,8 +223,7 @@ class Result:
         marginals = {name: in_words_of(sampled[name].words, inputs[name], name) for name in inputs}
         tables = Joint.of(as_any_marginals(marginals)).tables if inputs else {}
         changed = self.assessment.with_tables(tables)
-        for message in changed.objections:
-            warnings.warn(message, stacklevel=2)
+        _warn(changed.objections)
         return Result(changed)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -228,6 +238,21 @@ class Result:
     @property
     def _outputs(self) -> Outputs:
         return self.assessment.outputs
+
+    @cached_property
+    def _own_rate(self) -> tuple[Estimate, list[str]]:
+        own = self.assessment
+        # A file holds no function, but it does hold what the audit found.
+        if own.record.spec is None and (own.function or not out_of_spec.audit_of(own)):
+            raise ValueError("this result has no spec; give one, such as lg.Spec(lower=0)")
+        return self._rate(own.record.spec)
+
+    def _rate(self, spec: Spec | None) -> tuple[Estimate, list[str]]:
+        own, spec = self.assessment, as_spec(spec)
+        audit = out_of_spec.audit_of(own, spec)
+        predicted = partial(out_of_spec.predicted_rate, own, spec) if spec else None
+        rate = out_of_spec.best_rate(own, audit, predicted)
+        return rate, out_of_spec.cautions(own, rate, audit)
 
     def _require_real(self) -> None:
         if np.iscomplexobj(self._outputs.like):
@@ -246,3 +271,8 @@ class Result:
         if np.isnan(array).any() or array.shape not in (shape[k:] for k in range(len(shape) + 1)):
             raise ValueError(f"{name} must be a number, or an array of the shape {shape}")
         return np.broadcast_to(array, shape).ravel()
+
+
+def _warn(messages: Sequence[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)

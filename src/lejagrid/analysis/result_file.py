@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from lejagrid.analysis.audit import Audit
 from lejagrid.analysis.blend_file import blend_arrays, parse_blend
 from lejagrid.arrays import real_columns
 from lejagrid.formats.npz import Archive, section, write_archive
@@ -16,6 +17,7 @@ from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.limits import MAX_INPUTS
 from lejagrid.regression.fit import Evaluations, Fit
 from lejagrid.regression.rational.curve import Curve, is_sweep
+from lejagrid.reliability.spec import Spec
 
 FORMAT, VERSION = "lejagrid result", 2
 
@@ -31,6 +33,10 @@ class Record:
     grid_doubt: str | None = None  # of the method "grid": why it has not converged, or nothing
     objections: tuple[str, ...] = ()  # why the checks are none
     is_repeatable: bool = False  # whether runs were repeated, and agreed
+    seed: int = 0  # of the random runs, and of the surrogate's sample
+    is_aimed: bool = False  # whether a larger budget would go to the spec, and not to checks
+    spec: Spec | None = None
+    audit: Audit | None = None
 
 
 def write(path: str | os.PathLike[str], fit: Fit, joint: Joint, record: Record) -> None:
@@ -40,6 +46,11 @@ def write(path: str | os.PathLike[str], fit: Fit, joint: Joint, record: Record) 
     arrays["cautions"] = np.array(record.cautions, dtype=str)
     arrays["objections"] = np.array(record.objections, dtype=str)
     arrays["is_repeatable"] = record.is_repeatable
+    arrays |= {"seed": str(record.seed), "is_aimed": record.is_aimed}
+    if record.spec is not None and record.spec.of is None:
+        arrays["limits"] = [*record.spec.limits(fit.evaluations.values.shape[1:])]
+    if record.audit is not None:
+        arrays |= section("audit", record.audit.arrays())
     if record.grid_doubt is not None:
         arrays["grid_doubt"] = record.grid_doubt
     arrays |= vars(fit.evaluations)
@@ -93,7 +104,15 @@ def parse(archive: Archive) -> tuple[Fit, Joint, Record]:
     tol, stop = float(archive.finite("tol")), str(take("stop", "U"))
     objections = tuple(take("objections", "U", None).tolist()) if version > 1 else ()
     is_repeatable = version > 1 and bool(take("is_repeatable", "b"))
-    return fit, joint, Record(tol, stop, outputs, cautions, doubt, objections, is_repeatable)
+    is_aimed, spec, audit = "is_aimed" in archive and bool(take("is_aimed", "b")), None, None
+    seed = str(take("seed", "U")) if "seed" in archive else "0"  # as text, since it has no bound
+    archive.require(seed.isdecimal(), "seed")
+    if "limits" in archive:
+        spec = Spec(*take("limits", "f", 2, values[0].size).reshape(2, *shape))
+    if "audit.strata" in archive:
+        audit = Audit.parse(archive.section("audit"), len(names))
+    circumstances = tol, stop, outputs, cautions, doubt, objections, is_repeatable
+    return fit, joint, Record(*circumstances, int(seed), is_aimed, spec, audit)
 
 
 def _parse_curves(archive: Archive, outputs: int) -> list[Curve]:

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from lejagrid.analysis import chaos
 from lejagrid.analysis.estimate import Estimate, SobolEstimates
 from lejagrid.analysis.surrogate import Surrogate
-from lejagrid.analysis.weighted import sampling_doubt
+from lejagrid.analysis.weighted import sampling_error
 from lejagrid.arrays import Floats, Mask, Values
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.sobol_points import sobol_points
@@ -139,4 +139,4 @@ def _shares(partial: list[Floats], variances: list[Floats]) -> Shares:
     variance = np.maximum(np.mean(variances, axis=0), np.finfo(float).tiny)
     value = np.mean(partial, axis=0) / variance
     deviations = [(v_k - value * v) / variance for v_k, v in zip(partial, variances, strict=True)]
-    return Shares(value, sampling_doubt(np.array(deviations)))
+    return Shares(value, sampling_error(np.array(deviations)))

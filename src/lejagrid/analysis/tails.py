@@ -1,8 +1,6 @@
 """Sample a surrogate's far tails, by importance sampling from a defensive mixture.
 
-The method is that of Hesterberg, "Weighted average importance sampling and defensive mixture
-distributions", Technometrics 37 (1995). In the inputs' normal scores, a quarter of the points is
-drawn plainly, a quarter with a wider spread, and half is shifted towards the outputs' extremes.
+In the inputs' normal scores, most of its parts are shifted towards the outputs' extremes.
 """
 
 from collections.abc import Callable
@@ -14,12 +12,12 @@ from lejagrid.analysis.weighted import Weighted
 from lejagrid.arrays import Floats, Values, real_columns
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.sobol_points import sobol_points
+from lejagrid.reliability.importance import REPLICATES, Pool, mixture_pool
 
-_REPLICATES, _STREAM = 8, 6
+_STREAM = 6
 _EXTREME_SHARE = 0.01  # of a pilot sample, which shows where an output is extreme
 _MOST_DIRECTIONS, _SAME_DIRECTION = 8, 0.9  # the latter is a cosine
 _DISTANCES = np.array([2.5, 4.5, 6.5])
-_ADDED_VARIANCE, _MOST_ADDED = 12, 3  # over all inputs, and for one
 
 
 def tail_sample(
@@ -29,35 +27,27 @@ def tail_sample(
     size: int,
 ) -> Weighted:
     """`odds` are above 1/2 where the model is expected to succeed."""
-    d, n = len(joint.names), size // _REPLICATES
-
-    def normal(replicate: int) -> Floats:
-        return special.ndtri(sobol_points(d, n, [_STREAM, replicate]))
-
-    pilot = normal(_REPLICATES)
+    d = len(joint.names)
+    pilot = special.ndtri(sobol_points(d, size // REPLICATES, [_STREAM, REPLICATES]))
     directions = _directions(pilot, real_columns(surrogate(joint.at_scores(pilot))))
-    shifts = np.r_[np.zeros((1, d)), (directions[:, None] * _DISTANCES[:, None]).reshape(-1, d)]
-    shift = np.r_[np.zeros(n // 2, int), 1 + np.arange(n // 2) * (len(shifts) - 1) // (n // 2)]
-    shares = np.bincount(shift) / n
-    shares[0] /= 2
-    spread = np.sqrt(1 + min(_ADDED_VARIANCE / d, _MOST_ADDED))
+    shifts = (directions[:, None] * _DISTANCES[:, None]).reshape(-1, d)
+    pool = mixture_pool(shifts, np.ones_like(shifts), np.ones(len(shifts)), size, [_STREAM])
+    return weighted_sample(surrogate, joint, odds, pool)
 
-    parts = []
-    for replicate in range(_REPLICATES):
-        z = normal(replicate) + shifts[shift]
-        z[: n // 4] *= spread
-        # Each component's density over the plain one.
-        widened = np.sum(z**2, axis=1) / 2 * (1 - spread**-2) - d * np.log(spread)
-        shifted = z @ shifts.T - np.sum(shifts**2, axis=1) / 2
-        weights = np.exp(-special.logsumexp(np.c_[widened, shifted], 1, np.r_[shares[0], shares]))
-        points = joint.at_scores(z)
-        if odds is not None:
-            weights *= odds(points) >= 0.5
-        parts.append((surrogate(points), weights, joint.is_beyond_tables(z)))
-    values, weights, is_cut = map(np.concatenate, zip(*parts, strict=True))
-    return Weighted(
-        values, weights, [slice(k * n, (k + 1) * n) for k in range(_REPLICATES)], is_cut
-    )
+
+def weighted_sample(
+    surrogate: Callable[[Floats], Values],
+    joint: Joint,
+    odds: Callable[[Floats], Floats] | None,
+    pool: Pool,
+) -> Weighted:
+    parts = [joint.at_scores(scores) for scores in np.split(pool.scores, REPLICATES)]
+    weights, n = pool.weights, len(parts[0])
+    if odds is not None:
+        weights = weights * (np.concatenate([odds(points) for points in parts]) >= 0.5)
+    values = np.concatenate([surrogate(points) for points in parts])
+    replicates = [slice(k * n, (k + 1) * n) for k in range(REPLICATES)]
+    return Weighted(values, weights, replicates, joint.is_beyond_tables(pool.scores))
 
 
 def _directions(scores: Floats, values: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from lejagrid.analysis.advice import (
     CHECKS_TO_CONVERGE,
     Symptoms,
+    aimed_elsewhere,
     give_complex,
     heavy_tails,
     percent,
@@ -78,6 +79,8 @@ class Verdict:
                 "not converged: the model gave the same result at every point. It may still "
                 f"differ in a region of up to {percent(found.unseen)} probability."
             ]
+        if found.record.is_aimed:
+            return [aimed_elsewhere(checks)] * (not self.converged.all())
         varying = sum(not table.is_constant for table in found.joint.tables.values())
         per_input = len(found.fit.evaluations.points) / max(varying, 1)
         return unconverged(self._symptoms(), self._target, checks, per_input)

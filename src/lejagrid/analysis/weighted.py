@@ -9,19 +9,18 @@ from scipy import special
 from lejagrid.analysis.estimate import Estimate
 from lejagrid.arrays import Floats, Mask, Values
 
+# The level of a bound on a sampling error. Counts are nearly normal, but sums can be very skewed.
+OF_COUNTS, _OF_SUMS = 0.99, 0.999
 _ROUND_OFF = 1e-12  # of the probabilities
 # Where the inputs' tables end, the output may grow on. That part is allowed for tenfold,
 _CUT_MARGIN = 10
 _MOST_CUT = 0.01  # and if it is more than this share of the whole, no bound is claimed.
 
 
-def sampling_doubt(replicates: Sequence[float] | Floats) -> Any:
-    """Return a bound on the error of the mean of independent replicates.
-
-    It holds at 99.9%, since every study uses the same sample, and a miss would repeat in all.
-    """
+def sampling_error(replicates: Sequence[float] | Floats, level: float = _OF_SUMS) -> Any:
+    """Return a bound on the error of the mean of independent replicates."""
     n = len(replicates)
-    return special.stdtrit(n - 1, 0.9995) * np.std(replicates, axis=0, ddof=1) / np.sqrt(n)
+    return special.stdtrit(n - 1, (1 + level) / 2) * np.std(replicates, axis=0, ddof=1) / np.sqrt(n)
 
 
 class Weighted(NamedTuple):
@@ -37,7 +36,7 @@ class Weighted(NamedTuple):
         half = _ROUND_OFF * size
         if self.replicates:
             parts = [(shares[own] @ terms[own], shares[own].sum()) for own in self.replicates]
-            half += sampling_doubt([len(parts) * (total - value * share) for total, share in parts])
+            half += sampling_error([len(parts) * (total - value * share) for total, share in parts])
         cut = shares[self.is_cut] * terms[self.is_cut]
         below, above = (
             _CUT_MARGIN * part if part <= _MOST_CUT * size else np.inf

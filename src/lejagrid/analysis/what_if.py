@@ -22,6 +22,8 @@ def reweigh(old: Joint, new: Joint, points: Floats) -> tuple[Floats, float]:
             ratio *= now / np.where(before > 0, before, np.inf)
             if any(name in pair for pair in old.pairs):  # the ratio ignores the copula
                 mismatch = 0.5
+    if new is old:
+        return ratio, 0.0
     if not ratio.any():
         return np.ones(len(points)), 1.0
     for even in np.linspace(0, 1, 21):

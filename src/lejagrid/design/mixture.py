@@ -80,11 +80,11 @@ class Mixture(Sampler):
             if stream.is_waiting and (owed <= -batch or allocation.in_head_start):
                 return []
             owed = 1 if stream.is_waiting else size
-        return self._scattered(int(min(owed, size)))
+        return self.scattered(int(min(owed, size)))
 
     def note(self, step: Sequence[Run]) -> None:
         role = step[0].role
-        if role is not Role.OTHER:
+        if role in (Role.GRID, Role.SCATTERED, Role.PROBE):
             self.allocation.count(len(step), scattered=role is not Role.GRID)
         if role is Role.PROBE:
             self._probes = []
@@ -110,7 +110,7 @@ class Mixture(Sampler):
             return run.source.is_paid
         return not run.is_aside
 
-    def _scattered(self, size: int) -> list[Run]:
+    def scattered(self, size: int) -> list[Run]:
         numbers = list(islice((k for k in count() if k not in self._drawn), size))
         while numbers[-1] >= (known := len(self._sobol)):  # in blocks, for the same last digits
             more = self._problem.scattered_points(2 * known, self._settings.seed, first=known)

@@ -15,6 +15,7 @@ from lejagrid.inputs.marginal import Marginal, at_quantiles
 from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.limits import check_grid_size
 from lejagrid.regression.rational.curve import Curve
+from lejagrid.reliability.spec import Spec
 
 CHECKS_TO_STOP = 64  # random points that must confirm a tolerance
 _PRINTED_DIGITS = 1e-6  # a solver may print its stand-in in single precision
@@ -34,6 +35,7 @@ class Problem:
     failed_values: tuple[float, ...] = ()  # what the model returns in place of a result
     # Given one run's value. A study file's axes are known only once there has been a run.
     curves: Callable[[Values], Sequence[Curve]] = no_curves
+    spec: Spec | None = None
 
     @cached_property
     def joint(self) -> Joint:
@@ -82,6 +84,7 @@ class Settings:
     rule: str = "leja"
     strategy: str = "auto"
     checks: int = CHECKS_TO_STOP
+    focus: str = "statistics"
 
     @property
     def skips_failures(self) -> bool:
@@ -93,6 +96,10 @@ class Settings:
             raise ValueError(f"on_failure must be 'stop' or 'skip', not {self.on_failure!r}")
         if not isinstance(self.strategy, str) or self.strategy not in ("auto", "paper"):
             raise ValueError(f"strategy must be 'auto' or 'paper', not {self.strategy!r}")
+        if not isinstance(self.focus, str) or self.focus not in ("statistics", "yield"):
+            raise ValueError(f"focus must be 'statistics' or 'yield', not {self.focus!r}")
+        if self.focus == "yield" and problem.spec is None:
+            raise ValueError("focus='yield' needs a spec to aim at, such as spec=lg.Spec(lower=0)")
         budget = as_count("budget", self.budget, 0 if problem.data else 1)
         check_grid_size(budget, problem.dimension, "the budget")
         return replace(

@@ -14,6 +14,8 @@ class Role(StrEnum):
     GRID = auto()
     SCATTERED = auto()  # a random point, and so a check
     PROBE = auto()  # where the interpolant is extreme; a check of little weight
+    AIMED = auto()  # at a spec's limits
+    AUDIT = auto()  # a random point of a stratum near them
     DATA = auto()  # given by the user, and never stored
     VALIDATION = auto()  # these two are outside the budget, and join no fit
     WORST_CASE = auto()
@@ -26,8 +28,8 @@ class Run:
 
     point: Floats
     role: Role
-    sequence: str = ""  # names the grid or the random sequence that it is from,
-    place: Term | int | None = None  # and this is its multi-index or its number there
+    sequence: str = ""  # names the grid, the random sequence or the audit that it is from,
+    place: Term | int | None = None  # and this is its multi-index, number or stratum there
     design: int = 0  # see Runs.design
     step: int = 0  # the id of the first of the rows that were proposed together,
     seen: int = 0  # and how many outcomes the sampler knew then

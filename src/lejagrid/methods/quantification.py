@@ -1,23 +1,30 @@
 """The method "auto": the loop with the mixture of samplers, and the best fit of its runs."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lejagrid.analysis.assessment import Assessment
+from lejagrid.analysis.audit import Audit
+from lejagrid.analysis.estimate import Estimate
+from lejagrid.analysis.out_of_spec import predicted_rate
 from lejagrid.analysis.randomness import departure
 from lejagrid.analysis.result import Result
 from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.surrogate import Surrogate
 from lejagrid.arrays import as_failed_values
+from lejagrid.design.aimed import Aimed
+from lejagrid.design.audits import tally
 from lejagrid.design.checks import check_weights
 from lejagrid.design.gather import gather
 from lejagrid.design.mixture import Mixture
 from lejagrid.design.problem import Problem, Settings
-from lejagrid.design.runs import Run, Runs
+from lejagrid.design.runs import Role, Run, Runs
+from lejagrid.design.sampler import Sampler
 from lejagrid.grids.history import History
 from lejagrid.inputs.distributions import Inputs
 from lejagrid.inputs.joint import as_any_marginals
@@ -25,10 +32,17 @@ from lejagrid.inputs.pairs import Correlations, checked_pairs
 from lejagrid.methods.axis import curves_along
 from lejagrid.methods.data import as_data
 from lejagrid.methods.method import Method
-from lejagrid.regression.fit import fit
+from lejagrid.regression.fit import Evaluations, fit
 from lejagrid.regression.selection import FEWEST_CHECKS
+from lejagrid.reliability.spec import Spec, as_spec
 
-Derive: TypeAlias = Callable[[Result], Result | None]
+
+class Reading(NamedTuple):
+    """How a study file reads a result, which knows neither its derived outputs nor its specs."""
+
+    derived: Callable[[Result], Result | None]  # these must meet the tolerance too
+    out_of_spec: Callable[[Result], Estimate]
+
 
 _ASSUMED_RANDOM = (
     "The given runs are the only checks, so the errors and intervals assume that they were drawn "
@@ -51,24 +65,31 @@ def as_problem(
     on_failure: str,
     failed_values: Any,
     axis: ArrayLike | None = None,
+    spec: Spec | None = None,
 ) -> Problem:
     """Check the arguments that describe a problem."""
     marginals, stand_ins = as_any_marginals(inputs), as_failed_values(failed_values)
     pairs = checked_pairs(list(marginals), correlation)
     given = as_data(data, marginals, on_failure == "skip", stand_ins)
-    problem = Problem(marginals, pairs, given, stand_ins, curves_along(axis))
+    problem = Problem(marginals, pairs, given, stand_ins, curves_along(axis), as_spec(spec))
     problem.joint  # noqa: B018 (refuses impossible correlations before anything is stored)
     return problem
 
 
 class AutoMethod(Method):
     def __init__(
-        self, problem: Problem, settings: Settings, runs: Runs, derive: Derive | None = None
+        self, problem: Problem, settings: Settings, runs: Runs, reading: Reading | None = None
     ) -> None:
-        """`derive` gives the result of further outputs, which must meet the tolerance too."""
-        self._derive = derive
-        self._sampler = Mixture(problem, settings, runs, self._meets_tolerance)
-        super().__init__(problem, settings, runs, self._sampler)
+        self._reading, sampler = reading, self._samplers(problem, settings, runs)
+        super().__init__(problem, settings, runs, sampler)
+
+    def _samplers(self, problem: Problem, settings: Settings, runs: Runs) -> Sampler:
+        if settings.focus == "statistics":
+            self._sampler = Mixture(problem, settings, runs, self._meets_tolerance)
+            return self._sampler
+        self._sampler = Mixture(problem, replace(settings, tol=0), runs, lambda: False)
+        earlier = [run for run in runs.rows if run.design != runs.design and not run.is_aside]
+        return Aimed(problem, settings, self._sampler, earlier, self._is_sharp)
 
     @property
     def evaluations(self) -> int:
@@ -95,7 +116,12 @@ class AutoMethod(Method):
         if first is not None:
             return self._fit(self._sampler.told[:first], [], record)
         known = [run for run in self._loop.rows if run.source.is_paid]
-        return self._fit(known, self._all_known(), record)
+        is_aimed = self._settings.focus == "yield" and any(run.role is Role.AIMED for run in known)
+        spec = None if self._reading else self._problem.spec
+        found = self._fit(known, self._all_known(), record).assessment
+        audit = self._audit(found.fit.evaluations)
+        record = replace(found.record, is_aimed=is_aimed, spec=spec, audit=audit)
+        return Result(replace(found, record=record))
 
     def surrogate(self) -> Surrogate | None:
         """Return the interpolant on the grid alone; None if the model failed at its centre."""
@@ -129,15 +155,35 @@ class AutoMethod(Method):
         if not repeats.compared and len(repeats.first_visits(told)) < len(told):
             cautions.append(_ASSUMED_EXACT)
         record = replace(record, cautions=tuple(cautions), is_repeatable=repeats.have_agreed)
+        record = replace(record, seed=self._settings.seed)
         grid = self._sampler.grid.interpolant([*told, *others])
         fitted = fit(problem.joint, grid, runs, problem.curves(runs.values[0]))
         return Result(Assessment(fitted, problem.joint, record))
+
+    def _audit(self, runs: Evaluations) -> Audit | None:
+        if (spec := self._problem.spec) is None:
+            return None
+        with suppress(ValueError):  # the result names what is wrong with the spec
+            if counted := tally(spec, self._loop.rows):
+                margins = spec.margins(runs.values)
+                return Audit.of(counted, self._problem.joint, runs.points, margins, runs.failed)
+        return None
+
+    def _is_sharp(self, first: int) -> bool:
+        """Tell whether so many runs give an interval that is no wider than the rate itself."""
+        assert self._problem.spec is not None
+        trial = self._fit(self._sampler.told[:first], [], Record(0.0, "unfinished"))
+        if self._reading:
+            value, lower, upper = self._reading.out_of_spec(trial)
+        else:
+            value, lower, upper = predicted_rate(trial.assessment, self._problem.spec)
+        return bool(upper - lower <= value)
 
     def _meets_tolerance(self) -> bool:
         trial = self._fit(self._sampler.told, [], Record(self._settings.tol, "unfinished"))
         if not trial.converged.all():
             return False
-        derived = self._derive(trial) if self._derive else None
+        derived = self._reading.derived(trial) if self._reading else None
         return derived is None or bool(derived.converged.all())
 
 
@@ -168,7 +214,9 @@ class Quantification(AutoMethod):
         batch: int = 1,
         rule: str = "leja",
         axis: ArrayLike | None = None,
+        spec: Spec | None = None,
+        focus: str = "statistics",
     ) -> None:
-        problem = as_problem(inputs, correlation, data, on_failure, failed_values, axis)
-        settings = Settings("auto", budget, tol, seed, batch, on_failure, rule).checked(problem)
-        super().__init__(problem, settings, Runs())
+        problem = as_problem(inputs, correlation, data, on_failure, failed_values, axis, spec)
+        settings = Settings("auto", budget, tol, seed, batch, on_failure, rule, focus=focus)
+        super().__init__(problem, settings.checked(problem), Runs())

@@ -13,6 +13,7 @@ from lejagrid.inputs.distributions import Inputs
 from lejagrid.inputs.pairs import Correlations
 from lejagrid.methods.quantification import AutoMethod, as_problem
 from lejagrid.methods.storage import StoreLike, open_runs
+from lejagrid.reliability.spec import Spec
 from lejagrid.runner.evaluator import Evaluator, Model, checked_executor
 
 
@@ -32,6 +33,8 @@ def quantify(
     store: StoreLike = None,
     retry_failed: bool = False,
     axis: ArrayLike | None = None,
+    spec: Spec | None = None,
+    focus: str = "statistics",
 ) -> Result:
     """Return the best surrogate that the budget allows, and statistics with 95% intervals.
 
@@ -72,6 +75,11 @@ def quantify(
     axis
         The frequencies over which the outputs' last dimension is a curve. A surrogate of each
         curve's poles then competes too, which is far better where resonances move.
+    spec
+        The limits of which `out_of_spec` gives the probability.
+    focus
+        "statistics" spreads the runs as the inputs are. "yield" aims them at the spec, for rates
+        down to 1e-7, and spends the whole budget. Either can follow the other in one store.
 
     Examples
     --------
@@ -83,8 +91,8 @@ def quantify(
     """
     if model is None and (data is None or budget != 0):
         raise ValueError("without a model, give data and budget=0")
-    problem = as_problem(inputs, correlation, data, on_failure, failed_values, axis)
-    settings = Settings("auto", budget, tol, seed, batch, on_failure).checked(problem)
+    problem = as_problem(inputs, correlation, data, on_failure, failed_values, axis, spec)
+    settings = Settings("auto", budget, tol, seed, batch, on_failure, focus=focus).checked(problem)
     if model is not None:
         executor = checked_executor(model, executor)
     with open_runs(store, model, problem, settings, retry_failed) as runs:

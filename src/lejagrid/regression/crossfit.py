@@ -67,11 +67,11 @@ def fold_count(points: int) -> int:
     return _FOLDS if points > _FEW_POINTS else _FOLDS_IF_FEW
 
 
-def similar_columns(values: Floats) -> list[Ints]:
+def similar_columns(values: Floats, most: int = _MAX_GROUPS) -> list[Ints]:
     """Sort standardised (n, columns) values into a few groups that can share hyperparameters."""
     unit = values / np.linalg.norm(values, axis=0)
     likeness = [np.abs(unit[:, 0] @ unit)]
-    while len(likeness) < _MAX_GROUPS and (best := np.max(likeness, axis=0)).min() < _SIMILAR:
+    while len(likeness) < most and (best := np.max(likeness, axis=0)).min() < _SIMILAR:
         likeness.append(np.abs(unit[:, best.argmin()] @ unit))
     nearest = np.argmax(likeness, axis=0)
     return [np.flatnonzero(nearest == group) for group in np.unique(nearest)]

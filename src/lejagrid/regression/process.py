@@ -82,20 +82,26 @@ def tune(covariance: Covariance, sites: Sites, values: Floats) -> Tuning:
 
 def condition(tuning: Tuning, sites: Sites, values: Floats) -> Posterior:
     """Fit (n, columns) values. The points must be in an order of which any start is well spread."""
-    covariance, theta, nugget = tuning
     centres = sites.take(slice(MAX_CENTRES))
-    matrix = covariance.matrix(theta, centres, centres) + 1
-    while (factor := _factorise(matrix.copy(), nugget)) is None:
-        nugget *= 10
+    tuning, factor = factorised(tuning, centres)
+    covariance, theta, nugget = tuning
     weights = linalg.cho_solve((factor, True), values[:MAX_CENTRES], check_finite=False)
     noise = nugget * np.mean(values[:MAX_CENTRES] * weights, axis=0)
     if len(values) <= MAX_CENTRES:
         inverse_factor = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
         residuals = weights / np.sum(inverse_factor**2, axis=0)[:, None]
     else:
-        weights, residuals = _project(tuning._replace(nugget=nugget), factor, sites, values)
+        weights, residuals = _project(tuning, factor, sites, values)
     process = Process(covariance, theta, centres, weights, weights.sum(axis=0))
     return Posterior(process, values - residuals, noise)
+
+
+def factorised(tuning: Tuning, sites: Sites) -> tuple[Tuning, Floats]:
+    """Return the lower Cholesky factor of the sites' covariance, and the nugget that it took."""
+    matrix, nugget = tuning.covariance.matrix(tuning.theta, sites, sites) + 1, tuning.nugget
+    while (factor := _factorise(matrix.copy(), nugget)) is None:
+        nugget *= 10
+    return tuning._replace(nugget=nugget), factor
 
 
 def _project(tuning: Tuning, factor: Floats, sites: Sites, values: Floats) -> tuple[Floats, Floats]:

@@ -31,5 +31,8 @@ def format_summary(summary: dict[str, Any]) -> str:
         lines.append("! has not converged")
     if "yield" in summary:
         lines.append(f"Yield of all specs: {wording.yield_of(summary)}")
-    lines += filter(None, [wording.with_failures(summary), wording.tightening(summary)])
+        if wording.is_rare(summary):
+            lines.append(f"Out of spec: {wording.out_of_spec(summary)}")
+    sentences = wording.with_failures, wording.shares, wording.likeliest_failure, wording.tightening
+    lines += filter(None, (sentence(summary) for sentence in sentences))
     return "\n".join(lines)

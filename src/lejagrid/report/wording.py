@@ -10,6 +10,8 @@ from lejagrid.analysis.advice import percent
 from lejagrid.analysis.estimate import rounded
 
 _LEADING, _NOTEWORTHY = 3, 0.05  # inputs that are named, and the least total index of one
+_RARE = 1e-3  # a smaller rate is given in ppm
+_MOST_DIGITS, _NAMED_SPECS, _NAMED_INPUTS = 8, 6, 20
 
 
 class Number(NamedTuple):
@@ -56,6 +58,8 @@ def cell(value: float | str | None) -> str:
 def share(value: float, interval: list[float]) -> Number:
     """Return a probability in percent. Its interval is rounded outwards."""
     digits = 2 if interval[1] - interval[0] < 0.002 else 1
+    if 0 < (missing := 1 - interval[0]) < _RARE:  # show two digits of it
+        digits = min(-1 - math.floor(math.log10(missing)), _MOST_DIGITS)
     lower = math.floor(interval[0] * 10 ** (digits + 2)) / 10**digits
     upper = math.ceil(interval[1] * 10 ** (digits + 2)) / 10**digits
     return Number(f"{100 * value:.{digits}f}%", f"{lower:.{digits}f} to {upper:.{digits}f}")
@@ -63,6 +67,33 @@ def share(value: float, interval: list[float]) -> Number:
 
 def yield_of(entry: dict[str, Any]) -> Number:
     return share(entry["yield"], entry["intervals"]["yield"]) if "yield" in entry else Number("")
+
+
+def out_of_spec(entry: dict[str, Any]) -> Number:
+    """Return the rate; a small one in parts per million."""
+    value, (lower, upper) = entry["out_of_spec"], entry["intervals"]["out_of_spec"]
+    if value >= _RARE or upper >= 10 * _RARE:
+        return share(value, [lower, upper])
+    shown, low, high = (f"{float(f'{1e6 * rate:.2g}'):g}" for rate in (value, lower, upper))
+    return Number(f"{shown} ppm", f"{low} to {high}")
+
+
+def is_rare(summary: dict[str, Any]) -> bool:
+    return out_of_spec(summary).value.endswith("ppm")
+
+
+def shares(summary: dict[str, Any]) -> str:
+    """Say which specs the failures break. One failure can break several."""
+    ranked = sorted(summary.get("shares", {}).items(), key=lambda item: -item[1])
+    named = ", ".join(f"{name} in {part:.0%}" for name, part in ranked[:_NAMED_SPECS])
+    return f"Of the failures, the spec is broken by {named}." if len(ranked) > 1 else ""
+
+
+def likeliest_failure(summary: dict[str, Any]) -> str:
+    point = summary.get("likeliest_failure", {})
+    if not 0 < len(point) <= _NAMED_INPUTS:
+        return ""
+    return f"The likeliest failure: {', '.join(f'{name}={cell(y)}' for name, y in point.items())}"
 
 
 def with_failures(summary: dict[str, Any]) -> str:
@@ -76,6 +107,8 @@ def tightening(summary: dict[str, Any]) -> str:
     """Say which tolerance to halve first; name a second one if the intervals cannot tell."""
     rows = [row for row in summary.get("tighten", []) if row["yield"] > summary["yield"]]
     if not rows or rows[0]["yield"] <= summary["intervals"]["yield"][1]:
+        return ""
+    if rows[0]["interval"][0] < summary["intervals"]["yield"][0]:  # as when only that was audited
         return ""
     names = [row["input"] for row in rows[:2] if row["yield"] >= rows[0]["interval"][0]]
     halved = share(rows[0]["yield"], rows[0]["interval"])

@@ -1,14 +1,12 @@
-"""What a study's result says about each named output, the derived ones too, and about its specs."""
+"""What a study's result says about each named output, the derived ones too."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from lejagrid.analysis.estimate import Estimate
 from lejagrid.analysis.resonances import Resonances, resonances
 from lejagrid.analysis.result import Result
 from lejagrid.analysis.view import View
@@ -17,9 +15,8 @@ from lejagrid.arrays import Floats, Values
 from lejagrid.regression.rational.curve import Curve, is_sweep
 from lejagrid.report.omissions import Omissions
 from lejagrid.runner.layout import Layout
-from lejagrid.study.outputs import Output, Outputs, derive
+from lejagrid.study.outputs import Output, Outputs, complex_outputs, evaluate, magnitudes
 
-_MOST_TIGHTENED = 10  # inputs, each of which costs a new sample
 _MOST_WORST_CASES = 12  # outputs
 
 
@@ -27,11 +24,6 @@ def curves_of(layout: Layout) -> dict[str, Curve]:
     """Return the outputs that have an axis which rises or falls throughout."""
     curves = {n: Curve(layout.columns[n].start, np.array(axis)) for n, axis in layout.axes.items()}
     return {name: curve for name, curve in curves.items() if is_sweep(curve.axis)}
-
-
-class Tightening(NamedTuple):
-    input: str
-    halved: Estimate  # the yield of all specs, if this input's tolerance were halved
 
 
 @dataclass(frozen=True)
@@ -66,13 +58,13 @@ class Answers:
         return self.derived is None or self.derived.error.size > 0
 
     def is_complex(self, name: str) -> bool:
-        return self._is_complex.get(name, False)
+        return name in self._are_complex
 
     def view(self, name: str) -> View:
         if name in self.layout.sizes:
             return View(self.result, self.layout.columns[name])
         assert self.derived is not None
-        return View(self.derived, self._layout_of(self._derived_names).columns[name])
+        return View(self.derived, self.layout_of(self._derived_names).columns[name])
 
     def real_view(self, name: str) -> View:
         """Return the view of an output or, if it is complex, of its magnitude."""
@@ -82,7 +74,7 @@ class Answers:
 
     @cached_property
     def derived(self) -> Result | None:
-        return self._select(self._derived_names) if self._derived_names else None
+        return self.select(self._derived_names) if self._derived_names else None
 
     def values_of(self, name: str, raw: Values) -> Floats:
         """Return an output's real (n, size) values, given the model's (n, k) ones."""
@@ -91,37 +83,6 @@ class Answers:
     def resonances(self, name: str) -> Resonances | None:
         curve = curves_of(self.layout).get(name)
         return resonances(self.result.assessment, curve) if curve else None
-
-    def yields(self) -> dict[str, Estimate]:
-        """Return the probability that each spec is met; by a curve, along all of its axis."""
-        columns, found = self._layout_of(self._specified_names).columns, {}
-        for name in self._specified_names:
-            limits = np.full_like(self._limits, np.inf) * [[-1], [1]]
-            limits[:, columns[name]] = self._limits[:, columns[name]]
-            found[name] = self._specified.probability(*limits, joint=True)
-        return found
-
-    def joint_yield(self) -> Estimate | None:
-        if not self._specified_names or self.lacks_spec:
-            return None
-        return self._specified.probability(*self._limits, joint=True)
-
-    def tightenings(self) -> list[Tightening]:
-        """Return the yield with each leading input's tolerance halved, the best first."""
-        if not self._specified_names:
-            return []
-        influence = np.zeros(len(self.result.names))
-        for view in map(self.view, self._specified_names):
-            total = view.result.sobol().total_order.value[:, view.columns]
-            influence += np.nan_to_num(total).mean(axis=1)
-        specified = self._select(self._specified_names).assessment
-        tables = specified.joint.tables
-        leading = [self.result.names[k] for k in np.argsort(-influence, kind="stable")]
-        found = []
-        for name in [name for name in leading if not tables[name].discrete][:_MOST_TIGHTENED]:
-            narrowed = Result(specified.with_tables({name: tables[name].narrowed(0.5)}))
-            found.append(Tightening(name, narrowed.probability(*self._limits, joint=True)))
-        return sorted(found, key=lambda tightening: -tightening.halved.value)
 
     @cached_property
     def worst_cases(self) -> dict[str, dict[str, Extreme]]:
@@ -139,31 +100,15 @@ class Answers:
         return found
 
     def _predictor(self, name: str) -> Callable[[Floats], Floats]:
-        return self._select([name]).assessment.predict
+        return self.select([name]).assessment.predict
 
     @property
     def _derived_names(self) -> list[str]:
         return [output.name for output in self.outputs if output.function]
 
-    @property
-    def _specified_names(self) -> list[str]:
-        return [output.name for output in self.outputs if output.spec]
-
     @cached_property
     def _magnitudes(self) -> Result:
-        return self._select(list(self.layout.sizes))
-
-    @cached_property
-    def _specified(self) -> Result:
-        """A yield takes the full sample, as it gains least from evenly spread points."""
-        return Result(replace(self._select(self._specified_names).assessment, thinning=1))
-
-    @cached_property
-    def _limits(self) -> Floats:
-        """The (2, columns) lower and upper limits of the outputs that have a spec."""
-        specs = np.array([output.spec for output in self.outputs if output.spec], dtype=float)
-        limits = np.where(np.isnan(specs), [-np.inf, np.inf], specs)
-        return limits.repeat([self._sizes[name] for name in self._specified_names], axis=0).T
+        return self.select(list(self.layout.sizes))
 
     @cached_property
     def _sizes(self) -> dict[str, int]:
@@ -171,29 +116,19 @@ class Answers:
         return {name: values[0].size for name, values in everything.items()}
 
     @cached_property
-    def _is_complex(self) -> dict[str, bool]:
-        values = self.result.values
-        return {name: bool(values[:, own].imag.any()) for name, own in self.layout.columns.items()}
+    def _are_complex(self) -> set[str]:
+        return complex_outputs(self.result.values, self.layout)
 
-    def _layout_of(self, names: list[str]) -> Layout:
+    def layout_of(self, names: list[str]) -> Layout:
         return Layout({name: self._sizes[name] for name in names}, {})
 
-    def _select(self, names: list[str]) -> Result:
-        labels = self._layout_of(names).labels
+    def select(self, names: list[str]) -> Result:
+        labels = self.layout_of(names).labels
         return self.result.derive(lambda raw: self._columns(names, raw), labels)
 
     def _columns(self, names: list[str], raw: Values) -> Floats:
         outputs = self._evaluate(raw, names)
-        parts = [outputs[name].reshape(len(raw), -1) for name in names]
-        return np.hstack([np.abs(part) if np.iscomplexobj(part) else part for part in parts])
+        return np.hstack([magnitudes(outputs[name]).reshape(len(raw), -1) for name in names])
 
     def _evaluate(self, raw: Values, names: list[str]) -> Outputs:
-        """Return the model's outputs, and the derived ones up to the last of `names`."""
-        outputs = Outputs(self.layout.axes)
-        for name, columns in self.layout.columns.items():
-            values = raw[:, columns] if self._is_complex[name] else raw[:, columns].real
-            outputs[name] = values[:, 0] if self.layout.sizes[name] == 1 else values
-        for output in self.outputs:
-            if output.function and not outputs.keys() >= set(names):
-                outputs[output.name] = derive(output, outputs, len(raw))
-        return outputs
+        return evaluate(raw, self.layout, self.outputs, names, self._are_complex)

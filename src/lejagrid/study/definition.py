@@ -43,6 +43,7 @@ class Study:
     budget: int
     tol: float
     method: str
+    focus: str
     seed: int
     on_failure: str
     failed_values: tuple[float, ...]
@@ -77,7 +78,7 @@ class Study:
 
     def settings(self, batch: int) -> Settings:
         options = self.seed, batch, self.on_failure, self.rule, self.strategy
-        return Settings(self.method, self.budget, self.tol, *options)
+        return Settings(self.method, self.budget, self.tol, *options, focus=self.focus)
 
     def identity(self) -> dict[str, str]:
         """Return what, beside the inputs, a store's evaluations depend on."""
@@ -140,6 +141,7 @@ def complete(draft: Draft) -> Study:
         budget=budget,
         tol=document["tol"],
         method=draft.method,
+        focus=document["focus"],
         seed=document["seed"],
         on_failure=document["on_failure"],
         failed_values=failed_values,

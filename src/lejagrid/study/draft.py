@@ -72,6 +72,8 @@ def read_draft(path: Path) -> Draft:
         check_grid_size(document.get("validation", 0), len(entries), "validation")
         outputs = _outputs(document["outputs"], folder)
         _require_distinct([*entries, *(output.name for output in outputs)])
+        if document["focus"] == "yield" and not any(output.spec for output in outputs):
+            raise ValueError("focus: yield needs an output with a spec or a mask to aim at")
         for name, entry in entries.items():
             check_input(name, entry, folder)
         correlation = _correlation(document.get("correlation", []), list(entries))
@@ -151,6 +153,7 @@ def _method(document: Document) -> str:
     if not document["budget"] and "data" not in document:
         raise ValueError("budget: 0 needs earlier runs under data")
     defaults = {"seed": 0, "on_failure": "stop", "data": None, "correlation": None}
+    defaults |= {"focus": "statistics"}
     beyond_grid = [key for key, default in defaults.items() if document.get(key) != default]
     if method == "grid" and beyond_grid:
         raise ValueError(f"{beyond_grid[0]}: this needs method: auto, and not the grid alone")

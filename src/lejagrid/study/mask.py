@@ -56,6 +56,13 @@ class Mask:
         return self.margin
 
     def margin(self, outputs: "Outputs") -> Floats:
+        return self._margins(outputs, each=False).min(axis=1)
+
+    def margins(self, outputs: "Outputs") -> Floats:
+        """Return the distance from each limit at each point of its band."""
+        return self._margins(outputs, each=True)
+
+    def _margins(self, outputs: "Outputs", each: bool) -> Floats:
         if self.curve not in outputs.axes:
             raise ValueError(f"{self.curve} has no axis")
         values, margins = outputs[self.curve], []
@@ -68,10 +75,12 @@ class Mask:
             levels = values[:, band.covers(outputs.axes[self.curve])]
             levels = np.abs(levels) if np.iscomplexobj(levels) else levels
             if band.lower is not None:
-                margins.append(self._level(levels.min(axis=1)) - band.lower)
+                lowest = levels if each else levels.min(axis=1)
+                margins.append(self._level(lowest) - band.lower)
             if band.upper is not None:
-                margins.append(band.upper - self._level(levels.max(axis=1)))
-        return np.min(margins, axis=0)
+                highest = levels if each else levels.max(axis=1)
+                margins.append(band.upper - self._level(highest))
+        return np.column_stack(margins)
 
     def _level(self, values: Floats) -> Floats:
         return 20 * np.log10(values + np.finfo(float).tiny) if self.takes_decibels else values

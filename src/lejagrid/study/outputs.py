@@ -1,17 +1,18 @@
 """The outputs that a study file names: where each comes from, its unit and its spec."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lejagrid.arrays import Values
+from lejagrid.arrays import Floats, Values
 from lejagrid.errors import naming
 from lejagrid.formats.quantities import parse_quantity
 from lejagrid.formats.schema import Document
+from lejagrid.runner.layout import Layout
 from lejagrid.runner.simulators.function import PythonFunction
 from lejagrid.runner.simulators.source import Source
 from lejagrid.study.mask import Mask, build_mask
@@ -19,7 +20,7 @@ from lejagrid.study.mask import Mask, build_mask
 _SOURCE_KEYS = ("pattern", "file", "column", "axis", "row", "after", "table", "complex")
 
 
-class Spec(NamedTuple):
+class Limits(NamedTuple):
     lower: float | None = None
     upper: float | None = None
 
@@ -30,7 +31,7 @@ class Output:
     source: Source | None = None  # None if it is derived
     function: PythonFunction | Mask | None = None
     unit: str = ""
-    spec: Spec | None = None
+    spec: Limits | None = None
     mask: Mask | None = None
 
 
@@ -40,6 +41,28 @@ class Outputs(dict[str, Values]):
     def __init__(self, axes: Mapping[str, list[float]]) -> None:
         super().__init__()
         self.axes = {name: np.array(axis) for name, axis in axes.items()}
+
+
+def complex_outputs(raw: Values, layout: Layout) -> set[str]:
+    return {name for name, columns in layout.columns.items() if raw[:, columns].imag.any()}
+
+
+def magnitudes(values: Values) -> Floats:
+    return np.abs(values) if np.iscomplexobj(values) else values
+
+
+def evaluate(
+    raw: Values, layout: Layout, outputs: Sequence[Output], names: list[str], are_complex: set[str]
+) -> Outputs:
+    """Return the model's outputs, and the derived ones up to the last of `names`."""
+    found = Outputs(layout.axes)
+    for name, columns in layout.columns.items():
+        values = raw[:, columns] if name in are_complex else raw[:, columns].real
+        found[name] = values[:, 0] if layout.sizes[name] == 1 else values
+    for output in outputs:
+        if output.function and not found.keys() >= set(names):
+            found[output.name] = derive(output, found, len(raw))
+    return found
 
 
 def derive(output: Output, outputs: Outputs, count: int) -> Any:
@@ -83,12 +106,12 @@ def margin_of(output: Output) -> Output:
     """Return the derived output that stands for a curve's mask, and must not be negative."""
     assert output.mask is not None
     unit = "dB" if output.mask.takes_decibels else output.unit
-    return Output(f"{output.name}_margin", None, output.mask, unit, Spec(lower=0.0))
+    return Output(f"{output.name}_margin", None, output.mask, unit, Limits(lower=0.0))
 
 
-def _spec(limits: Document) -> Spec:
-    spec = Spec(**{side: parse_quantity(limit) for side, limit in limits.items()})
-    if spec == Spec():
+def _spec(limits: Document) -> Limits:
+    spec = Limits(**{side: parse_quantity(limit) for side, limit in limits.items()})
+    if spec == Limits():
         raise ValueError("spec: give lower, upper or both")
     if spec.lower is not None and spec.upper is not None and spec.lower >= spec.upper:
         raise ValueError(f"spec: lower ({spec.lower:g}) must be below upper ({spec.upper:g})")

@@ -22,8 +22,9 @@ from lejagrid.errors import ModelError
 from lejagrid.formats.atomic import remove_drafts
 from lejagrid.methods.assessed_grid import AssessedGrid
 from lejagrid.methods.data import as_data
-from lejagrid.methods.quantification import AutoMethod
+from lejagrid.methods.quantification import AutoMethod, Reading
 from lejagrid.regression.rational.curve import Curve
+from lejagrid.reliability.spec import Spec
 from lejagrid.runner.cluster import dask_executor
 from lejagrid.runner.evaluator import Evaluator
 from lejagrid.runner.failures import reason_of
@@ -40,10 +41,12 @@ from lejagrid.study import earlier_reader, results
 from lejagrid.study.answers import Answers, curves_of
 from lejagrid.study.check import format_findings
 from lejagrid.study.definition import Study
+from lejagrid.study.margins import all_margins
 from lejagrid.study.outputs import Output
 from lejagrid.study.runs_file import check_sizes, read_runs, stored_layout
 from lejagrid.study.summary import WORST_CASES, Summary
 from lejagrid.study.telling import Told, tell
+from lejagrid.study.yields import Yields
 
 STORE = "store.sqlite"
 DEFAULT_BATCH = 8
@@ -56,7 +59,9 @@ class Session:
         self.study, self._folder, self._jobs = study, folder, jobs
         self.batch = study.batch or int(store.facts().get(BATCH) or max(DEFAULT_BATCH, jobs))
         problem, layout = _read_problem(study)
-        self._problem = replace(problem, curves=self._curves)
+        has_spec = any(output.spec for output in study.all_outputs)
+        spec = Spec(lower=0, of=self._margins) if has_spec else None
+        self._problem = replace(problem, curves=self._curves, spec=spec)
         self._settings = study.settings(self.batch).checked(self._problem)
         earlier_reader.refuse_if_misread(store)
         self._runs = StoredRuns(
@@ -80,7 +85,8 @@ class Session:
     def _new_method(self) -> AssessedGrid | AutoMethod:
         if self.study.method == "grid":
             return AssessedGrid(self._problem, self._settings, self._runs)
-        return AutoMethod(self._problem, self._settings, self._runs, self._derive)
+        reading = Reading(self._derive, lambda result: Yields(self._answers(result)).out_of_spec)
+        return AutoMethod(self._problem, self._settings, self._runs, reading)
 
     def _curves(self, _: Values) -> list[Curve]:
         return list(curves_of(self._runs.layout).values()) if self._runs.layout else []
@@ -88,6 +94,17 @@ class Session:
     def _derive(self, result: Result) -> Result | None:
         layout = stored_layout(self.study, self._runs)
         return Answers.of(result, layout, self.study.all_outputs).derived if layout else None
+
+    def _answers(self, result: Result) -> Answers:
+        return Answers.of(result, self._layout(), self.study.all_outputs)
+
+    def _margins(self, values: Values) -> Floats:
+        return all_margins(values, self._layout(), self.study.all_outputs)
+
+    def _layout(self) -> Layout:
+        if (layout := stored_layout(self.study, self._runs)) is None:
+            raise ValueError("no run has succeeded; after mending the cause, add --retry-failed")
+        return layout
 
     def run(self, worst_case: bool = False) -> Summary:
         """Evaluate what the store lacks, and if asked the worst cases; write the results."""
@@ -128,14 +145,12 @@ class Session:
 
     def finish(self, worst_case: bool = False) -> Summary:
         self._write_evaluations()
-        layout = stored_layout(self.study, self._runs)
-        if layout is None:
-            raise ValueError("no run has succeeded; after mending the cause, add --retry-failed")
+        layout = self._layout()
         if self.study.method == "grid" and not len(self.wanted()):
             self._runs.note_finished_grid(self.study.budget, self.study.tol)
         doubts = [earlier_reader.caution(self.study)] if self._is_in_doubt else []
         result = self.method.result(layout.labels, [*self.study.cautions, *doubts])
-        answers = Answers.of(result, layout, self.study.all_outputs)
+        answers = self._answers(result)
         if worst_case:
             self._run_worst_cases(answers)
         grid = self.method.surrogate()

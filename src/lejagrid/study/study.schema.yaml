@@ -59,6 +59,7 @@ properties:
       files: {type: array, items: *text}
   budget: {type: integer, minimum: 0}
   method: {enum: [auto, grid]}
+  focus: {enum: [statistics, yield], default: statistics}
   seed: {type: integer, minimum: 0, default: 0}
   on_failure: {enum: [stop, skip], default: stop}
   failed_values: {type: array, items: *text}

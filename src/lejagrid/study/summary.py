@@ -7,16 +7,19 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from lejagrid.analysis.estimate import Estimate
+from lejagrid.analysis.out_of_spec import complement
 from lejagrid.analysis.result import Result
 from lejagrid.analysis.sobol import is_constant
 from lejagrid.analysis.surrogate import Surrogate
 from lejagrid.analysis.view import View
+from lejagrid.arrays import Floats
 from lejagrid.design.nearby import Nearby
 from lejagrid.formats.columns import in_words
 from lejagrid.inputs.marginal import words_of
 from lejagrid.study.answers import Answers
 from lejagrid.study.definition import Study
 from lejagrid.study.outputs import Output
+from lejagrid.study.yields import Yields
 
 Summary: TypeAlias = dict[str, Any]
 VERSION = 2
@@ -28,7 +31,7 @@ _STATISTICS: dict[str, Callable[[Result], Estimate]] = {
     "std": Result.std,
     "skewness": Result.skewness,
     "kurtosis": Result.kurtosis,
-    "quantiles": lambda result: result.quantile(PROBABILITIES),
+    "quantiles": lambda result: result.assessment.quantiles(np.array(PROBABILITIES)),
     "sobol_first_order": lambda result: result.sobol().first_order,
     "sobol_total_order": lambda result: result.sobol().total_order,
 }
@@ -44,7 +47,8 @@ def summarise(
     brief: bool = False,
 ) -> Summary:
     """`made` finds the runs at the worst cases. A `brief` one lacks those, and the shapes."""
-    result, outputs = answers.result, _outputs(answers, brief)
+    result, yields = answers.result, Yields(answers)
+    outputs = _outputs(answers, yields, brief)
     attempt = answers.omissions.attempt
     cases = None if brief else attempt(WORST_CASES, partial(_worst_cases, answers, made))
     for name, sides in (cases or {}).items():
@@ -80,15 +84,19 @@ def summarise(
         "warnings": cautions,
         "groups": [list(group) for group in groups],
         "method": study.method,
+        "focus": study.focus,
         "rule": study.rule,
         "strategy": study.strategy,
         "batch": batch,
         "seed": study.seed,
     }
-    summary |= attempt("The yield of all specs", partial(_yields, answers)) or {}
+    if yields.names and not answers.lacks_spec:
+        summary |= attempt("The yield of all specs", partial(_yields, yields)) or {}
     if "yield" in summary:
-        rows = attempt("The table of tolerances to tighten", answers.tightenings)
-        if rows is not None:
+        cautions += yields.cautions()
+        if not brief:
+            summary |= attempt("The likeliest failure", partial(_likeliest_failure, yields)) or {}
+        if (rows := attempt("The table of tolerances to tighten", yields.tightenings)) is not None:
             summary["tighten"] = [
                 {"input": name, "yield": float(halved.value), "interval": _plain(halved[1:])}
                 for name, halved in rows
@@ -97,20 +105,34 @@ def summarise(
     return summary | {"outputs": outputs}
 
 
-def _yields(answers: Answers) -> Summary:
+def _yields(yields: Yields) -> Summary:
     """Return that of all specs; and if runs fail, the same with those counted as out of spec."""
-    if (together := answers.joint_yield()) is None:
-        return {}
-    found = {"yield": together}
-    if len(answers.result.failed) and np.isfinite((fails := answers.result.failure_share).value):
-        successes = 1 - np.array([fails.value, fails.upper, fails.lower])
-        found["yield_with_failures"] = Estimate(*(successes * together))
-    intervals = {key: _plain(estimate[1:]) for key, estimate in found.items()}
-    values = {key: float(estimate.value) for key, estimate in found.items()}
-    return values | {"intervals": intervals}
+    result, rate, audit = yields.answers.result, yields.out_of_spec, yields.audit
+    found = {"yield": complement(rate), "out_of_spec": rate}
+    if len(result.failed) and np.isfinite(result.failure_share.value):
+        successes = np.array(complement(result.failure_share))
+        found["yield_with_failures"] = Estimate(*(successes * found["yield"]))
+    summary: Summary = {key: float(estimate.value) for key, estimate in found.items()}
+    summary["intervals"] = {key: _plain(estimate[1:]) for key, estimate in found.items()}
+    if rate.value > 0:
+        each = yields.out_of_each.items()
+        summary["shares"] = {name: min(float(own.value / rate.value), 1.0) for name, own in each}
+    if audit is not None:
+        summary["audit"] = {"runs": len(audit.tally.failed), "settled": audit.is_settled}
+    return summary
 
 
-def _outputs(answers: Answers, brief: bool) -> Summary:
+def _likeliest_failure(yields: Yields) -> Summary:
+    point = yields.likeliest_failure()
+    return {} if point is None else {"likeliest_failure": _inputs(yields.answers.result, point)}
+
+
+def _inputs(result: Result, point: Floats) -> Summary:
+    words = words_of(result.assessment.joint.tables)
+    return dict(zip(result.names, in_words(result.names, point.tolist(), words), strict=True))
+
+
+def _outputs(answers: Answers, yields: Yields, brief: bool) -> Summary:
     @cache  # each statistic is found for all of a result's columns at once
     def statistic(key: str, result: Result) -> Estimate:
         found = answers.omissions.attempt(f"The statistic {key}", partial(_STATISTICS[key], result))
@@ -118,7 +140,7 @@ def _outputs(answers: Answers, brief: bool) -> Summary:
         unknown = np.full((rows, columns) if rows else columns, np.nan)
         return found or Estimate(unknown, unknown, unknown)
 
-    yields, entries = answers.omissions.attempt("The yield", answers.yields) or {}, {}
+    rates, entries = answers.omissions.attempt("The yield", lambda: yields.out_of_each) or {}, {}
     for output in answers.outputs:
         view = answers.view(output.name)
         entry, intervals = _description(output, answers, view), {}
@@ -131,8 +153,9 @@ def _outputs(answers: Answers, brief: bool) -> Summary:
                 intervals[key] = dict(zip(labels, _plain(np.stack([lower, upper], 1)), strict=True))
             else:
                 entry[key], intervals[key] = _plain(value), _plain([lower, upper])
-        if output.name in yields:
-            entry["yield"], *intervals["yield"] = _plain(yields[output.name])
+        if output.name in rates:
+            entry["yield"], *intervals["yield"] = _plain(complement(rates[output.name]))
+            entry["out_of_spec"], *intervals["out_of_spec"] = _plain(rates[output.name])
         entries[output.name] = entry | {"intervals": intervals}
     return entries
 
@@ -182,11 +205,9 @@ def _worst_cases(answers: Answers, made: Nearby) -> Summary:
 
 
 def _worst_case(name: str, answers: Answers, made: Nearby) -> Summary:
-    sides, names = {}, answers.result.names
-    words = words_of(answers.result.assessment.joint.tables)
+    sides = {}
     for side, (value, point) in answers.worst_cases[name].items():
-        inputs = dict(zip(names, in_words(names, point.tolist(), words), strict=True))
-        sides[side] = {"predicted": _plain(value), "inputs": inputs}
+        sides[side] = {"predicted": _plain(value), "inputs": _inputs(answers.result, point)}
         if run := made.at(point[None])[0]:
             pick = np.min if side == "lowest" else np.max
             values = None if run.value is None else answers.values_of(name, run.value[None])

@@ -1,0 +1,1 @@
+"""Small probabilities: specs, their limit states, and samples that reach far into the tails."""

@@ -1,0 +1,128 @@
+"""Importance samples of the standard normal space, placed where a spec may be broken.
+
+Subset simulation (Au and Beck, 2001) finds the regions. The sample itself comes from a mixture of
+normal distributions on them, with defensive parts, so its weights are exact even where the search
+was poor: Hesterberg, "Weighted average importance sampling and defensive mixture distributions",
+Technometrics 37 (1995).
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from scipy import special
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import cdist
+
+from lejagrid.arrays import Floats
+from lejagrid.inputs.sobol_points import sobol_points
+
+# Maps (n, d) normal scores to (n,) margins, each over its standard error. Negative is out of spec.
+Safety: TypeAlias = Callable[[Floats], Floats]
+
+SMALLEST_RATE = 1e-9  # the inputs' tables end about there
+REPLICATES = 8
+_PARTICLES, _CHAIN = 600, 5  # at each level, the least safe fifth moves on by five steps
+_ACCEPTED = 0.4  # the share of the steps that their length is tuned to
+_SEEDS, _REGIONS = 400, 12
+_NEXT_TO = 3  # times the rate
+_REFITS, _PILOT = 2, 4  # each to a sample that is so many times smaller
+_DEFENSIVE = 0.125  # of the sample is plain, and as much has a wider spread
+_ADDED_VARIANCE, _MOST_ADDED = 16, 8  # of that part, over all inputs and for one
+CAUTION = 2.0  # standard errors are taken to be up to so many times too small
+
+
+class Pool(NamedTuple):
+    scores: Floats  # (n, d): `REPLICATES` independent parts, one after the other
+    weights: Floats  # (n,): the probability that each point stands for
+
+    def probability(self, terms: Floats) -> tuple[float, float]:
+        """Return the expectation of (n,) terms, and its standard error."""
+        parts = REPLICATES * (self.weights * terms).reshape(REPLICATES, -1).sum(axis=1)
+        return float(parts.mean()), float(parts.std(ddof=1) / np.sqrt(REPLICATES))
+
+
+def pool_at_failures(safety: Safety, dimension: int, size: int, seed: Sequence[int]) -> Pool:
+    rng = np.random.default_rng(seed)
+    scores, levels, weights = _subset_simulation(safety, dimension, rng)
+    seeds = rng.choice(scores, _SEEDS, p=_interest(levels, weights))
+    labels = hierarchy.fcluster(hierarchy.ward(seeds), _REGIONS, "maxclust")
+    centres = np.array([seeds[labels == label].mean(axis=0) for label in np.unique(labels)])
+    regions = _refitted(centres, seeds, np.full(_SEEDS, 1 / _SEEDS))
+    # The particles have few ancestors, so the regions are fitted again to independent points.
+    for k in range(_REFITS):
+        scores, weights = mixture_pool(*regions, size // _PILOT, [*seed, k + 1])
+        regions = _refitted(regions[0], scores, _interest(safety(scores), weights))
+    return mixture_pool(*regions, size, [*seed, 0])
+
+
+def _interest(levels: Floats, weights: Floats) -> Floats:
+    """Return each point's share of three regions: out of spec, conceivably so, and next to it."""
+    logs = np.log(weights + np.finfo(float).tiny)
+    likely, conceivable = (logs + special.log_ndtr(-z) for z in (levels, levels / CAUTION))
+    order = np.argsort(levels, kind="stable")
+    reach = _NEXT_TO * max(np.exp(likely).sum(), SMALLEST_RATE)
+    near = order[: np.searchsorted(np.cumsum(weights[order]), reach) + 1]
+    shares = special.softmax(likely) + special.softmax(conceivable)
+    shares[near] += special.softmax(logs[near])
+    return shares / 3
+
+
+def _refitted(centres: Floats, scores: Floats, shares: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the centre, the spread and the share of the points that are nearest to each centre."""
+    nearest = cdist(scores, centres).argmin(axis=1)
+    members = shares * (nearest == np.unique(nearest[shares > 0])[:, None])
+    totals = members.sum(axis=1)
+    centres, squares = (members @ power / totals[:, None] for power in (scores, scores**2))
+    # A narrower spread than the inputs' own could give the weights an infinite variance.
+    return centres, np.sqrt(np.maximum(squares - centres**2, 1)), np.sqrt(totals)
+
+
+def mixture_pool(
+    centres: Floats, spreads: Floats, shares: Floats, size: int, seed: Sequence[int]
+) -> Pool:
+    """Sample (k, d) normal distributions in proportion to (k,) shares, and the defensive ones."""
+    d, n = centres.shape[1], size // REPLICATES
+    wide = np.sqrt(1 + min(_ADDED_VARIANCE / d, _MOST_ADDED))
+    centres = np.r_[np.zeros((2, d)), centres]
+    spreads = np.r_[np.ones((1, d)), np.full((1, d), wide), spreads]
+    shares = np.r_[_DEFENSIVE, _DEFENSIVE, (1 - 2 * _DEFENSIVE) * shares / shares.sum()]
+    part = np.searchsorted(np.cumsum(shares), (np.arange(n) + 0.5) / n)
+    normal = [special.ndtri(sobol_points(d, n, [*seed, k])) for k in range(REPLICATES)]
+    scores = (centres[part] + spreads[part] * np.array(normal)).reshape(-1, d)
+
+    # The logarithm of each part's density over the standard normal one.
+    precisions = spreads**-2
+    ratios = scores**2 @ (1 - precisions).T / 2 + scores @ (precisions * centres).T
+    ratios -= np.sum(precisions * centres**2 / 2 + np.log(spreads), axis=1)
+    counts = np.bincount(part, minlength=len(shares))
+    return Pool(scores, np.exp(-special.logsumexp(ratios, axis=1, b=REPLICATES * counts)))
+
+
+def _subset_simulation(
+    safety: Safety, dimension: int, rng: np.random.Generator
+) -> tuple[Floats, Floats, Floats]:
+    """Return the particles of all levels, their safety, and the probability of each."""
+    scores = rng.standard_normal((_PARTICLES, dimension))
+    levels, mass, step = safety(scores), 1.0, 0.6
+    left_behind = []
+    while mass > SMALLEST_RATE:
+        inner, outer = np.split(np.argsort(levels, kind="stable"), [_PARTICLES // _CHAIN])
+        if (threshold := levels[inner[-1]]) < 0:
+            break
+        left_behind.append((scores[outer], levels[outer], np.full(len(outer), mass / _PARTICLES)))
+        mass /= _CHAIN
+        chain = [(scores[inner], levels[inner])]
+        for _ in range(_CHAIN):  # such a step leaves the normal distribution as it is
+            here, level_here = chain[-1]
+            there = np.sqrt(1 - step**2) * here + step * rng.standard_normal(here.shape)
+            level_there = safety(there)
+            moves = level_there <= threshold
+            chain.append(
+                (np.where(moves[:, None], there, here), np.where(moves, level_there, level_here))
+            )
+            step = min(step * np.exp(moves.mean() - _ACCEPTED), 1)
+        scores, levels = map(np.concatenate, zip(*chain[1:], strict=True))
+    left_behind.append((scores, levels, np.full(_PARTICLES, mass / _PARTICLES)))
+    scores, levels, weights = map(np.concatenate, zip(*left_behind, strict=True))
+    return scores, levels, weights

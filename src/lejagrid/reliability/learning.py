@@ -1,0 +1,83 @@
+"""Choose the runs that teach a limit state the most."""
+
+import numpy as np
+from scipy import special
+from scipy.spatial.distance import cdist
+
+from lejagrid.arrays import Floats, Ints
+from lejagrid.inputs.joint import Joint
+from lejagrid.regression.blend import sites_of
+from lejagrid.reliability.importance import CAUTION, Pool
+from lejagrid.reliability.limit_state import LimitState
+
+_CANDIDATES = 300
+_EVEN_CANDIDATES = 30  # no candidate counts more than the one of this rank
+
+
+def most_informative(
+    state: LimitState, pool: Pool, safety: Floats, count: int, rng: np.random.Generator
+) -> Floats:
+    """Return the points that most reduce the variance where the pool may be misjudged."""
+    log_risk = np.log(pool.weights + np.finfo(float).tiny)
+    log_risk += special.log_ndtr(-np.abs(safety) / CAUTION)
+    # Gumbel's noise turns sorting into drawing without replacement.
+    rows = np.argsort(-log_risk - rng.gumbel(size=len(safety)))[: max(_CANDIDATES, count)]
+    risk = np.exp(np.minimum(log_risk[rows] - np.sort(log_risk[rows])[-_EVEN_CANDIDATES], 0))
+    scores = pool.scores[rows]
+    binding, sites = state.safeties(scores).argmin(axis=1), state.sites(scores)
+    gains = [
+        _VarianceReduction(kriging.covariance(sites), kriging.tuning.nugget, risk * is_binding)
+        for own, kriging in state.groups
+        if (is_binding := np.isin(binding, own)).any()
+    ]
+    chosen: list[int] = []
+    for _ in range(count):
+        total = sum((gain.of_each() for gain in gains), np.zeros(len(rows)))
+        total[chosen] = -1
+        chosen.append(int(total.argmax()))
+        for gain in gains:
+            gain.take(chosen[-1])
+    return state.joint.at_scores(scores[chosen])
+
+
+class _VarianceReduction:
+    """The share of each candidate's variance that a run would remove, summed with their risks."""
+
+    def __init__(self, covariance: Floats, noise: float, risk: Floats) -> None:
+        self._covariance, self._noise = covariance, noise
+        self._weights = risk / self._variance
+
+    @property
+    def _variance(self) -> Floats:
+        return np.maximum(np.diag(self._covariance), 0) + self._noise
+
+    def of_each(self) -> Floats:
+        return self._weights @ self._covariance**2 / self._variance
+
+    def take(self, row: int) -> None:
+        self._covariance -= np.outer(
+            self._covariance[row], self._covariance[row] / self._variance[row]
+        )
+
+
+def exploring(
+    joint: Joint, taken: Floats, index: float, count: int, rng: np.random.Generator
+) -> Floats:
+    """Return points far from those `taken`, as far out as failures of this reliability index.
+
+    They look for a region of which the processes know nothing.
+    """
+    d = len(joint.names)
+    directions = rng.standard_normal((max(_CANDIDATES, count), d))
+    radii = np.sqrt((index + rng.random(len(directions))) ** 2 + d - 1)
+    points = joint.at_scores(directions * (radii / np.linalg.norm(directions, axis=1))[:, None])
+    x, others = sites_of(joint, points).standard, sites_of(joint, taken).standard
+    return points[_furthest(x, others, count)]
+
+
+def _furthest(candidates: Floats, taken: Floats, count: int) -> Ints:
+    gaps, chosen = cdist(candidates, taken).min(axis=1), np.zeros(count, dtype=np.int64)
+    for k in range(count):
+        chosen[k] = gaps.argmax()
+        gaps = np.minimum(gaps, np.linalg.norm(candidates - candidates[chosen[k]], axis=1))
+    return chosen

@@ -1,0 +1,129 @@
+"""Gaussian processes of a spec's margins, which tell how safely each point keeps it.
+
+A margin's *safety* is its predicted value over its standard error: the function U of Echard,
+Gayton and Lemaire's AK-MCS (2011), with its sign. Each margin has a process of its own, because
+the least of several shows nothing of one that binds only near its own failure.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import linalg
+
+from lejagrid.arrays import Floats, Ints
+from lejagrid.inputs.joint import Joint
+from lejagrid.regression.blend import sites_of
+from lejagrid.regression.covariance import Sites
+from lejagrid.regression.crossfit import similar_columns
+from lejagrid.regression.process import Tuning, factorised, tune
+from lejagrid.regression.radial import Matern
+from lejagrid.regression.trended import Trended
+
+_COVARIANCE = Trended(Matern("matern"))
+_MOST_GROUPS = 12  # of similar margins, which share their hyperparameters
+_MOST_RUNS = 600  # the processes take so many, those nearest to a limit
+_BLOCK = 1024  # points at a time, so that their covariances stay in the cache
+_CERTAIN = 1e6  # the safety of a margin that has never changed
+
+
+class Kriging(NamedTuple):
+    """The posterior of some margins that share a covariance.
+
+    See Rasmussen and Williams, Gaussian Processes for Machine Learning, algorithm 2.1.
+    """
+
+    tuning: Tuning
+    sites: Sites
+    root: Floats  # (n, n): L⁻ᵀ, where L Lᵀ is the runs' covariance
+    whitened: Floats  # (n, margins): L⁻¹ times the centred values, over their amplitudes
+    offset: Floats  # (margins,): the centres, over those amplitudes
+    misfit: float  # −log likelihood of a margin
+
+    @classmethod
+    def of(cls, sites: Sites, margins: Floats) -> Self:
+        """Fit the margins as they are, and with their far values drawn in; keep the likelier."""
+        scale = np.quantile(np.abs(margins), 0.75, axis=0) / 2
+        slopes = 1 / np.hypot(margins, scale)
+        plain = cls._fit(sites, margins, 0.0)
+        warped = cls._fit(sites, np.arcsinh(margins / scale), np.log(slopes).sum(axis=0).mean())
+        return min(plain, warped, key=lambda kriging: kriging.misfit)
+
+    @classmethod
+    def _fit(cls, sites: Sites, values: Floats, log_jacobian: float) -> Self:
+        centre, unit = values.mean(axis=0), values.std(axis=0)
+        standard = (values - centre) / unit
+        tuning, lower = factorised(tune(_COVARIANCE, sites, standard), sites)
+        root = linalg.solve_triangular(lower, np.eye(len(lower)), lower=True).T
+        whitened = root.T @ standard
+        amplitude = np.sqrt(np.mean(whitened**2, axis=0))
+        misfit = len(values) * np.log(amplitude * unit).mean() + np.log(np.diag(lower)).sum()
+        offset = centre / unit / amplitude
+        return cls(tuning, sites, root, whitened / amplitude, offset, misfit - log_jacobian)
+
+    def safeties(self, sites: Sites) -> Floats:
+        """Return (points, margins) safeties. The error includes the noise."""
+        explained = self._explained(sites)
+        prior = _COVARIANCE.diagonal(self.tuning.theta, sites) + 1
+        variance = np.maximum(prior - np.sum(explained**2, axis=1), 0) + self.tuning.nugget
+        return (explained @ self.whitened + self.offset) / np.sqrt(variance)[:, None]
+
+    def covariance(self, sites: Sites) -> Floats:
+        """Return that of the errors at these points, without the noise."""
+        explained = self._explained(sites)
+        return _COVARIANCE.matrix(self.tuning.theta, sites, sites) + 1 - explained @ explained.T
+
+    def _explained(self, sites: Sites) -> Floats:
+        return (_COVARIANCE.matrix(self.tuning.theta, sites, self.sites) + 1) @ self.root
+
+
+class LimitState:
+    """All methods take (m, d) independent normal scores."""
+
+    def __init__(self, joint: Joint, points: Floats, margins: Floats, failed: Floats) -> None:
+        """Fit (n, k) margins at (n, d) points. The model gave none at the `failed` ones."""
+        self.joint, self.points = joint, np.r_[points, failed]
+        sizes = np.abs(margins).mean(axis=0) + np.finfo(float).tiny
+        margins = np.where(margins == 0, 1, margins / sizes)  # an output clipped there is in spec
+        nearest = np.sort(np.argsort(np.abs(margins.min(axis=1)), kind="stable")[:_MOST_RUNS])
+        sites, margins = sites_of(joint, points[nearest]), margins[nearest]
+        self._constant = _CERTAIN * np.sign(margins[0])
+        self.groups = [(own, Kriging.of(sites, margins[:, own])) for own in _groups(margins)]
+        self._success = None
+        if len(failed):
+            labels = np.r_[np.ones(len(nearest)), -np.ones(len(failed[:_MOST_RUNS]))]
+            tried = sites_of(joint, np.r_[points[nearest], failed[:_MOST_RUNS]])
+            self._success = Kriging.of(tried, labels[:, None])
+
+    @property
+    def dimension(self) -> int:
+        return len(self.joint.names)
+
+    def sites(self, scores: Floats) -> Sites:
+        return sites_of(self.joint, self.joint.at_scores(scores))
+
+    def safety(self, scores: Floats) -> Floats:
+        """Return the least of each point's safeties."""
+        return np.concatenate([block.min(axis=1) for block in self._blocks(scores)])
+
+    def safeties(self, scores: Floats) -> Floats:
+        """Return the (m, k) safeties. Where the model fails, it breaks no limit."""
+        return np.concatenate(list(self._blocks(scores)))
+
+    def _blocks(self, scores: Floats) -> Iterator[Floats]:
+        for first in range(0, len(scores), _BLOCK):
+            sites = self.sites(scores[first : first + _BLOCK])
+            block = np.tile(self._constant, (len(sites.standard), 1))
+            for own, kriging in self.groups:
+                block[:, own] = kriging.safeties(sites)
+            if self._success is not None:
+                block = np.maximum(block, -self._success.safeties(sites))
+            yield block
+
+
+def _groups(margins: Floats) -> list[Ints]:
+    varying = np.flatnonzero(np.ptp(margins, axis=0) > 0)
+    if not len(varying):
+        return []
+    centred = (margins - margins.mean(axis=0))[:, varying]
+    return [varying[members] for members in similar_columns(centred, _MOST_GROUPS)]

@@ -1,0 +1,231 @@
+"""Small rates from Python: from the surrogate's tails, and from runs aimed at a spec."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from scipy import stats
+
+import lejagrid as lg
+
+import rare_problems
+from helpers import UNIT, Counted, assert_holds
+
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*not converged", "ignore:The rate out of spec rests on"
+)
+N, TAIL = stats.norm(), stats.norm.sf
+POSITIVE = lg.Spec(lower=0)
+UNTESTED = "no random run has tested"
+
+
+def plane(y):
+    return 4.5 - (y[:, 0] + y[:, 1]) / np.sqrt(2)
+
+
+def aimed(model=plane, inputs=(N, N), budget=60, spec=POSITIVE, **options):
+    return lg.quantify(model, list(inputs), budget, spec=spec, focus="yield", **options)
+
+
+def assert_sharp(estimate, truth, ratio=2.5):
+    assert estimate.lower <= truth <= estimate.upper <= ratio * estimate.lower, (estimate, truth)
+    assert estimate.value == pytest.approx(truth, rel=0.2)
+
+
+def test_an_exact_surrogate_is_followed_into_the_tails_and_says_so():
+    r = lg.quantify(lambda y: 5 * np.sqrt(10) - y.sum(axis=1), [N] * 10, 60)
+    for rate in (lambda: r.out_of_spec(POSITIVE), lambda: r.probability(upper=0)):
+        with pytest.warns(UserWarning, match=UNTESTED):
+            assert_holds(rate(), TAIL(5), within=0.1 * TAIL(5))
+    with pytest.warns(UserWarning, match=UNTESTED):
+        assert_holds(r.quantile(TAIL(5)), 0, within=0.2)
+    assert_holds(r.out_of_spec(lg.Spec(lower=12)), TAIL(5 - 12 / np.sqrt(10)), within=0.003)
+
+
+def test_the_tails_of_many_outputs_each_and_together():
+    limits = np.linspace(4, 5, 12)
+    r = lg.quantify(lambda y: limits - y[:, :1], [N, N], 40)
+    with pytest.warns(UserWarning, match=UNTESTED):
+        assert_holds(r.probability(upper=0), TAIL(limits), within=0.1 * TAIL(limits))
+        assert_holds(r.out_of_spec(POSITIVE), TAIL(4), within=0.05 * TAIL(4))
+
+
+def test_a_region_that_no_run_has_met_is_not_ruled_out_in_silence():
+    island = rare_problems.HARD["island"]
+    with pytest.warns(UserWarning, match=UNTESTED):
+        lg.quantify(island.least_margin, island.inputs, 60, spec=POSITIVE)
+    r = aimed(island.least_margin)
+    assert "separate region to which no margin points" in " ".join(r.warnings)
+
+
+def test_a_wide_interval_suggests_the_focus():
+    with pytest.warns(UserWarning, match="wide. Set focus to yield"):
+        lg.quantify(lambda y: 2.3 - np.abs(y).max(axis=1), [N] * 4, 50, spec=POSITIVE)
+
+
+@pytest.mark.parametrize("name", ["four_branch", "rp107", "hidden_mode"])
+def test_a_small_rate_from_a_hundred_runs(name):
+    problem = (rare_problems.ORDINARY | rare_problems.HARD)[name]
+    model = Counted(problem.margins)
+    assert_sharp(aimed(model, problem.inputs, 100).out_of_spec(), problem.rate, ratio=2)
+    assert len(model.points) == 100
+
+
+def test_a_common_failure_keeps_the_ordinary_methods_sharp_interval():
+    r = aimed(lambda y: 4 - np.exp(y[:, 0] + y[:, 1]), [UNIT] * 2, 100)
+    assert_holds(r.out_of_spec(), (2 - np.log(4)) ** 2 / 8, within=0.002)
+    assert r.converged and not r.warnings
+
+
+def test_correlated_and_discrete_inputs():
+    corner = {"distribution": "choice", "values": ["ss", "tt", "ff"], "weights": [1, 8, 1]}
+    offsets = np.array([0.5, 0, 1])
+    r = aimed(
+        lambda y: 9 - y[:, 0] - y[:, 1] - offsets[y[:, 2].astype(int)],
+        [N, N, corner],
+        80,
+        correlation={("x1", "x2"): 0.6},
+    )
+    assert_sharp(r.out_of_spec(), TAIL((9 - offsets) / np.sqrt(3.2)) @ [0.1, 0.8, 0.1])
+
+
+def test_only_discrete_inputs():
+    r = aimed(lambda y: 57.5 - y.sum(axis=1), [stats.randint(1, 11)] * 6, 100)
+    assert_sharp(r.out_of_spec(), 28e-6)  # so many ways fall short of 60 by two or less
+
+
+def test_a_complex_curve_under_a_limit():
+    f = np.linspace(0.5, 1.5, 21)
+    r = aimed(
+        lambda y: np.exp(0.1 * y[:, :1] + 1j * f * y[:, 1:]) / (1 + (f - 1) ** 2),
+        spec=lg.Spec(upper=np.exp(0.48), of=np.abs),
+        axis=f,
+    )
+    assert_sharp(r.out_of_spec(), TAIL(4.8))
+
+
+@pytest.mark.filterwarnings("ignore:The model failed at", "ignore:Those runs leave the rate open")
+def test_runs_that_fail_are_not_out_of_spec():
+    def model(y):
+        return np.where((y[:, 1] > 0) & (y[:, 0] > 3), np.nan, 4 - y[:, 0])
+
+    r = aimed(model, budget=100, on_failure="skip")
+    assert len(r.failed)
+    assert_holds(r.out_of_spec(), TAIL(4) / 2, within=3 * TAIL(4))
+    assert r.out_of_spec().lower > 0
+
+
+def test_a_spec_that_cannot_be_broken():
+    with pytest.warns(UserWarning, match="leave the rate open"):
+        rate = aimed(lambda y: 3 - y.sum(axis=1), [UNIT] * 2).out_of_spec()
+    assert rate.lower == 0 and rate.upper < 1e-7
+
+
+def test_a_verdict_that_never_changes_gives_no_small_bound():
+    with pytest.warns(UserWarning, match=UNTESTED):
+        assert aimed(lambda y: np.ones(len(y)), budget=40).out_of_spec().upper > 0.1
+
+
+def test_ask_and_tell_and_an_interruption_give_the_same_answer():
+    whole = aimed(batch=6)
+    study = lg.Quantification([N, N], 60, spec=POSITIVE, focus="yield", batch=6)
+    while len(points := study.ask()):
+        study.tell(plane(points))
+    assert study.result().out_of_spec() == whole.out_of_spec()
+
+    calls, kills = [], [7, 26, 50]  # among the checks, the aimed runs and the audit
+
+    def model(y):
+        if kills and len(calls) == kills[0]:
+            del kills[0]
+            raise KeyboardInterrupt
+        calls.extend(y)
+        return plane(y)
+
+    while kills:
+        with pytest.raises(KeyboardInterrupt):
+            aimed(model, batch=6, store="store")
+    assert aimed(model, batch=6, store="store").out_of_spec() == whole.out_of_spec()
+    assert len(calls) == 60
+
+
+def test_either_focus_follows_the_other_and_no_run_is_repeated():
+    model = Counted(plane)
+    first = lg.quantify(model, [N, N], 40, store="store")
+    second = aimed(model, budget=90, store="store")
+    assert set(map(tuple, first.points)) < set(map(tuple, second.points))
+    assert_sharp(second.out_of_spec(), TAIL(4.5))
+    third = lg.quantify(model, [N, N], 120, store="store", spec=POSITIVE)
+    assert len(third.checks[0]) > len(second.checks[0])
+    assert third.out_of_spec()[1:] == second.out_of_spec()[1:]
+    assert len(model.points) == len(set(model.points)) == 120
+
+
+def test_a_larger_budget_adds_to_the_audit_or_makes_a_larger_one():
+    rates = [aimed(budget=budget, store="store").out_of_spec() for budget in (60, 75, 200)]
+    for rate in rates:
+        assert_sharp(rate, TAIL(4.5))
+    assert (np.diff([rate.upper / rate.lower for rate in rates]) < 0).all()
+
+
+def test_an_audit_serves_only_its_own_spec_and_inputs():
+    r = aimed(store="store")
+    assert r.out_of_spec(lg.Spec(upper=0, of=lambda q: -1e3 * q)) == r.out_of_spec()
+    other = lg.Spec(lower=0.5)
+    with pytest.warns(UserWarning, match=UNTESTED):
+        again = aimed(spec=other, store="store")
+        for rate in (r.out_of_spec(other), again.out_of_spec()):
+            assert rate.value == pytest.approx(TAIL(4), rel=0.1)
+        narrower = r.with_inputs({"x1": stats.norm(0, 0.9)}).out_of_spec()
+        assert narrower.value == pytest.approx(TAIL(4.5 / np.sqrt(0.905)), rel=0.1)
+    assert_sharp(aimed(budget=110, spec=other, store="store").out_of_spec(), TAIL(4))
+
+
+def test_a_saved_result_keeps_its_audit_and_its_limits():
+    spec = lg.Spec(lower=0, of=np.arcsinh)
+    r = aimed(spec=spec, budget=40, seed=3)
+    r.save("aimed.npz")
+    loaded = lg.load("aimed.npz")
+    assert loaded.out_of_spec() == loaded.out_of_spec(spec) == r.out_of_spec()
+    assert_array_equal(loaded.quantile(0.3), r.quantile(0.3))
+    with pytest.raises(ValueError, match="has no spec"):
+        loaded.derive(np.abs).out_of_spec()
+
+    r = lg.quantify(plane, [N, N], 30, spec=lg.Spec(4, 6))
+    r.save("plain.npz")
+    assert lg.load("plain.npz").out_of_spec() == r.out_of_spec()
+
+
+def test_bad_arguments_are_named_and_cost_no_result():
+    for options, message in (
+        ({"focus": "yield"}, "needs a spec"),
+        ({"focus": "tails"}, "focus must be"),
+        ({"spec": (0, 1)}, "spec must be a Spec"),
+    ):
+        with pytest.raises((ValueError, TypeError), match=message):
+            lg.quantify(plane, [N, N], **options)
+    with pytest.warns(UserWarning, match=r"cannot be judged: the limits have the shape \(2,\)"):
+        r = lg.quantify(plane, [N, N], 30, spec=lg.Spec(lower=[0, 1]))
+    with pytest.raises(ValueError, match="complex values have no order"):
+        r.out_of_spec(lg.Spec(lower=0, of=lambda q: 1j * q))
+
+
+def test_a_function_that_returns_pass_or_fail_gets_an_interval_that_holds():
+    def model(y):
+        return np.abs(y[:, 0] + 0.5 * y[:, 1]) + np.sin(3 * y[:, 2])
+
+    truth = np.mean(model(lg.sample([UNIT] * 3, 10**6, seed=0)) < 0.9)
+    for seed in range(6):
+        verdicts = lg.quantify(model, [UNIT] * 3, 50, seed=seed).derive(lambda q: q < 0.9)
+        assert_holds(verdicts.probability(lower=0.5), truth, within=0.15)
+        assert_holds(verdicts.mean(), truth, within=0.2)
+        assert verdicts.error > 0
+
+
+@pytest.mark.filterwarnings("ignore:.*assume that they were drawn")
+def test_data_alone_are_never_worse_than_counting():
+    for seed in range(4):
+        points = lg.sample([UNIT] * 8, 30, seed=seed)
+        values = np.sin(9 * points.sum(axis=1))  # which no surrogate learns from these
+        found = lg.quantify(None, [UNIT] * 8, 0, data=(points, values)).probability(upper=0.3)
+        counted = stats.binomtest(int(np.sum(values <= 0.3)), 30).proportion_ci(method="wilson")
+        assert found.upper - found.lower <= counted.high - counted.low + 1e-12
