@@ -90,7 +90,7 @@ def _share_held(found: lg.Estimate, truth: Any) -> float:
 
 
 def yields() -> str:
-    rows, held = [], []
+    rows, held, verdicts_held = [], [], []
     for name, problem in PROBLEMS.items():
         truth, mean = _true_yield_and_mean(problem)
         points = sample(problem, 2000, seed=1)
@@ -100,6 +100,8 @@ def yields() -> str:
             _, lower, upper = r.derive(problem.margin).probability(lower=0)
             held.append(lower <= truth <= upper)
             widths.append(upper - lower)
+            _, lower, upper = r.derive(problem.passes).probability(lower=0.5)
+            verdicts_held.append(lower <= truth <= upper)
             means_held.append(_share_held(r.mean(), mean))
             understated.append(true_error(r, points, values) / measured_error(r))
         ratios = np.array(widths) / counting_width(round(_RUNS * truth), _RUNS)
@@ -108,7 +110,10 @@ def yields() -> str:
         others = f"{np.mean(means_held):.1%}; {min(means_held):.0%}", f"{max(understated):.1f}"
         rows.append((name, f"{truth:.1%}", holds, *cells, *others))
     header = "problem", "yield", "holds", "width", "÷ counting's", "mean holds", "true ÷ measured"
-    return table(header, rows) + f"\n{np.mean(held):.1%} of {len(held)} yields' intervals hold.\n"
+    return table(header, rows) + (
+        f"\nOf {len(held)} yields' intervals, {sum(held)} hold; from pass or fail, "
+        f"{sum(verdicts_held)}.\n"
+    )
 
 
 def times() -> str:

@@ -28,6 +28,13 @@ def test_a_pool_integrates_the_region(dimension, margin, rate):
     assert abs(value - rate) < 5 * standard_error < 0.2 * rate
 
 
+def test_a_margin_that_is_known_less_exactly_hides_no_other():
+    modes = [lambda z, k=k: 10 ** (1 + k / 3) * (4.5 - z[:, k]) for k in range(10)]
+    pool = pool_at_failures(lambda z: np.min([g(z) for g in modes], axis=0), 10, 2**15, [0], modes)
+    for k in range(10):
+        assert pool.probability(pool.scores[:, k] > 4.5)[0] == pytest.approx(TAIL(4.5), rel=0.2)
+
+
 def test_the_design_point_of_a_plane_and_of_a_corner():
     normal = np.arange(1, 9) / np.linalg.norm(np.arange(1, 9))
     corner = np.r_[3, 2, np.zeros(6)]

@@ -13,7 +13,6 @@ from lejagrid.design.audits import Tally
 from lejagrid.formats.npz import Archive
 from lejagrid.inputs.joint import Joint
 from lejagrid.reliability.design_point import design_point
-from lejagrid.reliability.importance import pool_at_failures
 from lejagrid.reliability.limit_state import LimitState
 from lejagrid.reliability.spec import checksum
 from lejagrid.reliability.strata import Stratum, interval
@@ -33,12 +32,12 @@ class Audit:
 
     @classmethod
     def of(
-        cls, tally: Tally, joint: Joint, points: Floats, margins: Floats, failed: Floats
+        cls, tally: Tally, joint: Joint, points: Floats, margins: Floats, failed: Floats, seed: int
     ) -> Self:
         """Fit all runs: (n, k) margins at (n, d) points, and the points at which it `failed`."""
         with threadpool_limits(1):
             state = LimitState(joint, points, margins, failed)
-            pool = pool_at_failures(state.safety, state.dimension, _POOL, [_STREAM])
+            pool = state.pool(_POOL, [_STREAM, seed])
             safety, rng = state.safety(pool.scores), np.random.default_rng(0)
             logs = np.log(pool.weights + np.finfo(float).tiny) + special.log_ndtr(-safety)
             safeties = state.safeties(rng.choice(pool.scores, _FAILURES, p=special.softmax(logs)))

@@ -1,6 +1,6 @@
 """That some of a result's real columns all lie within limits: how likely, and where it fails."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -10,13 +10,14 @@ from lejagrid.analysis.estimate import Estimate
 from lejagrid.analysis.probabilities import Condition, probability
 from lejagrid.analysis.tails import weighted_sample
 from lejagrid.analysis.weighted import Weighted
-from lejagrid.arrays import Floats
+from lejagrid.arrays import Floats, Ints
 from lejagrid.reliability.design_point import design_point
 from lejagrid.reliability.importance import Pool, pool_at_failures
+from lejagrid.reliability.limit_state import similar_margins
 
 _SOFTNESS = 0.1  # of an output's standard deviation: the search covers so much beside a limit
 _MOST_AIMED = 8  # events of single columns; more of them share one sample of the tails
-_SEARCH_POOL, _STREAM = 2**12, 10
+_SEARCH_POOL, _GLANCE, _STREAM = 2**12, 2**9, 10
 
 
 class Event:
@@ -38,7 +39,7 @@ class Event:
     def likeliest_failure(self) -> Floats | None:
         """Return the (d,) point; None if the surrogate keeps the limits wherever it is tried."""
         with threadpool_limits(1):
-            scores = self._pool(1, _SEARCH_POOL).scores
+            scores = self._pool(_SEARCH_POOL).scores
             if not (is_failing := self._safety(scores) < 0).any():
                 return None
             nearest = design_point(self._safety, scores[is_failing])
@@ -50,23 +51,27 @@ class Event:
             return shared[0]._replace(values=np.transpose([own.values for own in shared]))
         own = self._assessment
         with threadpool_limits(1):
-            pool = self._pool(-1 if is_inside_rare else 1, own.sample_size // 2)
+            pool = self._pool(own.sample_size // 2, is_inside_rare)
             return weighted_sample(self._predict, own.joint, own.odds, pool)
 
-    def _pool(self, sign: int, size: int) -> Pool:
-        d = len(self._assessment.joint.names)
-        return pool_at_failures(lambda scores: sign * self._safety(scores), d, size, [_STREAM])
+    def _pool(self, size: int, is_inside_rare: bool = False) -> Pool:
+        d, seed = len(self._assessment.joint.names), [_STREAM, self._assessment.record.seed]
+        if is_inside_rare:
+            return pool_at_failures(lambda scores: -self._safety(scores), d, size, seed)
+        groups = similar_margins(np.transpose([own.sample[:_GLANCE] for own in self._outputs]))
+        modes = [partial(self._safety, columns=columns) for columns in groups]
+        return pool_at_failures(self._safety, d, size, seed, modes)
 
     def _predict(self, points: Floats) -> Floats:
         own = self._assessment
         return own.outputs.standardised(own.predict(points))[:, self._columns]
 
-    def _safety(self, scores: Floats) -> Floats:
+    def _safety(self, scores: Floats, columns: Ints | slice = slice(None)) -> Floats:
         values, (lower, upper) = (
             self._predict(self._assessment.joint.at_scores(scores)),
             self._limits,
         )
-        return np.min(np.minimum(values - lower, upper - values) / self._scales, axis=1)
+        return (np.minimum(values - lower, upper - values) / self._scales)[:, columns].min(axis=1)
 
     @cached_property
     def _scales(self) -> Floats:

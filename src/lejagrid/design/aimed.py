@@ -14,7 +14,7 @@ from lejagrid.design.problem import Problem, Settings
 from lejagrid.design.runs import Role, Run, points_of, succeeded, values_of
 from lejagrid.design.sampler import Sampler
 from lejagrid.inputs.sobol_points import sobol_points
-from lejagrid.reliability.importance import SMALLEST_RATE, pool_at_failures
+from lejagrid.reliability.importance import SMALLEST_RATE
 from lejagrid.reliability.learning import exploring, most_informative
 from lejagrid.reliability.limit_state import LimitState
 
@@ -94,7 +94,7 @@ class Aimed(Sampler):
         with threadpool_limits(1):
             if (state := limit_state(self._problem, first)) is None:
                 return False
-            scores = special.ndtri(sobol_points(state.dimension, _PLAIN_POOL, [_STREAM]))
+            scores = special.ndtri(sobol_points(self._problem.dimension, _PLAIN_POOL, [_STREAM]))
             return bool(np.mean(state.safety(scores) < 0) >= _COMMON)
 
     def _aim(self, left: int, roles: Sequence[Role]) -> list[Run]:
@@ -104,13 +104,13 @@ class Aimed(Sampler):
         size = max(settings.budget // _STEPS, _SMALLEST_STEP, settings.batch)
         state = limit_state(self._problem, [*self._others, *self._asked])
         if state is not None and left <= audited:
-            pool = pool_at_failures(state.safety, state.dimension, _AUDIT_POOL, seed)
+            pool = state.pool(_AUDIT_POOL, seed)
             return audit_rows(self._problem, state, pool, self._asked, left, rng)
         count = min(size, left - audited if left > audited else left)
         if state is None or Role.AIMED not in roles:
             points = self._exploring(self._taken(), _FAR_OUT, count, rng)
         else:
-            pool = pool_at_failures(state.safety, state.dimension, _LEARNING_POOL, seed)
+            pool = state.pool(_LEARNING_POOL, seed)
             safety, exploring_count = state.safety(pool.scores), round(_EXPLORING_SHARE * count)
             points = most_informative(state, pool, safety, count - exploring_count, rng)
             index = -special.ndtri(np.clip(pool.weights[safety < 0].sum(), SMALLEST_RATE, 0.5))

@@ -166,7 +166,8 @@ class AutoMethod(Method):
         with suppress(ValueError):  # the result names what is wrong with the spec
             if counted := tally(spec, self._loop.rows):
                 margins = spec.margins(runs.values)
-                return Audit.of(counted, self._problem.joint, runs.points, margins, runs.failed)
+                joint, seed = self._problem.joint, self._settings.seed
+                return Audit.of(counted, joint, runs.points, margins, runs.failed, seed)
         return None
 
     def _is_sharp(self, first: int) -> bool:

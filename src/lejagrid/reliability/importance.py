@@ -42,13 +42,21 @@ class Pool(NamedTuple):
         return float(parts.mean()), float(parts.std(ddof=1) / np.sqrt(REPLICATES))
 
 
-def pool_at_failures(safety: Safety, dimension: int, size: int, seed: Sequence[int]) -> Pool:
+def pool_at_failures(
+    safety: Safety, dimension: int, size: int, seed: Sequence[int], modes: Sequence[Safety] = ()
+) -> Pool:
+    """If `safety` is the least of several `modes`, each is searched, lest one hide the others."""
     rng = np.random.default_rng(seed)
-    scores, levels, weights = _subset_simulation(safety, dimension, rng)
-    seeds = rng.choice(scores, _SEEDS, p=_interest(levels, weights))
-    labels = hierarchy.fcluster(hierarchy.ward(seeds), _REGIONS, "maxclust")
-    centres = np.array([seeds[labels == label].mean(axis=0) for label in np.unique(labels)])
-    regions = _refitted(centres, seeds, np.full(_SEEDS, 1 / _SEEDS))
+    searches = [_subset_simulation(mode, dimension, rng) for mode in modes or [safety]]
+    rates = [weights @ special.ndtr(-levels / CAUTION) for _, levels, weights in searches]
+    shares = np.sqrt(np.add(rates, SMALLEST_RATE))
+    shares /= shares.sum()
+    centres, seeds = [], []
+    for (scores, levels, weights), share in zip(searches, shares, strict=True):
+        seeds.append(own := rng.choice(scores, _SEEDS, p=_interest(levels, weights)))
+        labels = hierarchy.fcluster(hierarchy.ward(own), np.ceil(share * _REGIONS), "maxclust")
+        centres += [own[labels == label].mean(axis=0) for label in np.unique(labels)]
+    regions = _refitted(np.array(centres), np.concatenate(seeds), shares.repeat(_SEEDS))
     # The particles have few ancestors, so the regions are fitted again to independent points.
     for k in range(_REFITS):
         scores, weights = mixture_pool(*regions, size // _PILOT, [*seed, k + 1])

@@ -5,7 +5,7 @@ Gayton and Lemaire's AK-MCS (2011), with its sign. Each margin has a process of 
 the least of several shows nothing of one that binds only near its own failure.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -19,6 +19,7 @@ from lejagrid.regression.crossfit import similar_columns
 from lejagrid.regression.process import Tuning, factorised, tune
 from lejagrid.regression.radial import Matern
 from lejagrid.regression.trended import Trended
+from lejagrid.reliability.importance import Pool, Safety, pool_at_failures
 
 _COVARIANCE = Trended(Matern("matern"))
 _MOST_GROUPS = 12  # of similar margins, which share their hyperparameters
@@ -88,16 +89,14 @@ class LimitState:
         nearest = np.sort(np.argsort(np.abs(margins.min(axis=1)), kind="stable")[:_MOST_RUNS])
         sites, margins = sites_of(joint, points[nearest]), margins[nearest]
         self._constant = _CERTAIN * np.sign(margins[0])
-        self.groups = [(own, Kriging.of(sites, margins[:, own])) for own in _groups(margins)]
+        self.groups = [
+            (own, Kriging.of(sites, margins[:, own])) for own in similar_margins(margins)
+        ]
         self._success = None
         if len(failed):
             labels = np.r_[np.ones(len(nearest)), -np.ones(len(failed[:_MOST_RUNS]))]
             tried = sites_of(joint, np.r_[points[nearest], failed[:_MOST_RUNS]])
             self._success = Kriging.of(tried, labels[:, None])
-
-    @property
-    def dimension(self) -> int:
-        return len(self.joint.names)
 
     def sites(self, scores: Floats) -> Sites:
         return sites_of(self.joint, self.joint.at_scores(scores))
@@ -106,22 +105,35 @@ class LimitState:
         """Return the least of each point's safeties."""
         return np.concatenate([block.min(axis=1) for block in self._blocks(scores)])
 
+    def pool(self, size: int, seed: Sequence[int]) -> Pool:
+        def mode(kriging: Kriging) -> Safety:
+            return lambda scores: self._bounded(kriging.safeties, self.sites(scores)).min(axis=1)
+
+        modes = [mode(kriging) for _, kriging in self.groups]
+        return pool_at_failures(self.safety, len(self.joint.names), size, seed, modes)
+
     def safeties(self, scores: Floats) -> Floats:
-        """Return the (m, k) safeties. Where the model fails, it breaks no limit."""
+        """Return the (m, k) safeties."""
         return np.concatenate(list(self._blocks(scores)))
 
     def _blocks(self, scores: Floats) -> Iterator[Floats]:
         for first in range(0, len(scores), _BLOCK):
-            sites = self.sites(scores[first : first + _BLOCK])
-            block = np.tile(self._constant, (len(sites.standard), 1))
-            for own, kriging in self.groups:
-                block[:, own] = kriging.safeties(sites)
-            if self._success is not None:
-                block = np.maximum(block, -self._success.safeties(sites))
-            yield block
+            yield self._bounded(self._of_all, self.sites(scores[first : first + _BLOCK]))
+
+    def _of_all(self, sites: Sites) -> Floats:
+        safeties = np.tile(self._constant, (len(sites.standard), 1))
+        for own, kriging in self.groups:
+            safeties[:, own] = kriging.safeties(sites)
+        return safeties
+
+    def _bounded(self, safeties: Callable[[Sites], Floats], sites: Sites) -> Floats:
+        """Where the model fails, it breaks no limit."""
+        floor = -np.inf if self._success is None else -self._success.safeties(sites)
+        return np.maximum(safeties(sites), floor)
 
 
-def _groups(margins: Floats) -> list[Ints]:
+def similar_margins(margins: Floats) -> list[Ints]:
+    """Group those of (n, k) margins that vary."""
     varying = np.flatnonzero(np.ptp(margins, axis=0) > 0)
     if not len(varying):
         return []
