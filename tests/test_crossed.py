@@ -8,6 +8,9 @@ import crossed
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_intervals_hold_and_an_interruption_changes_nothing():
-    misses = np.array([found.miss for seed in range(8) for found in crossed.compare(seed)])
-    # They are 95% intervals. A fault would miss more often, or by many of their widths.
-    assert len(misses) > 60 and np.mean(misses == 0) >= 0.95 and misses.max() < 3
+    found = [comparison for seed in range(12) for comparison in crossed.compare(seed)]
+    # They are 95% intervals, and those of one study miss together. A fault would miss more often,
+    # or by many widths, as only a small plain sample should when it lacks a kink altogether.
+    assert len(found) > 150 and np.mean([own.miss == 0 for own in found]) >= 0.93
+    assert max(own.miss for own in found if not own.statistic.startswith("data alone")) < 3
+    assert np.nanmedian([own.bluntness for own in found if own.statistic.endswith("yield")]) < 7

@@ -55,7 +55,7 @@ def test_a_finished_study_goes_on_to_audit_its_small_rate():
         assert summary["likeliest_failure"] == pytest.approx({"a": 19, "b": 0}, abs=0.15)
     printed, page = format_summary(after), Path("out/report.html").read_text()
     assert "Out of spec: 4." in printed and "The likeliest failure: a=19" in printed
-    assert "ppm are out of spec" in page and "Likeliest failure" in page and " f in 7" in page
+    assert "ppm are out of spec" in page and "Likeliest failure" in page and "failures: f 7" in page
 
     with pytest.warns(UserWarning, match="rests on 28 random runs"):
         assert tuple(lg.load("out/result.npz").out_of_spec()) == rate(after)

@@ -1,5 +1,7 @@
 """Small rates from Python: from the surrogate's tails, and from runs aimed at a spec."""
 
+import shutil
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -8,7 +10,7 @@ from scipy import stats
 import lejagrid as lg
 
 import rare_problems
-from helpers import UNIT, Counted, assert_holds
+from helpers import ROOT, UNIT, Counted, assert_holds
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*not converged", "ignore:The rate out of spec rests on"
@@ -178,6 +180,7 @@ def test_an_audit_serves_only_its_own_spec_and_inputs():
         narrower = r.with_inputs({"x1": stats.norm(0, 0.9)}).out_of_spec()
         assert narrower.value == pytest.approx(TAIL(4.5 / np.sqrt(0.905)), rel=0.1)
     assert_sharp(aimed(budget=110, spec=other, store="store").out_of_spec(), TAIL(4))
+    assert aimed(budget=110, store="store").out_of_spec()[1:] == r.out_of_spec()[1:]
 
 
 def test_a_saved_result_keeps_its_audit_and_its_limits():
@@ -221,6 +224,12 @@ def test_a_function_that_returns_pass_or_fail_gets_an_interval_that_holds():
         assert verdicts.error > 0
 
 
+def test_so_does_a_model_that_returns_pass_or_fail():
+    for seed in range(6):
+        r = lg.quantify(lambda y: y[:, 0] + 0.05 * y[:, 1] < 0.7, [UNIT] * 3, 60, seed=seed)
+        assert_holds(r.probability(lower=0.5), 0.85, within=0.2)
+
+
 @pytest.mark.filterwarnings("ignore:.*assume that they were drawn")
 def test_data_alone_are_never_worse_than_counting():
     for seed in range(4):
@@ -229,3 +238,26 @@ def test_data_alone_are_never_worse_than_counting():
         found = lg.quantify(None, [UNIT] * 8, 0, data=(points, values)).probability(upper=0.3)
         counted = stats.binomtest(int(np.sum(values <= 0.3)), 30).proportion_ci(method="wilson")
         assert found.upper - found.lower <= counted.high - counted.low + 1e-12
+
+
+def test_a_stored_audit_opens_and_goes_on():
+    """The samples are of `aimed(budget=40)`."""
+    then = lg.load(ROOT / "tests/formats/v3/aimed.npz").out_of_spec()
+    assert_sharp(then, TAIL(4.5), ratio=4)
+    shutil.copy(ROOT / "tests/formats/v3/aimed.sqlite", "store")
+    assert aimed(budget=40, store="store").out_of_spec()[1:] == pytest.approx(then[1:], rel=0.02)
+    assert aimed(budget=48, store="store").out_of_spec().upper < then.upper
+
+
+def test_a_damaged_audit_is_refused():
+    with np.load(ROOT / "tests/formats/v3/aimed.npz") as archive:
+        arrays = dict(archive)
+    for name, damage in (("membership", 7), ("strata", -1), ("expected", np.nan)):
+        np.savez("damaged.npz", **arrays | {f"audit.{name}": arrays[f"audit.{name}"] + damage})
+        with pytest.raises(ValueError, match=f"audit.{name}"):
+            lg.load("damaged.npz")
+
+
+def test_a_large_batch_still_learns_before_its_audit():
+    problem = rare_problems.ORDINARY["rp8"]
+    assert_sharp(aimed(problem.margins, problem.inputs, 100, batch=64).out_of_spec(), problem.rate)

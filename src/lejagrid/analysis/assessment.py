@@ -218,15 +218,15 @@ class Assessment:
             return sample(surrogate, self.joint, self.odds, self.sample_size, self.record.seed)
 
     def _perturbed_sample(self) -> list[Values]:
+        """Return the same, with a random check's residuals added before anything is derived."""
         runs, rng = self.fit.evaluations, np.random.default_rng(0)
         values = runs.values[runs.weights > 0]
-        residuals, weights = values - self.fit.predicted[: len(values)], self.checks.weights
+        residuals = values - self.fit.predicted[: len(values)]
+        weights = self.checks.weights[: len(values)]
 
         def perturbed(points: Floats) -> Values:
-            odds = weights[: len(values)] / weights[: len(values)].sum()
-            return self.derived(
-                self._underived(points) + rng.choice(residuals, len(points), p=odds)
-            )
+            drawn = rng.choice(residuals, len(points), p=weights / weights.sum())
+            return self.derived(self._underived(points) + drawn)
 
         return self._sample(perturbed)
 

@@ -9,8 +9,8 @@ from scipy import special
 from lejagrid.arrays import Floats, Mask, Values
 from lejagrid.regression.selection import FEWEST_CHECKS
 
-# A plain random sample often lacks a tail altogether, which Sobol' points and a grid do not.
-_PLAIN_MARGIN = 1.3
+# A plain random sample often lacks a tail altogether, and so do very few Sobol' points.
+_PLAIN_MARGIN, _FEW = 1.3, 12
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Checks:
     @property
     def coverage_factor(self) -> float:
         """The number of standard errors on each side of a statistic's 95% interval."""
-        return self.student * (_PLAIN_MARGIN if self.share == 1 else 1)
+        return self.student * (_PLAIN_MARGIN if self.share == 1 or self.count < _FEW else 1)
 
     def average(self, terms: Floats | Mask) -> float:
         """Return the sum of (m,) terms for each successful check."""

@@ -4,8 +4,8 @@ For any function g of the output q and its surrogate s,
 
     E g(q) = E g(s) + E[g(q) − g(s)].
 
-The sample gives the first term and the checks the second, so the estimate holds however wrong the
-surrogate is, and its interval narrows as the surrogate improves. docs/method.md has the rest.
+The sample gives the first term and the checks the second, so the estimate holds for any error that
+they can see, and its interval narrows as the surrogate improves. docs/method.md has the rest.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,10 +23,11 @@ from lejagrid.arrays import EPSILON, Floats
 from lejagrid.regression.selection import FEWEST_CHECKS
 
 # Powers of the errors have heavy tails, which a few checks mostly understate.
-_VARIANCE_MARGIN, _MOMENT_MARGIN = 1.5, 1.8
+_MOMENT_MARGIN = 1.8
 _PRIOR_CHECKS = 2  # the overall error counts as so many residuals near a level
 _TABLE_ACCURACY = 1e-6  # of the inputs' quantiles, from which the sample is drawn
 _ATOM_COUNT, _ATOM_REACH = 3, 3.0  # checks with one value; errors within which it attracts
+_JUMP = 10  # a gap between the checks' values, over the range of those beside it
 _RARE_REGION = 0.4  # over the number of checks: its probability times its relative misfit,
 _RARE_LIMIT = 3.0  # but at most this many times the measured error
 # The sample is too thin for a moment if so small a share of its points holds so much of it,
@@ -77,7 +78,7 @@ class Evidence:
         mean = self._mean
         # What the checks have missed is more likely to add variance than to remove any.
         value, lower, upper = self._expect(
-            lambda q: (q - mean) ** 2, lambda q: 2 * (q - mean), 2, (1, _VARIANCE_MARGIN)
+            lambda q: (q - mean) ** 2, lambda q: 2 * (q - mean), 2, (1, _MOMENT_MARGIN)
         )
         if value <= 0:  # the correction overshot
             value = float(self.sample.var())
@@ -148,6 +149,21 @@ class Evidence:
         values, counts = np.unique(self.values[self.checks.succeeded], return_counts=True)
         return values[counts >= _ATOM_COUNT]
 
+    def jumps_across(self, level: float) -> bool:
+        """Tell whether the checks' values leave a gap around `level` that the surrogate bridges.
+
+        Their residuals can then all be small, though the jump lies anywhere between two runs.
+        """
+        seen = np.sort(self.values[self.checks.succeeded])
+        below, above = seen[seen <= level][-_ATOM_COUNT:], seen[seen > level][:_ATOM_COUNT]
+        if self.perturbed is not None or not (len(below) and len(above)):
+            return False
+        gap, middle = above[0] - below[-1], (above[0] + below[-1]) / 2
+        is_wide = gap > _JUMP * (np.ptp(below) + np.ptp(above))
+        return bool(
+            is_wide and not self.is_exact and (np.abs(self.sample - middle) < gap / 4).any()
+        )
+
     def shift_near(self, level: float) -> float:
         """Return by how much the predictive sample may be systematically off around `level`.
 
@@ -166,7 +182,7 @@ class Evidence:
         overall = self.error * max(self._error_growth(np.clip(level, ordered[0], ordered[-1])), 1)
         squares = np.array([np.mean(residuals**2), overall**2])
         scatter = np.sqrt(np.average(squares, weights=[nearby, _PRIOR_CHECKS]))
-        informative = nearby + 1 / (1 + special.ndtri(tail) ** 2 / 4)
+        informative = nearby + 1 / (1 + special.ndtri(tail) ** 2)
         return float(scatter * (checks.coverage_factor / np.sqrt(informative) + checks.mismatch))
 
     def _error_growth(self, level: Any) -> Any:

@@ -116,10 +116,10 @@ def gather(
             moments = (exact[0][k] - centre[k]) / unit[k], exact[1][k] / unit[k]
         own = [(array[:, k] - centre[k]) / unit[k] for array in (values, predicted)]
         round_off = CONSTANT_WITHIN * size[k] / unit[k]
-        second = partial(weighted_column, k)
+        tails = partial(weighted_column, k)
         has_steps = perturbed is not None and len(np.unique(row[:_GLANCE])) <= _MOST_STEPS
-        third = perturbed_rows()[:, k].copy() if has_steps else None
+        shaken = perturbed_rows()[:, k].copy() if has_steps else None
         columns.append(
-            evidence(row, replicates, own[0], own[1], checks, moments, round_off, second, third)
+            evidence(row, replicates, own[0], own[1], checks, moments, round_off, tails, shaken)
         )
     return Outputs(columns, centre, unit, like)

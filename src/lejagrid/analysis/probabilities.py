@@ -28,15 +28,22 @@ class Condition(NamedTuple):
     lower: float
     upper: float
 
-    def holds(self, values: Floats, leeway: Floats | float = 0) -> Mask:
+    def holds(self, values: Floats, leeway: int = 0) -> Mask:
         """Move the limits outwards by `leeway` times the shift that the checks leave possible."""
         output, met = self.output, np.ones(len(values), dtype=bool)
         for limit, sign in ((self.lower, -1), (self.upper, 1)):
-            if np.isfinite(limit):
-                is_moved = output.perturbed is None and np.any(leeway)
-                shift = leeway * (output.shift_near(limit) + output.round_off) if is_moved else 0
-                met &= sign * (values - limit) <= shift
+            if not np.isfinite(limit):
+                continue
+            excess = sign * (values - limit)
+            if leeway and output.perturbed is None:
+                is_exact = np.isin(values, output.atoms)
+                excess -= leeway * (output.shift_near(limit) + output.round_off) * ~is_exact
+            met &= excess <= 0
         return met
+
+    @property
+    def is_at_jump(self) -> bool:
+        return self.output.jumps_across(self.lower) or self.output.jumps_across(self.upper)
 
 
 def probability(conditions: Sequence[Condition], tails: Callable[[bool], Weighted]) -> Estimate:
@@ -50,14 +57,15 @@ def probability(conditions: Sequence[Condition], tails: Callable[[bool], Weighte
     if checks.count < FEWEST_CHECKS:
         return Estimate(predicted, 0.0, 1.0)
 
-    value, below, above = _shifted(conditions, tails)
+    value, below, above = _shifted(conditions, _sample(conditions, tails))
     observed = _met(conditions, lambda output: output.values)
     border = checks.border_error(observed - value, value * (1 - value))
-    intervals = [(value - np.hypot(below, border), value + np.hypot(above, border))]
+    change, half = _paired(checks, observed, _met(conditions, lambda output: output.predicted))
+    if any(condition.is_at_jump for condition in conditions):
+        below, above = max(below, half), max(above, half)
+    below, above, half = np.hypot([below, above, half], border)
+    intervals = [(value - below, value + above)]
     if not checks.mismatch:  # else the checks are of other inputs
-        blind = _met(conditions, lambda output: output.predicted)
-        change, half = _paired(checks, observed, blind)
-        half = np.hypot(half, border)
         intervals += [(predicted + change - half, predicted + change + half)]
         intervals += [_counted(checks, observed)]
     lower, upper = np.clip(min(intervals, key=lambda ends: ends[1] - ends[0]), 0, 1)
@@ -68,39 +76,51 @@ def _met(conditions: Sequence[Condition], series: Callable[[Evidence], Floats]) 
     return np.all([own.holds(series(own.output)) for own in conditions], axis=0)
 
 
-def _shifted(
-    conditions: Sequence[Condition], tails: Callable[[bool], Weighted]
-) -> tuple[float, float, float]:
-    """Return the predictive sample's probability, and how far off it may be on either side."""
+class _Sample(NamedTuple):
+    """The conditions' outputs at the same points."""
+
+    surrogate: list[Floats]
+    predictive: list[Floats]  # with residuals added
+    weights: Floats
+    replicates: Sequence[slice]
+    unseen: float  # the probability that it can still miss
+
+
+def _sample(conditions: Sequence[Condition], tails: Callable[[bool], Weighted]) -> _Sample:
+    """Return the plain one, unless it has too few points on one side of the limits."""
     outputs = [condition.output for condition in conditions]
-    size, replicates = len(outputs[0].sample), outputs[0].replicates
-    samples, predictives = [e.sample for e in outputs], [e.predictive for e in outputs]
-    value = _met(conditions, lambda output: output.predictive).mean()
-    weights, has_steps = np.ones(size), any(output.perturbed is not None for output in outputs)
-    # What the sample can still miss; if no output ever moved, what the checks can.
-    unseen = 3 / (size if any(map(np.ptp, samples)) else outputs[0].checks.count)
-    if min(value, 1 - value) * size < _FEWEST_BEYOND and unseen == 3 / size and not has_steps:
-        columns, weights, replicates, _ = tails(bool(value < 0.5))
-        samples = list(columns.T)
-        predictives = list(map(Evidence.with_residuals, outputs, samples))
-        unseen = SMALLEST_RATE if all(output.is_exact for output in outputs) else unseen
+    met, first = _met(conditions, lambda output: output.predictive), outputs[0]
+    surrogate, predictive = [own.sample for own in outputs], [own.predictive for own in outputs]
+    plain = _Sample(surrogate, predictive, np.ones(len(met)), first.replicates, 3 / len(met))
+    if not any(map(np.ptp, surrogate)):  # then only the checks say that it never moves
+        return plain._replace(unseen=3 / first.checks.count)
+    has_steps = any(own.perturbed is not None for own in outputs)  # which no search can follow
+    if has_steps or min(met.sum(), (~met).sum()) >= _FEWEST_BEYOND:
+        return plain
+    columns, weights, replicates, _ = tails(bool(met.mean() < 0.5))
+    predictive = list(map(Evidence.with_residuals, outputs, columns.T))
+    # Any but an exact surrogate may level off where the model does not.
+    unseen = SMALLEST_RATE if all(own.is_exact for own in outputs) else plain.unseen
+    return _Sample(list(columns.T), predictive, weights, replicates, unseen)
 
-    def share(series: Sequence[Floats], leeway: float = 0, rows: slice = slice(None)) -> float:
-        met = np.ones(len(weights[rows]), dtype=bool)
-        for own, values in zip(conditions, series, strict=True):
-            is_atom = leeway and series is predictives and np.isin(values, own.output.atoms)
-            met &= own.holds(values[rows], np.where(is_atom, 0, leeway))  # an atom is exact
-        return float(weights[rows] @ met / weights[rows].sum())
 
+def _shifted(conditions: Sequence[Condition], sample: _Sample) -> tuple[float, float, float]:
+    """Return the predictive sample's probability, and how far off it may be on either side."""
+
+    def verdicts(series: Sequence[Floats], leeway: int) -> Mask:
+        return np.all([c.holds(q, leeway) for c, q in zip(conditions, series, strict=True)], axis=0)
+
+    def shares(series: Sequence[Floats]) -> Floats:
+        """Return those within narrower limits, the true ones, and wider ones."""
+        return np.average([verdicts(series, k) for k in (-1, 0, 1)], axis=1, weights=sample.weights)
+
+    predictive, met = shares(sample.predictive), verdicts(sample.predictive, 0)
     # At a jump, no shift crosses the predictive sample's gap. The surrogate's own has none.
-    moves = [[share(own, k) - share(own) for k in (-1, 1)] for own in (predictives, samples)]
-    bias = np.maximum(np.abs(moves).max(axis=0), _STEP_MARGIN * _overturned(conditions))
-    sampling = sampling_error([share(predictives, rows=part) for part in replicates], OF_COUNTS)
-    value = share(predictives)
-    # A surrogate that is not exact may level off where the model does not, but hardly the reverse.
-    missed = unseen * np.array([value > unseen, value < 1 - unseen])
-    below, above = np.hypot(bias, sampling) + missed
-    return value, below, above
+    bias = np.maximum(np.diff(predictive), np.diff(shares(sample.surrogate)))
+    bias = np.maximum(bias, _STEP_MARGIN * _overturned(conditions))
+    parts = [np.average(met[part], weights=sample.weights[part]) for part in sample.replicates]
+    below, above = np.hypot(bias, sampling_error(parts, OF_COUNTS)) + sample.unseen
+    return predictive[1], below, above
 
 
 def _overturned(conditions: Sequence[Condition]) -> float:

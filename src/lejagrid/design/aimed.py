@@ -7,7 +7,6 @@ import numpy as np
 from scipy import special
 from threadpoolctl import threadpool_limits
 
-from lejagrid.arrays import Floats
 from lejagrid.design.audits import audit_rows
 from lejagrid.design.mixture import Mixture
 from lejagrid.design.problem import Problem, Settings
@@ -70,24 +69,22 @@ class Aimed(Sampler):
         self._mixture.observe(step)
 
     def propose(self) -> list[Run]:
-        roles, told = [run.role for run in self._asked], len(self._mixture.told)
+        roles, told = [run.role for run in self._asked], self._mixture.told
         left, half = self._settings.budget - len(roles), self._settings.budget // 2
         if left <= 0:
             return []
-        if Role.AIMED not in roles and Role.AUDIT not in roles:
+        if Role.AIMED not in roles:
             if (missing := _FIRST_CHECKS - roles.count(Role.SCATTERED)) > 0:
                 return self._mixture.scattered(missing)
-            if told < min(len(roles), 2 * _FIRST_CHECKS) and self._told_checks() < _FIRST_CHECKS:
+            if sum(run.role is Role.SCATTERED for run in told) < _FIRST_CHECKS:
                 return []
-            if self._is_common() and (len(roles) < half or (told >= half and self._is_sharp(half))):
+            is_in_trial = len(roles) < half
+            if self._is_common() and (is_in_trial or (len(told) >= half and self._is_sharp(half))):
                 return self._mixture.propose()
-        if told < len(roles):
+        if len(told) < len(roles):
             return []
         with threadpool_limits(1):  # more threads would change the last digits
-            return self._aim(left, roles)
-
-    def _told_checks(self) -> int:
-        return sum(run.role is Role.SCATTERED for run in self._mixture.told)
+            return self._aim(left, before=[*roles, Role.AIMED].index(Role.AIMED))
 
     def _predicts_common_failure(self) -> bool:
         first = [run for run in self._mixture.told if run.role is Role.SCATTERED][:_FIRST_CHECKS]
@@ -97,31 +94,27 @@ class Aimed(Sampler):
             scores = special.ndtri(sobol_points(self._problem.dimension, _PLAIN_POOL, [_STREAM]))
             return bool(np.mean(state.safety(scores) < 0) >= _COMMON)
 
-    def _aim(self, left: int, roles: Sequence[Role]) -> list[Run]:
-        settings, seed = self._settings, [_STREAM, self._settings.seed, len(roles)]
-        rng, before = np.random.default_rng(seed), [*roles, Role.AIMED].index(Role.AIMED)
-        audited = min(round(_AUDIT_SHARE * settings.budget), (settings.budget - before) // 2)
-        size = max(settings.budget // _STEPS, _SMALLEST_STEP, settings.batch)
-        state = limit_state(self._problem, [*self._others, *self._asked])
+    def _aim(self, left: int, before: int) -> list[Run]:
+        """Return the next step. So many runs are `left`, and so many came `before` all aiming."""
+        problem, budget, asked = self._problem, self._settings.budget, self._asked
+        seed = [_STREAM, self._settings.seed, len(asked)]
+        rng, state = np.random.default_rng(seed), limit_state(problem, [*self._others, *asked])
+        audited = min(round(_AUDIT_SHARE * budget), (budget - before) // 2)
         if state is not None and left <= audited:
-            pool = state.pool(_AUDIT_POOL, seed)
-            return audit_rows(self._problem, state, pool, self._asked, left, rng)
-        count = min(size, left - audited if left > audited else left)
-        if state is None or Role.AIMED not in roles:
-            points = self._exploring(self._taken(), _FAR_OUT, count, rng)
-        else:
+            return audit_rows(problem, state, state.pool(_AUDIT_POOL, seed), asked, left, rng)
+
+        step = max(budget // _STEPS, _SMALLEST_STEP)
+        count = min(max(step, self._settings.batch), left - audited if left > audited else left)
+        # Nothing is known far out at first, so the first step explores.
+        is_first = before == len(asked)
+        spread = max(round(_EXPLORING_SHARE * count), min(step, count) * is_first)
+        points, index = np.empty((0, problem.dimension)), _FAR_OUT
+        if state is not None and spread < count:
             pool = state.pool(_LEARNING_POOL, seed)
-            safety, exploring_count = state.safety(pool.scores), round(_EXPLORING_SHARE * count)
-            points = most_informative(state, pool, safety, count - exploring_count, rng)
-            index = -special.ndtri(np.clip(pool.weights[safety < 0].sum(), SMALLEST_RATE, 0.5))
-            taken = np.r_[state.points, points]
-            points = np.r_[points, self._exploring(taken, index, exploring_count, rng)]
+            safety = state.safety(pool.scores)
+            points = most_informative(state, pool, safety, count - spread, rng)
+            rate = np.clip(pool.weights[safety < 0].sum(), SMALLEST_RATE, 0.5)
+            index = _FAR_OUT if is_first else -special.ndtri(rate)
+        taken = np.r_[points_of(asked, problem.dimension), points]
+        points = np.r_[points, exploring(problem.joint, taken, index, count - len(points), rng)]
         return [Run(point, Role.AIMED) for point in points]
-
-    def _taken(self) -> Floats:
-        return points_of(self._asked, self._problem.dimension)
-
-    def _exploring(
-        self, taken: Floats, index: float, count: int, rng: np.random.Generator
-    ) -> Floats:
-        return exploring(self._problem.joint, taken, index, count, rng)

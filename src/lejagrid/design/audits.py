@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from itertools import groupby, takewhile
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -45,17 +45,17 @@ def audit_rows(
 
 
 def tally(spec: Spec, rows: Sequence[Run]) -> Tally | None:
-    """Count the latest audits of this spec among a design's rows, back to the last aimed run.
+    """Count the latest audit of this spec, and any before it with no aimed run between them.
 
     Each is an estimate of the rate, so their mean is one too, with the strata of all.
     """
+    audits: list[list[Run]] = []
     told = [run for run in rows if run.source.is_paid]
-    latest = [run for run in reversed(told) if run.role in (Role.AIMED, Role.AUDIT)]
-    while latest and latest[0].role is Role.AIMED:  # a larger budget has not come to its audit yet
-        del latest[0]
-    audited = takewhile(lambda run: run.role is Role.AUDIT, latest)
-    audits = [list(audit) for _, audit in groupby(audited, lambda run: run.step)]
-    audits = [audit for audit in audits if _is_of(spec, audit[0], rows)]
+    for _, (first, *others) in groupby(reversed(told), lambda run: run.step):
+        if first.role is Role.AUDIT and _is_of(spec, first, rows):
+            audits.append([first, *others])
+        elif first.role is Role.AIMED and audits:
+            break
     runs = [run for audit in audits for run in audit]
     if not succeeded(runs):
         return None

@@ -1,7 +1,6 @@
 """The method "auto": the loop with the mixture of samplers, and the best fit of its runs."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -161,14 +160,15 @@ class AutoMethod(Method):
         return Result(Assessment(fitted, problem.joint, record))
 
     def _audit(self, runs: Evaluations) -> Audit | None:
-        if (spec := self._problem.spec) is None:
+        problem, rows = self._problem, self._loop.rows
+        if problem.spec is None or not any(run.role is Role.AUDIT for run in rows):
             return None
-        with suppress(ValueError):  # the result names what is wrong with the spec
-            if counted := tally(spec, self._loop.rows):
-                margins = spec.margins(runs.values)
-                joint, seed = self._problem.joint, self._settings.seed
-                return Audit.of(counted, joint, runs.points, margins, runs.failed, seed)
-        return None
+        try:
+            margins, counted = problem.spec.margins(runs.values), tally(problem.spec, rows)
+        except ValueError:  # the result names what is wrong with the spec
+            return None
+        seed = self._settings.seed
+        return counted and Audit.of(counted, problem.joint, runs.points, margins, runs.failed, seed)
 
     def _is_sharp(self, first: int) -> bool:
         """Tell whether so many runs give an interval that is no wider than the rate itself."""

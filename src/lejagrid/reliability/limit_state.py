@@ -83,7 +83,7 @@ class LimitState:
 
     def __init__(self, joint: Joint, points: Floats, margins: Floats, failed: Floats) -> None:
         """Fit (n, k) margins at (n, d) points. The model gave none at the `failed` ones."""
-        self.joint, self.points = joint, np.r_[points, failed]
+        self.joint = joint
         sizes = np.abs(margins).mean(axis=0) + np.finfo(float).tiny
         margins = np.where(margins == 0, 1, margins / sizes)  # an output clipped there is in spec
         nearest = np.sort(np.argsort(np.abs(margins.min(axis=1)), kind="stable")[:_MOST_RUNS])

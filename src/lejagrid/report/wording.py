@@ -1,7 +1,7 @@
 """A summary's numbers in words, for the terminal and the page alike."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ from lejagrid.analysis.estimate import rounded
 
 _LEADING, _NOTEWORTHY = 3, 0.05  # inputs that are named, and the least total index of one
 _RARE = 1e-3  # a smaller rate is given in ppm
-_MOST_DIGITS, _NAMED_SPECS, _NAMED_INPUTS = 8, 6, 20
+_MOST_DIGITS, _MOST_PPM_DIGITS = 8, 4  # after the point
+_NAMED_SPECS, _NAMED_INPUTS = 6, 20
 
 
 class Number(NamedTuple):
@@ -69,24 +70,30 @@ def yield_of(entry: dict[str, Any]) -> Number:
     return share(entry["yield"], entry["intervals"]["yield"]) if "yield" in entry else Number("")
 
 
+def is_rare(entry: dict[str, Any]) -> bool:
+    return entry["out_of_spec"] < _RARE and entry["intervals"]["out_of_spec"][1] < 10 * _RARE
+
+
 def out_of_spec(entry: dict[str, Any]) -> Number:
-    """Return the rate; a small one in parts per million."""
+    """Return the rate; a small one in parts per million. Its interval is rounded outwards."""
     value, (lower, upper) = entry["out_of_spec"], entry["intervals"]["out_of_spec"]
-    if value >= _RARE or upper >= 10 * _RARE:
+    if not is_rare(entry):
         return share(value, [lower, upper])
-    shown, low, high = (f"{float(f'{1e6 * rate:.2g}'):g}" for rate in (value, lower, upper))
-    return Number(f"{shown} ppm", f"{low} to {high}")
+    ends = f"{_ppm(lower, math.floor)} to {_ppm(upper, math.ceil)}"
+    return Number(f"{_ppm(value, round)} ppm", ends)
 
 
-def is_rare(summary: dict[str, Any]) -> bool:
-    return out_of_spec(summary).value.endswith("ppm")
+def _ppm(rate: float, whole: Callable[[float], int]) -> str:
+    """Return two digits, but none beyond the smallest rate that can be told."""
+    digits = min(-5 - math.floor(math.log10(rate)), _MOST_PPM_DIGITS) if rate > 0 else 0
+    return f"{whole(round(rate * 10 ** (6 + digits), 6)) / 10**digits:.{max(digits, 0)}f}"
 
 
 def shares(summary: dict[str, Any]) -> str:
     """Say which specs the failures break. One failure can break several."""
     ranked = sorted(summary.get("shares", {}).items(), key=lambda item: -item[1])
-    named = ", ".join(f"{name} in {part:.0%}" for name, part in ranked[:_NAMED_SPECS])
-    return f"Of the failures, the spec is broken by {named}." if len(ranked) > 1 else ""
+    named = ", ".join(f"{name} {part:.0%}" for name, part in ranked[:_NAMED_SPECS])
+    return f"Each spec's share of the failures: {named}." if len(ranked) > 1 else ""
 
 
 def likeliest_failure(summary: dict[str, Any]) -> str:
