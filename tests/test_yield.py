@@ -224,7 +224,15 @@ def test_a_function_that_returns_pass_or_fail_gets_an_interval_that_holds():
         assert verdicts.error > 0
 
 
-def test_so_does_a_model_that_returns_pass_or_fail():
+def test_noise_on_a_few_discrete_points_is_no_step():
+    rng = np.random.default_rng(0)
+    r = lg.quantify(lambda y: y[:, 0] + rng.normal(0, 0.1, len(y)), [stats.randint(1, 4)], 40)
+    truth = (2 + stats.norm.cdf(1)) / 3
+    assert_holds(r.derive(np.abs).probability(upper=3.1), truth, within=0.2)
+    assert_holds(r.derive(lambda q: q <= 3.1).probability(lower=0.5), truth, within=0.2)
+
+
+def test_a_model_that_returns_pass_or_fail_gets_one_too():
     for seed in range(6):
         r = lg.quantify(lambda y: y[:, 0] + 0.05 * y[:, 1] < 0.7, [UNIT] * 3, 60, seed=seed)
         assert_holds(r.probability(lower=0.5), 0.85, within=0.2)
@@ -238,6 +246,9 @@ def test_data_alone_are_never_worse_than_counting():
         found = lg.quantify(None, [UNIT] * 8, 0, data=(points, values)).probability(upper=0.3)
         counted = stats.binomtest(int(np.sum(values <= 0.3)), 30).proportion_ci(method="wilson")
         assert found.upper - found.lower <= counted.high - counted.low + 1e-12
+    coins = np.array([[0.0], [1.0]]).repeat([14, 16], axis=0)
+    found = lg.quantify(None, [stats.randint(0, 2)], 0, data=(coins, coins[:, 0])).probability(0.5)
+    assert found[1:] == pytest.approx(stats.binomtest(16, 30).proportion_ci(method="wilson"))
 
 
 def test_a_stored_audit_opens_and_goes_on():

@@ -217,11 +217,11 @@ class Assessment:
         with threadpool_limits(1):
             return sample(surrogate, self.joint, self.odds, self.sample_size, self.record.seed)
 
-    def _perturbed_sample(self) -> list[Values]:
-        """Return the same, with a random check's residuals added before anything is derived."""
+    def _perturbed_sample(self, factor: float) -> list[Values]:
+        """Return the same, with a multiple of a random check's residuals added before deriving."""
         runs, rng = self.fit.evaluations, np.random.default_rng(0)
         values = runs.values[runs.weights > 0]
-        residuals = values - self.fit.predicted[: len(values)]
+        residuals = factor * (values - self.fit.predicted[: len(values)])
         weights = self.checks.weights[: len(values)]
 
         def perturbed(points: Floats) -> Values:

@@ -38,12 +38,17 @@ class Event:
 
     def likeliest_failure(self) -> Floats | None:
         """Return the (d,) point; None if the surrogate keeps the limits wherever it is tried."""
+        joint, odds = self._assessment.joint, self._assessment.odds
+
+        def safety(scores: Floats) -> Floats:
+            succeeds = odds is None or odds(joint.at_scores(scores)) >= 0.5
+            return np.where(succeeds, self._safety(scores), np.inf)
+
         with threadpool_limits(1):
             scores = self._pool(_SEARCH_POOL).scores
-            if not (is_failing := self._safety(scores) < 0).any():
+            if not (is_failing := safety(scores) < 0).any():
                 return None
-            nearest = design_point(self._safety, scores[is_failing])
-        return self._assessment.joint.at_scores(nearest[None])[0]
+            return joint.at_scores(design_point(safety, scores[is_failing])[None])[0]
 
     def _tails(self, is_inside_rare: bool) -> Weighted:
         if not self._is_aimed:
@@ -67,10 +72,8 @@ class Event:
         return own.outputs.standardised(own.predict(points))[:, self._columns]
 
     def _safety(self, scores: Floats, columns: Ints | slice = slice(None)) -> Floats:
-        values, (lower, upper) = (
-            self._predict(self._assessment.joint.at_scores(scores)),
-            self._limits,
-        )
+        values = self._predict(self._assessment.joint.at_scores(scores))
+        lower, upper = self._limits
         return (np.minimum(values - lower, upper - values) / self._scales)[:, columns].min(axis=1)
 
     @cached_property

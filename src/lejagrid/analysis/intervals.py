@@ -11,7 +11,7 @@ they can see, and its interval narrows as the surrogate improves. docs/method.md
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -27,6 +27,7 @@ _MOMENT_MARGIN = 1.8
 _PRIOR_CHECKS = 2  # the overall error counts as so many residuals near a level
 _TABLE_ACCURACY = 1e-6  # of the inputs' quantiles, from which the sample is drawn
 _ATOM_COUNT, _ATOM_REACH = 3, 3.0  # checks with one value; errors within which it attracts
+ENLARGEMENT = 2  # of the residuals, to see how many verdicts they could overturn
 _JUMP = 10  # a gap between the checks' values, over the range of those beside it
 _RARE_REGION = 0.4  # over the number of checks: its probability times its relative misfit,
 _RARE_LIMIT = 3.0  # but at most this many times the measured error
@@ -34,6 +35,13 @@ _RARE_LIMIT = 3.0  # but at most this many times the measured error
 _THIN_SHARE, _THIN_PART = 1 / 8192, 0.05
 _FEWEST_BEYOND = 30  # and for a quantile with fewer points beyond it.
 _EXACT = 1e-6  # a relative error
+
+
+class Perturbed(NamedTuple):
+    """A derived output's sample again, with residuals added before the function is applied."""
+
+    plain: Floats
+    mirrored: Floats  # with those residuals reversed and enlarged, since a few may lack a tail
 
 
 @dataclass(frozen=True)
@@ -48,9 +56,8 @@ class Evidence:
     exact: tuple[float, float] | None  # the surrogate's mean and standard deviation, if known
     round_off: float
     weighted: Callable[[], Weighted]  # a second sample, of the far tails; it is drawn if needed
-    # A derived output that moves in steps, such as a verdict, hides the surrogate's error from most
-    # checks. So this is its sample again, with residuals added before the function is applied.
-    perturbed: Floats | None = None
+    # Only if it is derived and moves in steps, as a verdict does: then the checks see little.
+    perturbed: Perturbed | None = None
 
     @cached_property
     def error(self) -> float:
@@ -123,7 +130,7 @@ class Evidence:
     @cached_property
     def predictive(self) -> Floats:
         """The sample as the model would give it."""
-        return self.with_residuals(self.sample) if self.perturbed is None else self.perturbed
+        return self.perturbed.plain if self.perturbed else self.with_residuals(self.sample)
 
     def with_residuals(self, sample: Floats) -> Floats:
         """Add to each of the surrogate's values a residual that was seen near it.
@@ -201,7 +208,7 @@ class Evidence:
 
     @cached_property
     def _hidden_error(self) -> float:
-        changes = 0.0 if self.perturbed is None else self.perturbed - self.sample
+        changes = 0.0 if self.perturbed is None else self.perturbed.plain - self.sample
         return float(np.sqrt(np.mean(changes**2)))
 
     @cached_property

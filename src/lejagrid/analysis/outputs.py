@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from lejagrid.analysis.checks import Checks
-from lejagrid.analysis.intervals import Evidence
+from lejagrid.analysis.intervals import ENLARGEMENT, Evidence, Perturbed
 from lejagrid.analysis.weighted import Weighted
 from lejagrid.arrays import CONSTANT_WITHIN, Floats, Values, real_columns
 from lejagrid.inputs.joint import Joint
@@ -77,12 +77,12 @@ def gather(
     checks: Checks,
     exact: tuple[Floats, Floats] | None,
     weighted: Callable[[], Weighted],
-    perturbed: Callable[[], list[Values]] | None,
+    perturbed: Callable[[float], list[Values]] | None,
     evidence: type[Evidence],
 ) -> Outputs:
     """`exact` holds the surrogate's mean and standard deviation by column; NaN where unknown.
 
-    Of a derived output, `perturbed` gives the parts again, with residuals added to what it is of.
+    Of a derived output, `perturbed` gives the parts again, with residuals times a factor.
     """
     kind = np.result_type(*parts, values, predicted)
     replicates = [slice(*ends) for ends in pairwise(np.cumsum([0, *map(len, parts)]))]
@@ -104,9 +104,9 @@ def gather(
         return draw()._replace(values=(own - centre[k]) / unit[k])
 
     @cache
-    def perturbed_rows() -> Floats:
+    def perturbed_rows(factor: float) -> Floats:
         assert perturbed is not None
-        return (real_columns(np.concatenate(perturbed(), dtype=kind)) - centre) / unit
+        return (real_columns(np.concatenate(perturbed(factor), dtype=kind)) - centre) / unit
 
     columns = []
     for k, row in enumerate(rows):
@@ -117,9 +117,16 @@ def gather(
         own = [(array[:, k] - centre[k]) / unit[k] for array in (values, predicted)]
         round_off = CONSTANT_WITHIN * size[k] / unit[k]
         tails = partial(weighted_column, k)
-        has_steps = perturbed is not None and len(np.unique(row[:_GLANCE])) <= _MOST_STEPS
-        shaken = perturbed_rows()[:, k].copy() if has_steps else None
+        shaken = None
+        if perturbed is not None and _moves_in_steps(row, own[0][checks.succeeded]):
+            shaken = Perturbed(*(perturbed_rows(f)[:, k].copy() for f in (1, -ENLARGEMENT)))
         columns.append(
             evidence(row, replicates, own[0], own[1], checks, moments, round_off, tails, shaken)
         )
     return Outputs(columns, centre, unit, like)
+
+
+def _moves_in_steps(sample: Floats, observed: Floats) -> bool:
+    """Discrete inputs give a sample of few values too, but not checks that share theirs."""
+    has_few_values = len(np.unique(sample[:_GLANCE])) <= _MOST_STEPS
+    return has_few_values and len(np.unique(observed)) <= max(len(observed) // 2, 2)

@@ -12,14 +12,13 @@ from scipy import special
 
 from lejagrid.analysis.checks import Checks
 from lejagrid.analysis.estimate import Estimate
-from lejagrid.analysis.intervals import Enumerated, Evidence
+from lejagrid.analysis.intervals import ENLARGEMENT, Enumerated, Evidence
 from lejagrid.analysis.weighted import OF_COUNTS, Weighted, sampling_error
 from lejagrid.arrays import Floats, Mask
 from lejagrid.regression.selection import FEWEST_CHECKS
 from lejagrid.reliability.importance import SMALLEST_RATE
 
 _FEWEST_BEYOND = 100  # points of the sample; with fewer, one of the tails is drawn
-_STEP_MARGIN = 2  # times the share of the verdicts that residuals overturn
 _NORMAL = special.ndtri(0.975)
 
 
@@ -54,11 +53,12 @@ def probability(conditions: Sequence[Condition], tails: Callable[[bool], Weighte
         unseen = 3 / len(first.sample) * bool(first.weighted().replicates)
         return Estimate(*np.clip(np.add(found, [0, -unseen, unseen]), 0, 1))
     predicted = float(_met(conditions, lambda output: output.sample).mean())
-    if checks.count < FEWEST_CHECKS:
-        return Estimate(predicted, 0.0, 1.0)
+    observed = _met(conditions, lambda output: output.values)
+    if checks.count < FEWEST_CHECKS:  # which a few discrete points can be, however often drawn
+        can_count = checks.draws >= FEWEST_CHECKS and not checks.mismatch
+        return _within(predicted, [_counted(checks, observed) if can_count else (0, 1)])
 
     value, below, above = _shifted(conditions, _sample(conditions, tails))
-    observed = _met(conditions, lambda output: output.values)
     border = checks.border_error(observed - value, value * (1 - value))
     change, half = _paired(checks, observed, _met(conditions, lambda output: output.predicted))
     if any(condition.is_at_jump for condition in conditions):
@@ -68,6 +68,11 @@ def probability(conditions: Sequence[Condition], tails: Callable[[bool], Weighte
     if not checks.mismatch:  # else the checks are of other inputs
         intervals += [(predicted + change - half, predicted + change + half)]
         intervals += [_counted(checks, observed)]
+    return _within(value, intervals)
+
+
+def _within(value: float, intervals: Sequence[tuple[float, float]]) -> Estimate:
+    """Return the value with the narrowest of these."""
     lower, upper = np.clip(min(intervals, key=lambda ends: ends[1] - ends[0]), 0, 1)
     return Estimate(np.clip(value, lower, upper), lower, upper)
 
@@ -117,20 +122,26 @@ def _shifted(conditions: Sequence[Condition], sample: _Sample) -> tuple[float, f
     predictive, met = shares(sample.predictive), verdicts(sample.predictive, 0)
     # At a jump, no shift crosses the predictive sample's gap. The surrogate's own has none.
     bias = np.maximum(np.diff(predictive), np.diff(shares(sample.surrogate)))
-    bias = np.maximum(bias, _STEP_MARGIN * _overturned(conditions))
+    bias = np.maximum(bias, _overturned(conditions))
     parts = [np.average(met[part], weights=sample.weights[part]) for part in sample.replicates]
     below, above = np.hypot(bias, sampling_error(parts, OF_COUNTS)) + sample.unseen
     return predictive[1], below, above
 
 
 def _overturned(conditions: Sequence[Condition]) -> float:
-    """Return the share of the verdicts on outputs with steps that the surrogate's error changes."""
-    if not (steps := [own for own in conditions if own.output.perturbed is not None]):
+    """Return the share of the verdicts on outputs with steps that enlarged errors would change."""
+    steps = [(own, own.output.perturbed) for own in conditions if own.output.perturbed]
+    if not steps:
         return 0.0
-    checks = steps[0].output.checks
-    in_sample = _met(steps, lambda e: e.sample) != _met(steps, lambda e: e.predictive)
-    at_checks = _met(steps, lambda e: e.predicted) != _met(steps, lambda e: e.values)
-    return max(float(in_sample.mean()), checks.average(checks.succeeded & at_checks))
+    own, checks = [condition for condition, _ in steps], conditions[0].output.checks
+    verdicts = _met(own, lambda output: output.sample)
+    mirrored = np.all([condition.holds(again.mirrored) for condition, again in steps], axis=0)
+    in_sample = np.mean(verdicts != _met(own, lambda output: output.predictive))
+    at_checks = _met(own, lambda output: output.predicted) != _met(
+        own, lambda output: output.values
+    )
+    seen = max(float(in_sample), checks.average(checks.succeeded & at_checks))
+    return max(ENLARGEMENT * seen, float(np.mean(verdicts != mirrored)))
 
 
 def _paired(checks: Checks, observed: Mask, predicted: Mask) -> tuple[float, float]:

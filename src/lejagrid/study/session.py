@@ -162,7 +162,10 @@ class Session:
         """Write surrogate.npz again, and nothing else."""
         layout, grid = stored_layout(self.study, self._runs), self.method.surrogate()
         if grid is None or layout is None:
-            raise ValueError("there is no grid, as the model failed at its centre; use result.npz")
+            raise ValueError(
+                "there is no grid, as the model failed at its centre or the runs were aimed at "
+                "the specs; use result.npz"
+            )
         results.write_surrogate(self._folder, self.study, grid, tuple(layout.labels))
 
     def _run_worst_cases(self, answers: Answers) -> None:
