@@ -19,7 +19,7 @@ from scipy import special, stats
 import lejagrid as lg
 from lejagrid.arrays import Floats, Values
 
-_SEEDS = range(200, 300)  # lower ones were used in development
+_SEEDS = range(300, 400)  # lower ones were used in development
 _REPLICATES = 16
 _DATA_ALONE = 30  # runs
 _STAND_IN = 1e30

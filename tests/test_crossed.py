@@ -7,6 +7,12 @@ import crossed
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("seed", [174, 257])
+def test_a_what_if_on_a_few_noisy_words(seed):
+    assert max(comparison.miss for comparison in crossed.compare(seed, 2**15)) < 1
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_intervals_hold_and_an_interruption_changes_nothing():
     found = [comparison for seed in range(12) for comparison in crossed.compare(seed)]
     # They are 95% intervals, and those of one study miss together. A fault would miss more often,

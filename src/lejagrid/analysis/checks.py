@@ -26,6 +26,11 @@ class Checks:
     mismatch: float = 0.0  # the share of the weights that does not represent the present inputs
 
     @cached_property
+    def counting(self) -> Mask:
+        """Those that succeeded, and that the present inputs could have given."""
+        return self.succeeded & (self.weights > 0)
+
+    @cached_property
     def count(self) -> float:
         """The number of successful checks; fewer, if their weights are uneven."""
         return self._effective(np.ones(len(self.weights)))

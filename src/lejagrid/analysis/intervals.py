@@ -138,13 +138,13 @@ class Evidence:
         A surrogate smears a value that the model takes again and again, as when it clips. Such an
         atom is restored, or a limit right beside it would cut it in half.
         """
-        good = self.checks.succeeded
+        good = self.checks.counting
         if self.checks.count < FEWEST_CHECKS:
             return sample
         order = np.flatnonzero(good)[np.argsort(self.predicted[good])]
         predicted, values, width = self.predicted[order], self.values[order], self._neighbours
         first = (np.searchsorted(predicted, sample) - width // 2).clip(0, len(order) - width)
-        running = np.r_[0, np.cumsum(self.checks.weights[order] + 1e-9)]
+        running = np.r_[0, np.cumsum(self.checks.weights[order])]
         drawn = np.random.default_rng(0).uniform(running[first], running[first + width])
         donors = np.searchsorted(running[1:-1], drawn)
         moved, seen = sample + (values - predicted)[donors], values[donors]
@@ -176,21 +176,28 @@ class Evidence:
 
         That is the 95% interval of the mean of the nearest residuals.
         """
-        checks, ordered = self.checks, self._ordered
+        checks = self.checks
         if checks.count < FEWEST_CHECKS:
             return np.inf
-        predicted = self.predicted[checks.succeeded]
-        nearest = np.argsort(np.abs(predicted - level))[: self._neighbours]
-        residuals = (self.values - self.predicted)[checks.succeeded][nearest]
-        # Few checks lie in a tail, and a surrogate is at its worst there.
-        share = np.searchsorted(ordered, level) / len(ordered)
-        tail = max(min(share, 1 - share), 1 / len(ordered))
-        nearby = min(len(nearest), tail * checks.count)
-        overall = self.error * max(self._error_growth(np.clip(level, ordered[0], ordered[-1])), 1)
-        squares = np.array([np.mean(residuals**2), overall**2])
-        scatter = np.sqrt(np.average(squares, weights=[nearby, _PRIOR_CHECKS]))
+        tail, nearby = self._checks_near(level)
         informative = nearby + 1 / (1 + special.ndtri(tail) ** 2)
-        return float(scatter * (checks.coverage_factor / np.sqrt(informative) + checks.mismatch))
+        factor = checks.coverage_factor / np.sqrt(informative) + checks.mismatch
+        return float(factor * self.scatter_near(level))
+
+    def scatter_near(self, level: float) -> float:
+        """Return the RMS error around `level`; the overall one, where few checks are near."""
+        used, (lowest, highest) = self.checks.counting, self._ordered[[0, -1]]
+        nearest = np.argsort(np.abs(self.predicted[used] - level))[: self._neighbours]
+        residuals = (self.values - self.predicted)[used][nearest]
+        overall = self.error * max(self._error_growth(np.clip(level, lowest, highest)), 1)
+        squares = np.array([np.mean(residuals**2), overall**2])
+        return np.sqrt(np.average(squares, weights=[self._checks_near(level)[1], _PRIOR_CHECKS]))
+
+    def _checks_near(self, level: float) -> tuple[float, float]:
+        """Return the probability of the tail beyond `level`, and how many checks tell of it."""
+        share = np.searchsorted(self._ordered, level) / len(self._ordered)
+        tail = max(min(share, 1 - share), 1 / len(self._ordered))
+        return float(tail), float(min(self._neighbours, tail * self.checks.count))
 
     def _error_growth(self, level: Any) -> Any:
         """Return the error to expect where the output has this value, over the RMS error."""
@@ -225,7 +232,7 @@ class Evidence:
 
     @property
     def _neighbours(self) -> int:
-        m = int(self.checks.succeeded.sum())
+        m = int(self.checks.counting.sum())
         return min(m, max(5, int(np.sqrt(2 * m))))
 
     def _expect(

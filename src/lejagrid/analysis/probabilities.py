@@ -40,6 +40,15 @@ class Condition(NamedTuple):
             met &= excess <= 0
         return met
 
+    def holds_with_errors(self, values: Floats, normal: Floats) -> Mask:
+        """Add standard `normal` errors, scaled to the residuals near each limit."""
+        output, met = self.output, np.ones(len(values), dtype=bool)
+        for limit, sign in ((self.lower, -1), (self.upper, 1)):
+            if np.isfinite(limit):
+                scatter = output.scatter_near(limit) if output.perturbed is None else 0
+                met &= sign * (values + scatter * normal - limit) <= 0
+        return met
+
     @property
     def is_at_jump(self) -> bool:
         return self.output.jumps_across(self.lower) or self.output.jumps_across(self.upper)
@@ -122,7 +131,12 @@ def _shifted(conditions: Sequence[Condition], sample: _Sample) -> tuple[float, f
     predictive, met = shares(sample.predictive), verdicts(sample.predictive, 0)
     # At a jump, no shift crosses the predictive sample's gap. The surrogate's own has none.
     bias = np.maximum(np.diff(predictive), np.diff(shares(sample.surrogate)))
-    bias = np.maximum(bias, _overturned(conditions))
+    # A few residuals lack the tails that normal ones have, which a shift may not make up for.
+    normal = np.random.default_rng(0).standard_normal(len(met))
+    pairs = zip(conditions, sample.surrogate, strict=True)
+    smooth = np.all([own.holds_with_errors(values, normal) for own, values in pairs], axis=0)
+    change = np.average(smooth, weights=sample.weights) - predictive[1]
+    bias = np.maximum(bias, np.maximum([-change, change], _overturned(conditions)))
     parts = [np.average(met[part], weights=sample.weights[part]) for part in sample.replicates]
     below, above = np.hypot(bias, sampling_error(parts, OF_COUNTS)) + sample.unseen
     return predictive[1], below, above
