@@ -25,6 +25,7 @@ class _Failure:
     def __init__(self, problem: Problem, seed: int) -> None:
         ot.RandomGenerator.SetSeed(seed)
         self._problem, self.runs, d = problem, 0, len(problem.inputs)
+        self.nearest, self._least = np.zeros(d), np.inf  # the run that came nearest to the limit
         margin = ot.PythonFunction(d, 1, func_sample=self._margin)
         margin.setGradient(ot.NonCenteredFiniteDifferenceGradient(_STEP, margin.getEvaluation()))
         output = ot.CompositeRandomVector(margin, ot.RandomVector(ot.Normal(d)))
@@ -32,9 +33,12 @@ class _Failure:
 
     def _margin(self, sample: Any) -> Floats:
         scores = np.clip(sample, -8, 8)
-        self.runs, self.last = self.runs + len(scores), scores[-1]
+        self.runs += len(scores)
         columns = zip(self._problem.inputs, special.ndtr(scores).T, strict=True)
-        return self._problem.least_margin(np.column_stack([x.ppf(u) for x, u in columns]))[:, None]
+        margins = self._problem.least_margin(np.column_stack([x.ppf(u) for x, u in columns]))
+        if (least := np.abs(margins).min()) < self._least:
+            self.nearest, self._least = scores[np.abs(margins).argmin()], least
+        return margins[:, None]
 
 
 def form_and_importance_sampling(problem: Problem, budget: int, seed: int, name: str) -> float:
@@ -50,9 +54,9 @@ def form_and_importance_sampling(problem: Problem, budget: int, seed: int, name:
     solver.setStopCallback(lambda: failure.runs >= _FORM_SHARE * budget)
     with suppress(
         RuntimeError, TypeError, ValueError
-    ):  # if it has not converged, its last point must do
+    ):  # if it has not converged, its best run must do
         ot.FORM(solver, failure.event).run()
-    centre = failure.last.tolist()
+    centre = failure.nearest.tolist()
     experiment = ot.ImportanceSamplingExperiment(ot.Normal(centre, [1.0] * d))
     sampler = ot.ProbabilitySimulationAlgorithm(failure.event, experiment)
     sampler.setMaximumOuterSampling(1)

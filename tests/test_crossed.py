@@ -7,8 +7,9 @@ import crossed
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("seed", [174, 257])
-def test_a_what_if_on_a_few_noisy_words(seed):
+@pytest.mark.parametrize("seed", [174, 257, 321])
+def test_a_few_discrete_points(seed):
+    """A what-if with noise, twice; and an interruption among copies of `data`."""
     assert max(comparison.miss for comparison in crossed.compare(seed, 2**15)) < 1
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lejagrid.arrays import CONSTANT_WITHIN
-from lejagrid.design.runs import Run, point_key
+from lejagrid.design.runs import Role, Run, point_key
 
 REPEATS = 8  # that must agree before a recurring point is copied instead of run
 
@@ -31,12 +31,19 @@ class Repeats:
         """Make each new row at a known point a run of its own, or else a copy."""
         for run in step if self._can_recur else ():
             if first := self._first.get(point_key(run.point)):
-                run.original = None if self._left > 0 or self.is_noisy else first.source
+                run.original = None if self._wants_repeats else first.source
             self.note([run])
+
+    @property
+    def _wants_repeats(self) -> bool:
+        return self._left > 0 or self.is_noisy
 
     def note(self, step: Sequence[Run]) -> None:
         for run in step if self._can_recur else ():
             first = self._first.setdefault(point_key(run.point), run)
+            # A store keeps no copy of the user's data, so such a row is made a copy again.
+            if first.source.role is Role.DATA and not (run.is_paid or self._wants_repeats):
+                run.original = first.source
             self._left -= first is not run and run.original is None
 
     def observe(self, step: Sequence[Run]) -> None:
