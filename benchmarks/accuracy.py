@@ -99,14 +99,14 @@ def _plot(curves: dict[str, pd.DataFrame], path: Path) -> None:
     style.save(figure, path)
 
 
-def report(folder: Path) -> str:
+def report() -> str:
     text, by_name = "", {p.name: p for p in suite() if p.density == "uniform"}
     for title, problems in (
         ("Functions used in tuning", suite()),
         ("Held-out functions", held_out()),
     ):
         results = pd.DataFrame(row for problem in problems for row in _measure(problem, BUDGETS))
-        text += f"### {title}\n\n{_ratios(results)}\n"
+        text += f"{title}:\n\n{_ratios(results)}\n"
 
     curves = {
         f"{p.name}, {len(p.inputs)} inputs": pd.DataFrame(
@@ -115,11 +115,11 @@ def report(folder: Path) -> str:
         for p in (meromorphic(), by_name["WingWeight"], by_name["Piston"])
     }
     with style.applied():
-        _plot(curves, folder / "error_against_evaluations.png")
+        _plot(curves, Path("error_against_evaluations.png"))
     columns = ["auto", "paper", "tasmanian", "smolyax"]
     rows = [
         (f"{row['budget']:,}", *(f"{row[column]:.2e}" for column in columns))
         for row in next(iter(curves.values())).to_dict("records")
     ]
     header = "evaluations", "auto", "Algorithm 1", "Tasmanian", "smolyax"
-    return f"{text}### The meromorphic problem\n\n{table(header, rows)}"
+    return f"{text}The errors on the meromorphic problem:\n\n{table(header, rows)}"

@@ -96,5 +96,5 @@ def report() -> str:
     text = ""
     for title, problems in rough_problems.GROUPS.items():
         runs = pd.DataFrame(run for problem in problems() for run in _runs(problem))
-        text += f"### {title}\n\n{_tabulate(runs)}\n"
+        text += f"{title}:\n\n{_tabulate(runs)}\n"
     return text

@@ -45,10 +45,10 @@ def _table(problems: dict[str, Problem], columns: dict[str, tuple[int, str]]) ->
         name: [_ours(p, *column) for column in columns.values()] for name, p in problems.items()
     }
     rows = [
-        (name + "*" * (name in TUNING), len(p.inputs), f"{p.rate:.2g}", *map(_cell, found[name]))
+        (name + "†" * (name in TUNING), len(p.inputs), f"{p.rate:.2g}", *map(_cell, found[name]))
         for name, p in problems.items()
     ]
-    for title, is_tuning in (("used in tuning*", True), ("held out", False)):
+    for title, is_tuning in (("used in tuning†", True), ("held out", False)):
         own = [found[name] for name in problems if (name in TUNING) == is_tuning]
         rows.append((title, "", "", *map(_cell, np.concatenate(own, axis=2))))
     return table(("problem", "inputs", "rate", *columns), rows)

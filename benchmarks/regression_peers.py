@@ -22,6 +22,7 @@ from lejagrid.arrays import Floats
 from problem import Model, Problem
 
 _LARGEST_BASIS = 3000  # of the candidates among which LARS chooses
+# The limits are on the processor's time, so that a busy machine does not weaken a peer.
 _LARS_SECONDS = 4  # after which no higher degree is begun
 _PYAPPROX_SECONDS = 20
 _GRADIENT_ENTRIES = 16_000_000  # scikit-learn holds points² × inputs numbers while it tunes
@@ -81,11 +82,11 @@ def openturns_lars(problem: Problem, budget: int, seed: int) -> Model:
     basis = ot.OrthogonalProductPolynomialFactory(families, order)
     lars = ot.LeastSquaresMetaModelSelectionFactory(ot.LARS(), ot.CorrectedLeaveOneOut())
     fits: list[tuple[float, Any]] = []
-    deadline = time.monotonic() + _LARS_SECONDS
+    deadline = time.process_time() + _LARS_SECONDS
     for degree in count(1):
         size = order.getBasisSizeFromTotalDegree(degree)
         best = min(range(len(fits)), key=lambda k: fits[k][0], default=0)
-        if size > _LARGEST_BASIS or len(fits) > best + 2 or time.monotonic() > deadline:
+        if size > _LARGEST_BASIS or len(fits) > best + 2 or time.process_time() > deadline:
             break
         algorithm = ot.FunctionalChaosAlgorithm(
             points,
@@ -122,7 +123,7 @@ def pyapprox_grids(problem: Problem, budgets: tuple[int, ...]) -> dict[int, Mode
     def predict(surrogate: Any, points: Floats) -> Floats:
         return surrogate(translate(points, problem.inputs, standard).T)[0]
 
-    backend, deadline = NumpyBkd(), time.monotonic() + _PYAPPROX_SECONDS
+    backend, deadline = NumpyBkd(), time.process_time() + _PYAPPROX_SECONDS
     marginals = {
         "uniform": UniformMarginal(-1, 1, backend),
         "norm": GaussianMarginal(0, 1, backend),
@@ -134,7 +135,7 @@ def pyapprox_grids(problem: Problem, budgets: tuple[int, ...]) -> dict[int, Mode
     )
     grids: dict[int, Model] = {}
     cost, latest = 0, None
-    while cost <= max(budgets) and time.monotonic() < deadline:
+    while cost <= max(budgets) and time.process_time() < deadline:
         points = fitter.step_samples()
         if points is None:
             break

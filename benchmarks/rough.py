@@ -35,12 +35,12 @@ def _measure_peers(given: Problem) -> Iterator[dict[str, Any]]:
         yield row
 
 
-def peer_errors(folder: Path) -> pd.DataFrame:
-    """Return the peers' errors. They take most of the time, so they are kept in the folder."""
+def peer_errors() -> pd.DataFrame:
+    """Return the peers' errors. They take most of the time, so each problem's are kept."""
     parts = []
-    (folder / "peers").mkdir(exist_ok=True)
+    Path("peers").mkdir(exist_ok=True)
     for problem in (problem for group in rough_problems.GROUPS.values() for problem in group()):
-        path = folder / "peers" / f"{problem.name}.csv"
+        path = Path("peers", f"{problem.name}.csv")
         if not path.exists():
             pd.DataFrame(_measure_peers(problem)).to_csv(path, index=False)
         parts.append(pd.read_csv(path))
@@ -84,8 +84,8 @@ def _summary(title: str, results: pd.DataFrame) -> Iterator[tuple[str, ...]]:
         yield (title, f"`{method}`", *cells)
 
 
-def report(folder: Path) -> str:
-    peers, groups = peer_errors(folder).reset_index(drop=True), {}
+def report() -> str:
+    peers, groups = peer_errors().reset_index(drop=True), {}
     # A peer whose search was cut short may have done better on a smaller budget.
     peers["best"] = peers[_PEERS].min(axis=1).groupby(peers["problem"]).cummin()
     for title, problems in rough_problems.GROUPS.items():
@@ -94,4 +94,4 @@ def report(folder: Path) -> str:
     everything = groups | {"All": pd.concat(groups.values(), ignore_index=True)}
     rows = [row for title, results in everything.items() for row in _summary(title, results)]
     text = table(("problems", "method", *(f"{budget:,}" for budget in BUDGETS)), rows)
-    return text + "".join(f"\n### {title}\n\n{_tabulate(own)}" for title, own in groups.items())
+    return text + "".join(f"\n{title}:\n\n{_tabulate(own)}" for title, own in groups.items())

@@ -120,7 +120,6 @@ def _magnet() -> Iterator[Row]:
     ours, theirs = race(lambda: magnet.average_gradient(shapes), baseline, rounds=6)
     yield "one magnet solve", "`scipy.sparse` and `splu`", ours / len(shapes), theirs / len(shapes)
 
-    # `remeshed_gradient` is what `nonlinear_gradient` was in version 1.0.
     shapes = np.random.default_rng(1).uniform([-1] * 10 + [0] * 4, 1, (8, 14))
     tasks = (
         partial(solve, shapes) for solve in (magnet.nonlinear_gradient, magnet.remeshed_gradient)
