@@ -10,9 +10,9 @@ import numpy as np
 from scipy import stats
 
 import lejagrid as lg
+from lejagrid.answers.outputs import Outputs
 from lejagrid.study.check import scratch_model
 from lejagrid.study.definition import read_study
-from lejagrid.study.outputs import Outputs
 
 from crossed import counting_width
 from resonant import measured_error, true_error

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import time
+from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from lejagrid.study.session import open_session
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests/reference"
+SAMPLES = ROOT / "tests/samples"  # of every version of each format
 UNIT = stats.uniform(-1, 2)
 LEJAGRID = [sys.executable, "-m", "lejagrid"]
 
@@ -76,6 +78,22 @@ class Counted:
     def __call__(self, points):
         self.points += map(tuple, points.tolist())
         return self.model(points)
+
+
+class Page(HTMLParser):
+    """What a browser would take for tags, addresses and text."""
+
+    def __init__(self, path="out/report.html"):
+        super().__init__()
+        self.tags, self.sources, self.text = set(), [], ""
+        self.feed(Path(path).read_text())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.sources += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data + " "
 
 
 def cli(*arguments, status=0, **options):

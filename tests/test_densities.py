@@ -74,7 +74,7 @@ def test_random_mixtures(seed):
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     ("name", "shapes"),
-    [pytest.param(*case, marks=[pytest.mark.slow] * (case[0] in SLOW)) for case in distcont],
+    [pytest.param(*case, marks=[pytest.mark.extra] * (case[0] in SLOW)) for case in distcont],
 )
 def test_every_continuous_distribution_of_scipy(name, shapes):
     if name == "gengamma" and scipy.__version__.startswith("1.16"):

@@ -1,7 +1,8 @@
-"""The manual's snippets run, its links lead somewhere, and it covers the public names."""
+"""The manual's links lead somewhere, and it covers the public names."""
 
+import inspect
+import pkgutil
 import re
-import shutil
 from pathlib import Path
 
 import pytest
@@ -11,31 +12,38 @@ from lejagrid import iga
 from lejagrid.models import magnet, waveguide
 from lejagrid.study.definition import read_study
 
-from helpers import ROOT, blocks, shell
+from helpers import ROOT, blocks
+from snippets import OUTPUT, PAGES, assert_shows, snippets
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+API = (ROOT / "docs/api.md").read_text()
+ENTRIES = re.findall(r"auto\w+:: ([\w.]+)\S*(?:\n +:members:(.*(?:\n +.*)*))?", API)
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
-@pytest.mark.filterwarnings("ignore:The rate out of spec rests on", "ignore:.*aimed at the spec")
+@each_page
+def test_each_output_follows_a_snippet_and_each_print_has_one(page):
+    python, commands = snippets(page, "python"), snippets(page, "sh")
+    assert all(shown for code, shown in python if "print(" in code)
+    assert sum(bool(shown) for _, shown in python + commands) == page.read_text().count(OUTPUT)
+
+
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p, "python")], ids=lambda page: page.name
+    "printed",
+    [
+        "R1: 84.0% (83.5 to 84.4), 12 runs\n",
+        "first\nR2: 84.0% (83.5 to 84.4), 12 runs, 0.125\n",
+        "first\nR1: 86.0% (85.5 to 86.4), 12 runs, 0.125\n",
+        "first\nR1: 84.0% (83.5 to 84.4), 13 runs, 0.125\n",
+        "first\nR1: 84.0% (83.5 to 84.4), 12 runs, 0.129\n",
+        "first\nR1: 84.0% (83.5 to 84.4), 12 runs, -0.125\n",
+        "first\nR1: 84.0% (83.5 to 84.4), 12 runs, 0.125\nmore\n",
+    ],
 )
-def test_python_snippets(page):
-    exec("\n".join(blocks(page, "python")), {})
-
-
-def commands(page):
-    """The tutorials run in test_real_solvers.py and test_workflow.py."""
-    if page.name.startswith("tutorial"):
-        return []
-    return [block for block in blocks(page, "sh") if block.startswith("lejagrid")]
-
-
-@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
-def test_lejagrid_commands(page):
-    shutil.copytree(ROOT / "examples", "examples", ignore=shutil.ignore_patterns("out"))
-    shell("\n".join(commands(page)))
+def test_the_comparison_of_outputs_can_fail(printed):
+    shown = "...\nR1: 84.0% (83.5 to 84.4), 12 runs, 0.125\n"
+    assert_shows("a\nb\nR1:  84.31% (83.9 to 84.7), 12 runs, 0.126\n", shown)
+    with pytest.raises(AssertionError):
+        assert_shows(printed, shown)
 
 
 def test_the_study_file_of_the_reference():
@@ -65,10 +73,26 @@ def test_the_source_files_that_a_page_names_exist(name):
 
 
 @pytest.mark.parametrize("module", [lg, iga, magnet, waveguide], ids=lambda module: module.__name__)
-def test_every_public_name_is_documented_with_an_example(module):
-    api = (ROOT / "docs/api.md").read_text()
+def test_every_public_name_is_on_the_page_with_an_example(module):
     for name in module.__all__:
-        assert name in api
-        assert name.isupper() or re.search(">>>|has an example", getattr(module, name).__doc__), (
-            name
-        )
+        if name.isupper():
+            assert f"{module.__name__.split('.')[-1]}.{name}`" in API
+        else:
+            assert f"{module.__name__}.{name}" in dict(ENTRIES)
+            assert re.search(">>>|has an example", getattr(module, name).__doc__), name
+
+
+@pytest.mark.parametrize(("name", "members"), ENTRIES, ids=dict(ENTRIES))
+def test_every_parameter_is_documented(name, members):
+    public = pkgutil.resolve_name(name)
+    class_text = inspect.getdoc(public)
+    documented = [getattr(public, member) for member in re.findall(r"\w+", members)]
+    if public not in (lg.Result, lg.Surrogate, lg.ModelError):  # users do not make these
+        documented.append(public)
+    for own in documented:
+        text = inspect.getdoc(own)
+        assert text, own
+        listed = re.findall(r"^\*?([\w, ]+)\n    ", text, re.MULTILINE)
+        names = {"self", *", ".join(listed).split(", ")}
+        names |= set(re.findall(r"methods take `(\w+)`", class_text))
+        assert not callable(own) or inspect.signature(own).parameters.keys() <= names, own

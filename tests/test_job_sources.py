@@ -18,19 +18,22 @@ def test_imports_are_followed_as_python_follows_them():
         "kit/__init__.pyi": "from .deep.lazy import used as used\nfrom .idle import idle as idle",
         "kit/idle.py": "import pandas",
         "kit/typed.py": "",
-        "kit/late.py": "import scipy.stats, os\nfrom kit import deep",
+        "kit/late.py": "import scipy.stats, os\nfrom kit import deep\n"
+        "class A:\n    def show(self):\n        import kit.shown\n"
+        "    def never(self):\n        import kit.idle",
         "kit/deep/__init__.py": "",
         "kit/deep/lazy.py": "STYLE = 'look.txt'\ndef used():\n    from kit.late import os",
+        "kit/shown.py": "",
         "kit/deep/look.txt": "",
         "kit/deep/unnamed.txt": "",
-        "script.py": "import kit as k\nif TYPE_CHECKING:\n    import kit.typed\nk.used()",
+        "script.py": "import kit as k\nif TYPE_CHECKING:\n    import kit.typed\nk.used().show()",
     }
     for name, text in files.items():
         Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text(text)
     found = imports.needs(Path("script.py").resolve(), Path("kit").resolve())
     assert {path.relative_to(Path.cwd() / "kit").as_posix() for path in found.files} == {
-        *("__init__.py", "late.py"),
+        *("__init__.py", "late.py", "shown.py"),
         *("deep/__init__.py", "deep/lazy.py", "deep/look.txt"),
     }
     assert found.packages == {"scipy"}

@@ -21,9 +21,9 @@ from lejagrid.inputs.marginal import Marginal
 from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 
-from helpers import ROOT, Counted
+from helpers import SAMPLES, Counted
 
-V2 = ROOT / "tests/formats/v2"
+V2 = SAMPLES / "v2"
 SKEWED = [stats.t(8), stats.gamma(3)]
 pytestmark = pytest.mark.filterwarnings("ignore:.*not converged")
 

@@ -13,7 +13,8 @@ from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.study.definition import read_study
 
 import rare_solver
-from helpers import ROOT, assert_holds, blocks, cli, shell, summary, write_study
+from helpers import ROOT, assert_holds, cli, shell, summary, write_study
+from snippets import assert_shows, snippets
 
 # From 131,072 Sobol' points on the filter's closed form.
 YIELDS = {"fc": 0.841, "ripple": 0.850, "both": 0.701}
@@ -39,20 +40,18 @@ def test_the_filters_tutorial():
         assert text == (ROOT / "examples/filter" / name).read_text()
         Path(name).write_text(text)
 
-    checked, printed, swept, what_if = map(shell, blocks(page, "sh"))
-    nominal, shown = blocks(page, "text")
-    assert re.sub(r"line \d+", "", checked) == re.sub(r"line \d+", "", nominal)
+    said = []
+    for code, shown in snippets(page, "sh"):
+        said.append(shell(code))
+        # The lines' numbers depend on the version of ngspice.
+        assert_shows(said[-1], re.sub(r"line \d+", "line ...", shown), rel=0.02)
+    _, printed, swept, what_if = said
     assert "ripple" in printed.partition("not converged")[0] and "kink" in printed
     assert "warning" not in swept
     check_the_filter("printed", printed, within=0.04)
     check_the_filter("swept", swept, within=0.01)
-
-    def yields(text):
-        return [float(share) for share in re.findall(r"([\d.]+)% \(", text)[-2:]]
-
-    assert yields(what_if) == pytest.approx(yields(shown), abs=0.3)
-    assert yields(what_if)[0] / 100 == pytest.approx(YIELD_WITH_BETTER_PARTS, abs=0.005)
-    assert "Tighten C3 first" in what_if
+    better = float(re.search(r"all specs: ([\d.]+)%", what_if)[1])
+    assert better / 100 == pytest.approx(YIELD_WITH_BETTER_PARTS, abs=0.005)
 
 
 def check_the_filter(folder, table, within):
@@ -71,12 +70,16 @@ def check_the_filter(folder, table, within):
 
 @needs("ngspice")
 def test_the_filters_few_parts_in_a_million():
-    printed = cli("run", rare_solver.STUDY, "--out", "out", "--jobs", 2).stderr
-    entries = summary()["outputs"] | {"all": summary()}
+    shutil.copytree(ROOT / "examples/filter", "examples/filter")
+    ((code, shown),) = snippets(ROOT / "docs/rare-failures.md", "sh")
+    assert_shows(printed := shell(code), shown, rel=0.02)
+    entries = summary("rare")["outputs"] | {"all": summary("rare")}
     for name, (truth, _) in rare_solver.true_rates(2**18).items():
         assert_holds(estimate(entries[name], "out_of_spec"), truth, within=2e-6)
     assert entries["all"]["out_of_spec"] == pytest.approx(truth, rel=0.2) and " ppm (" in printed
-    at_failure = rare_solver.closed_form(np.array([[*summary()["likeliest_failure"].values()]]))
+    at_failure = rare_solver.closed_form(
+        np.array([[*summary("rare")["likeliest_failure"].values()]])
+    )
     nearness = at_failure["ripple"] / 1.7 - 1, (np.abs(at_failure["fc"] - 11100) - 500) / 500
     assert np.abs(nearness).min() < 0.02
 

@@ -13,7 +13,7 @@ from lejagrid.study.check import check
 from lejagrid.study.definition import read_study
 from lejagrid.study.what_if import what_if
 
-from helpers import ROOT, Counted, assert_holds, cli, sallen_key_gain, sallen_key_parts, summary
+from helpers import SAMPLES, Counted, assert_holds, cli, sallen_key_gain, sallen_key_parts, summary
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*not converged", "ignore:The (model failed|given runs)"
@@ -137,7 +137,7 @@ def test_an_axis_of_another_length_shows_at_the_first_run():
 
 
 def test_the_sample_of_a_saved_result():
-    assert error(lg.load(ROOT / "tests/formats/v3/resonant.npz"), tank) < 0.01
+    assert error(lg.load(SAMPLES / "v3/resonant.npz"), tank) < 0.01
 
 
 @pytest.mark.parametrize(
@@ -151,7 +151,7 @@ def test_the_sample_of_a_saved_result():
     ],
 )
 def test_a_damaged_rational_term(name, value):
-    with np.load(ROOT / "tests/formats/v3/resonant.npz") as arrays:
+    with np.load(SAMPLES / "v3/resonant.npz") as arrays:
         np.savez("r.npz", **{**arrays, f"blend.rational0.{name}": value})
     with pytest.raises(ValueError, match=r"blend\.rational0\..* is missing or damaged"):
         lg.load("r.npz")

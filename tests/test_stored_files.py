@@ -18,9 +18,8 @@ from lejagrid.models.magnet import outline
 from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 
-from helpers import ROOT, summary
+from helpers import SAMPLES, summary
 
-SAMPLES = ROOT / "tests/formats"
 V1, V2 = SAMPLES / "v1", SAMPLES / "v2"
 each_version = pytest.mark.parametrize("folder", sorted(SAMPLES.glob("v*")), ids=lambda p: p.name)
 

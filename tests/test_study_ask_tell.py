@@ -24,7 +24,7 @@ def tell(opened, rows):
     return opened.tell(Path("results.csv"))
 
 
-@pytest.mark.slow  # the manual's snippets run these commands too
+@pytest.mark.extra  # the manual's snippets run these commands too
 def test_the_commands_from_first_question_to_evaluation():
     write_study(budget=9)
     while len((asked := cli("ask", "study.yaml", "--out", "out").stdout).splitlines()) > 1:

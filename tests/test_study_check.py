@@ -13,7 +13,7 @@ from lejagrid.study.definition import read_study
 from lejagrid.study.earlier_reader import compare
 from lejagrid.study.session import open_session
 
-from helpers import ROOT, cli, lines, write_study
+from helpers import SAMPLES, cli, lines, write_study
 
 SOLVER = "{command: 'sh solver.sh {a} {b}'%s}"
 STORE = Path("out/store.sqlite")
@@ -115,7 +115,7 @@ def test_what_a_killed_run_has_left_is_tidied():
 
 def old_study(name):
     """Return a study whose folder release 1.1 has written."""
-    shutil.copytree(ROOT / "tests/formats/v2/read" / name, ".", dirs_exist_ok=True)
+    shutil.copytree(SAMPLES / "v2/read" / name, ".", dirs_exist_ok=True)
     return read_study(Path("study.yaml"))
 
 

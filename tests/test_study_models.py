@@ -146,7 +146,7 @@ def test_the_example_of_a_python_function():
     assert outputs["frequency"]["sobol_total_order"]["R"] < 1e-12  # least squares leave a trace
 
 
-@pytest.mark.slow
+@pytest.mark.extra
 def test_the_example_of_a_frequency_band():
     outputs, points = example("band")
     sampled = waveguide.s11(points[:50_000], np.linspace(6, 8, 21))

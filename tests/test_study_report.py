@@ -3,7 +3,6 @@ import os
 import re
 import shutil
 import subprocess
-from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
@@ -11,21 +10,7 @@ import pytest
 
 from lejagrid.study.definition import read_study
 
-from helpers import finished, write_study
-
-
-class Page(HTMLParser):
-    def __init__(self):
-        super().__init__()
-        self.tags, self.sources, self.text = set(), [], ""
-        self.feed(Path("out/report.html").read_text())
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.sources += [value for name, value in attributes if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data + " "
+from helpers import Page, finished, write_study
 
 
 def report(model, budget, **options):
@@ -88,7 +73,7 @@ BROWSER += ["--disable-background-networking", "--disable-component-update", "--
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="not installed: chromium")
-@pytest.mark.parametrize("count", [1, 3, pytest.param(2000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [1, 3, pytest.param(2000, marks=pytest.mark.extra)])
 def test_the_page_in_a_browser(count):
     outputs = {f"f{k}": {} for k in range(count)}
     outputs["f0"] = {"spec": {"upper": 2}, "unit": "<img src=x onerror=alert(1)> $^$ 電"}
@@ -99,7 +84,7 @@ def test_the_page_in_a_browser(count):
     command = ["chromium", *BROWSER, *as_root, "--user-data-dir=profile", "--window-size=600,900"]
     page = subprocess.run([*command, Path("probed.html").resolve().as_uri()], capture_output=True)
     found = json.loads(re.search(rb"<title>(.*?)</title>", page.stdout)[1])
-    assert re.match(r"The yield of all specs is 16\.[67]", found["first"])
+    assert re.match(r"What is the yield\?\s+16\.[67]", found["first"])
     assert found["images"] == 3 * min(count, 8) and found["scripts"] == 1  # the probe itself
     assert not (found["broken"] or found["fetched"]) and found["overflow"] <= 0
     assert found["height"] < 15_000

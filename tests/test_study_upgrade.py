@@ -11,13 +11,13 @@ from lejagrid.formats.csv_file import format_csv, read_columns
 from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 
-from helpers import ROOT, assert_holds
+from helpers import SAMPLES, assert_holds
 
 MEAN = 1.5 * np.exp(0.02) * (np.e - 1)
 
 
 def old_folder(name, old="", new=""):
-    shutil.copytree(ROOT / "tests/formats/v1" / name, "out")
+    shutil.copytree(SAMPLES / "v1" / name, "out")
     edit(old, new)
     with lg.Store("out/store.sqlite") as store:
         return set(map(tuple, store.evaluations()[0]))

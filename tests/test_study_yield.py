@@ -7,11 +7,11 @@ import pytest
 from scipy import stats
 
 import lejagrid as lg
+from lejagrid.answers.margins import margins
+from lejagrid.formats.layout import Layout
 from lejagrid.report import wording
 from lejagrid.report.terminal import format_summary
-from lejagrid.runner.layout import Layout
 from lejagrid.study.definition import read_study
-from lejagrid.study.margins import margins
 from lejagrid.study.what_if import what_if
 
 from helpers import assert_holds, finished, write_study
@@ -84,7 +84,7 @@ def test_each_point_of_a_mask_is_a_margin_of_its_own():
 def test_the_focus_needs_a_spec_and_the_method_auto():
     with pytest.raises(ValueError, match="focus: yield needs an output with a spec"):
         read_study(write_study(extra="focus: yield"))
-    with pytest.raises(ValueError, match="focus: this needs method: auto"):
+    with pytest.raises(ValueError, match="focus: this needs method: quantify"):
         read_study(
             write_study(extra="focus: yield\nmethod: grid", outputs="{f: {spec: {lower: 0}}}")
         )

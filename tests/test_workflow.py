@@ -25,7 +25,7 @@ from lejagrid.formats.yaml_file import read_yaml
 from lejagrid.iga import read_petiga
 from lejagrid.replication import catalogue, configuration, provenance
 
-from helpers import ROOT, blocks, lines, shell
+from helpers import ROOT, SAMPLES, blocks, lines, shell
 
 pytestmark = pytest.mark.xdist_group("workflow")
 ODD_NAME = r"=R$\x{"
@@ -64,9 +64,11 @@ def edited(path, old, new):
     text, times = path.read_text(), path.stat()
     assert old in text
     path.write_text(text.replace(old, new, 1))
-    yield
-    path.write_text(text)
-    os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
+    try:
+        yield
+    finally:
+        path.write_text(text)
+        os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
 
 
 def digests(folder):
@@ -152,7 +154,7 @@ def test_chaospy_finds_our_nodes(built):
 
 def test_a_config_of_the_first_release_is_accepted(tmp_path):
     shutil.copytree(ROOT / "workflow/schemas", tmp_path / "workflow/schemas")
-    shutil.copy(ROOT / "tests/formats/v1/config.yaml", tmp_path)
+    shutil.copy(SAMPLES / "v1/config.yaml", tmp_path)
     old, new = configuration.load(tmp_path, {}), configuration.load(ROOT, {})
     assert old["magnet"]["nonlinear"].pop("samples") == 16
     del new["magnet"]["nonlinear"]["samples"]

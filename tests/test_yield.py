@@ -10,7 +10,7 @@ from scipy import stats
 import lejagrid as lg
 
 import rare_problems
-from helpers import ROOT, UNIT, Counted, assert_holds
+from helpers import SAMPLES, UNIT, Counted, assert_holds
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*not converged", "ignore:The rate out of spec rests on"
@@ -253,15 +253,15 @@ def test_data_alone_are_never_worse_than_counting():
 
 def test_a_stored_audit_opens_and_goes_on():
     """The samples are of `aimed(budget=40)`."""
-    then = lg.load(ROOT / "tests/formats/v3/aimed.npz").out_of_spec()
+    then = lg.load(SAMPLES / "v3/aimed.npz").out_of_spec()
     assert_sharp(then, TAIL(4.5), ratio=4)
-    shutil.copy(ROOT / "tests/formats/v3/aimed.sqlite", "store")
+    shutil.copy(SAMPLES / "v3/aimed.sqlite", "store")
     assert aimed(budget=40, store="store").out_of_spec()[1:] == pytest.approx(then[1:], rel=0.02)
     assert aimed(budget=48, store="store").out_of_spec().upper < then.upper
 
 
 def test_a_damaged_audit_is_refused():
-    with np.load(ROOT / "tests/formats/v3/aimed.npz") as archive:
+    with np.load(SAMPLES / "v3/aimed.npz") as archive:
         arrays = dict(archive)
     for name, damage in (("membership", 7), ("strata", -1), ("expected", np.nan)):
         np.savez("damaged.npz", **arrays | {f"audit.{name}": arrays[f"audit.{name}"] + damage})

@@ -1,11 +1,10 @@
 from .analysis.estimate import Estimate as Estimate
-from .analysis.loading import load as load
-from .analysis.result import Result as Result
 from .analysis.sampling import cross_validate as cross_validate
 from .analysis.sampling import saltelli as saltelli
 from .analysis.sampling import sample as sample
 from .analysis.surrogate import Surrogate as Surrogate
 from .errors import ModelError as ModelError
+from .loading import load as load
 from .methods.collocation import Refinement as Refinement
 from .methods.collocation import adapt as adapt
 from .methods.fixed import smolyak as smolyak
@@ -13,6 +12,7 @@ from .methods.fixed import tensor as tensor
 from .methods.quantification import Quantification as Quantification
 from .methods.quantify import quantify as quantify
 from .reliability.spec import Spec as Spec
+from .result import Result as Result
 from .rules.clenshaw_curtis import ClenshawCurtis as ClenshawCurtis
 from .rules.gauss import Gauss as Gauss
 from .rules.leja import Leja as Leja

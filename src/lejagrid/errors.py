@@ -10,10 +10,17 @@ from lejagrid.arrays import Floats, Values
 class ModelError(RuntimeError):
     """The model raised an exception, or returned a value that is not finite or is misshapen.
 
-    `points` (k, d) holds the points that failed. Nothing else is lost: `good_points` (n, d) and
-    `good_values` (n, ...) hold every evaluation that succeeded, and after `adapt`, `surrogate`
-    holds the last complete step, if any, to pass as `start`.
+    Attributes
+    ----------
+    points : ndarray
+        The (k, d) points that failed.
+    good_points, good_values : ndarray
+        Every run that succeeded: (n, d) and (n, ...).
+    surrogate : Surrogate or None
+        After `adapt`, the last complete step, to pass as `start`.
 
+    Examples
+    --------
     >>> import lejagrid as lg, numpy as np
     >>> from scipy import stats
     >>> try:

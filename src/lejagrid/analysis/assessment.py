@@ -60,8 +60,24 @@ class Assessment:
         self, function: Callable[[Values], Any], names: Sequence[str] = ()
     ) -> "Assessment":
         """Return the same for a function of these outputs."""
-        record = replace(self.record, output_names=tuple(names), spec=None)
+        record = replace(self.record, output_names=tuple(names), spec=None, layout=None)
         return replace(self, record=record, function=lambda q: function(self.derived(q)))
+
+    def flattened(self) -> "Assessment":
+        """Return the same, with a vector of outputs for each point."""
+        if self.values.ndim == 2:
+            return self
+        if (function := self.function) is not None:
+            return replace(self, function=lambda q: np.reshape(function(q), (len(q), -1)))
+        fit, size = self.fit, self.values[0].size
+        flat = replace(
+            fit,
+            evaluations=replace(fit.evaluations, values=self.values.reshape(-1, size)),
+            predicted=fit.predicted.reshape(-1, size),
+            noise=np.ravel(fit.noise),
+            interpolation_error=np.ravel(fit.interpolation_error),
+        )
+        return replace(self, fit=flat)
 
     def predict(self, points: Floats) -> Values:
         """Evaluate the surrogate, with no check of the points."""

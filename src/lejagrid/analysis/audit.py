@@ -8,13 +8,13 @@ from scipy import special
 from threadpoolctl import threadpool_limits
 
 from lejagrid.analysis.estimate import Estimate
-from lejagrid.arrays import Floats, Mask
+from lejagrid.arrays import Floats, Ints, Mask
 from lejagrid.design.audits import Tally
 from lejagrid.formats.npz import Archive
 from lejagrid.inputs.joint import Joint
 from lejagrid.reliability.design_point import design_point
 from lejagrid.reliability.limit_state import LimitState
-from lejagrid.reliability.spec import checksum
+from lejagrid.reliability.spec import checksums
 from lejagrid.reliability.strata import Stratum, interval
 
 _POOL, _FAILURES, _STREAM = 2**15, 2**11, 11
@@ -28,7 +28,7 @@ class Audit:
     expected: float  # the probability that the model succeeds, and breaks one of the k limits
     failures: Mask  # (M, k): the limits broken at equally likely points that break any
     likeliest: Floats  # (1, d); or (0, d) if no such point is predicted
-    checksum: float  # of the margins of the result's runs
+    checksums: Floats  # (k,): of each limit's margins at the result's runs
 
     @classmethod
     def of(
@@ -45,9 +45,13 @@ class Audit:
             failing = pool.scores[safety < 0]
             nearest = design_point(state.safety, failing)[None] if len(failing) else failing
         expected = float(np.exp(special.logsumexp(logs)))
-        return cls(tally, expected, failures, joint.at_scores(nearest), checksum(margins))
+        return cls(tally, expected, failures, joint.at_scores(nearest), checksums(margins))
 
-    def rate(self, limits: slice = slice(None)) -> Estimate:
+    def limits_with(self, margins: Floats) -> Ints:
+        """Return the numbers of the limits that have these (n, j) margins at the result's runs."""
+        return np.abs(checksums(margins)[:, None] - self.checksums).argmin(axis=1)
+
+    def rate(self, limits: Ints | slice = slice(None)) -> Estimate:
         """Return the probability that the model succeeds, and breaks one of these limits."""
         lower, upper = self._interval(self.tally.broken[:, limits].any(axis=1))
         value = self.expected * self.failures[:, limits].any(axis=1).mean()
@@ -89,5 +93,5 @@ class Audit:
             float(archive.finite("expected")),
             failures,
             archive.finite("likeliest", None, dimension),
-            float(archive.finite("checksum")),
+            archive.finite("checksums", broken.shape[1]),
         )

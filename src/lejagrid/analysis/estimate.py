@@ -11,8 +11,17 @@ class Estimate(NamedTuple):
     """A statistic's `value` and its 95% interval [`lower`, `upper`]: arrays of one shape.
 
     The interval includes the surrogate's measured error. If that could not be measured, it is as
-    wide as the statistic's range.
+    wide as the statistic's range. That of a complex mean holds for each part.
 
+    Parameters
+    ----------
+    value
+        The best estimate.
+    lower, upper
+        The ends of its interval.
+
+    Examples
+    --------
     >>> print(Estimate(0.84127, 0.8301, 0.8523))
     0.841 (0.830 to 0.852)
     """
@@ -26,6 +35,9 @@ class Estimate(NamedTuple):
             return f"{self.value} (from {self.lower} to {self.upper})"
         value, lower, upper = rounded(*self)
         return f"{value} ({lower} to {upper})"
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(str(self))  # for IPython
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The rate at which a spec is broken, from an audit or from the surrogate, and what it rests on."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,16 @@ from lejagrid.analysis.assessment import Assessment
 from lejagrid.analysis.audit import Audit
 from lejagrid.analysis.estimate import Estimate
 from lejagrid.analysis.event import Event
-from lejagrid.arrays import Floats
+from lejagrid.arrays import Floats, Ints
 from lejagrid.reliability.spec import Spec, checksum, is_same_checksum
 
 _UNTESTED = 0.1  # checks: where fewer are expected, an answer is the surrogate's alone
 _WIDE = 3  # an interval's upper end over its lower one; an audit does better
+
+
+class Rate(NamedTuple):
+    estimate: Estimate
+    audit: Audit | None  # from which the interval comes; without one, it comes from the checks
 
 
 def audit_of(found: Assessment, spec: Spec | None = None) -> Audit | None:
@@ -21,7 +27,9 @@ def audit_of(found: Assessment, spec: Spec | None = None) -> Audit | None:
     audit = found.record.audit
     if audit is None or found.joint is not found.fit.blend.joint or found.census:
         return None
-    is_same = spec is None or is_same_checksum(checksum(spec.margins(found.values)), audit.checksum)
+    if spec is None:
+        return audit
+    is_same = is_same_checksum(checksum(spec.margins(found.values)), audit.checksums.sum())
     return audit if is_same else None
 
 
@@ -35,21 +43,22 @@ def best_rate(
     found: Assessment,
     audit: Audit | None,
     predicted: Callable[[], Estimate] | None,
-    limits: slice = slice(None),
-) -> Estimate:
+    limits: Ints | slice = slice(None),
+) -> Rate:
     """Return the audit's rate, unless failures are so common that the checks do better."""
     if audit is None:
         assert predicted is not None
-        return predicted()
+        return Rate(predicted(), None)
     rate = audit.rate(limits)
     if found.fit.success is not None:  # statistics are those of the runs that succeed
         with np.errstate(divide="ignore", invalid="ignore"):
             rate = Estimate(*np.fmin(np.divide(rate, 1 - np.nan_to_num(found.failure_share)), 1))
     if predicted is None or rate.value * found.checks.count < 1:
-        return rate
+        return Rate(rate, audit)
     other = predicted()
     is_narrower = other.upper - other.lower < rate.upper - rate.lower
-    return other if is_narrower and rate.lower <= other.value <= rate.upper else rate
+    agrees = rate.lower <= other.value <= rate.upper
+    return Rate(other, None) if is_narrower and agrees else Rate(rate, audit)
 
 
 def complement(probability: Estimate) -> Estimate:
@@ -68,12 +77,13 @@ def untested(found: Assessment, probability: Floats | float) -> list[str]:
     ]
 
 
-def cautions(found: Assessment, rate: Estimate, audit: Audit | None) -> list[str]:
+def cautions(found: Assessment, rate: Rate) -> list[str]:
     """Say what a spec's rate rests on, and what would sharpen it."""
+    (value, lower, upper), audit = rate
     if audit is None:
-        is_wide = rate.upper > _WIDE * rate.lower and found.checks.count and not found.census
+        is_wide = upper > _WIDE * lower and found.checks.count and not found.census
         advice = "The yield's interval is wide. Set focus to yield, and raise the budget."
-        return untested(found, rate.value) or [advice] * bool(is_wide)
+        return untested(found, value) or [advice] * bool(is_wide)
     runs, failed = len(audit.tally.failed), int(audit.tally.failed.sum())
     messages = [
         f"The rate out of spec rests on {runs} random runs in and around the regions that were "

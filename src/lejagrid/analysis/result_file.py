@@ -1,6 +1,7 @@
 """The result's file: a NumPy archive of plain arrays. docs/formats.md describes it."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -9,7 +10,8 @@ import numpy as np
 
 from lejagrid.analysis.audit import Audit
 from lejagrid.analysis.blend_file import blend_arrays, parse_blend
-from lejagrid.arrays import real_columns
+from lejagrid.arrays import Floats, real_columns
+from lejagrid.formats.layout import Layout
 from lejagrid.formats.npz import Archive, section, write_archive
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.pairs import checked_pairs
@@ -17,7 +19,7 @@ from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.limits import MAX_INPUTS
 from lejagrid.regression.fit import Evaluations, Fit
 from lejagrid.regression.rational.curve import Curve, is_sweep
-from lejagrid.reliability.spec import Spec
+from lejagrid.reliability.spec import Spec, Specs
 
 FORMAT, VERSION = "lejagrid result", 2
 
@@ -35,8 +37,9 @@ class Record:
     is_repeatable: bool = False  # whether runs were repeated, and agreed
     seed: int = 0  # of the random runs, and of the surrogate's sample
     is_aimed: bool = False  # whether a larger budget would go to the spec, and not to checks
-    spec: Spec | None = None
+    spec: Specs | None = None
     audit: Audit | None = None
+    layout: Layout | None = None
 
 
 def write(path: str | os.PathLike[str], fit: Fit, joint: Joint, record: Record) -> None:
@@ -47,8 +50,11 @@ def write(path: str | os.PathLike[str], fit: Fit, joint: Joint, record: Record) 
     arrays["objections"] = np.array(record.objections, dtype=str)
     arrays["is_repeatable"] = record.is_repeatable
     arrays |= {"seed": str(record.seed), "is_aimed": record.is_aimed}
-    if record.spec is not None and record.spec.of is None:
-        arrays["limits"] = [*record.spec.limits(fit.evaluations.values.shape[1:])]
+    with suppress(KeyError, ValueError):  # a spec that does not suit must not cost the file
+        if (limits := _limits(record, fit.evaluations.values.shape[1:])) is not None:
+            arrays["limits"] = limits
+    if record.layout is not None:
+        arrays |= section("layout", record.layout.arrays())
     if record.audit is not None:
         arrays |= section("audit", record.audit.arrays())
     if record.grid_doubt is not None:
@@ -66,6 +72,19 @@ def write(path: str | os.PathLike[str], fit: Fit, joint: Joint, record: Record) 
     if fit.success is not None:
         arrays |= section("success", blend_arrays(fit.success))
     write_archive(path, arrays | {"arrays": len(arrays) + 1})
+
+
+def _limits(record: Record, shape: tuple[int, ...]) -> Floats | None:
+    """Return the spec's (2, outputs) limits, unless it has a function."""
+    spec, layout = record.spec, record.layout
+    if isinstance(spec, Spec):
+        return None if spec.of else np.array(spec.limits(shape))
+    if spec is None or layout is None or any(own.of for own in spec.values()):
+        return None
+    limits = np.full((2, len(layout.labels)), np.inf) * [[-1], [1]]
+    for name, own in spec.items():
+        limits[:, layout.columns[name]] = own.limits((layout.sizes[name],))
+    return limits
 
 
 def parse(archive: Archive) -> tuple[Fit, Joint, Record]:
@@ -111,8 +130,11 @@ def parse(archive: Archive) -> tuple[Fit, Joint, Record]:
         spec = Spec(*take("limits", "f", 2, values[0].size).reshape(2, *shape))
     if "audit.strata" in archive:
         audit = Audit.parse(archive.section("audit"), len(names))
+    layout = None
+    if "layout.names" in archive:
+        layout = Layout.from_arrays(archive.section("layout"), values[0].size)
     circumstances = tol, stop, outputs, cautions, doubt, objections, is_repeatable
-    return fit, joint, Record(*circumstances, int(seed), is_aimed, spec, audit)
+    return fit, joint, Record(*circumstances, int(seed), is_aimed, spec, audit, layout)
 
 
 def _parse_curves(archive: Archive, outputs: int) -> list[Curve]:

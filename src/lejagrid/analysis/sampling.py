@@ -23,8 +23,19 @@ class Errors(NamedTuple):
 
 
 def sample(inputs: Inputs, size: int, *, seed: int) -> Floats:
-    """Return `size` independent random points, as (size, d). A larger size extends a smaller.
+    """Return independent random points, as (size, d). A larger size extends a smaller.
 
+    Parameters
+    ----------
+    inputs
+        As in `adapt`.
+    size
+        The number of points.
+    seed
+        Of NumPy's default generator.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> sample({"w": stats.uniform(27, 6)}, 2, seed=0).round(2)
     array([[30.82],
@@ -43,8 +54,19 @@ def sample(inputs: Inputs, size: int, *, seed: int) -> Floats:
 def cross_validate(
     surrogate: Callable[[Floats], Values], points: ArrayLike, values: ArrayLike
 ) -> Errors:
-    """Return the `max`, `mean` and `rms` error against a model's (n, ...) values at (n, d) points.
+    """Return the `max`, `mean` and `rms` difference from a model, in the output's own units.
 
+    Parameters
+    ----------
+    surrogate
+        Any function of the points, such as a `Surrogate` or a `Result`.
+    points
+        The (n, d) points, which should have had no part in the fit.
+    values
+        The model's (n, ...) values there.
+
+    Examples
+    --------
     >>> cross_validate(lambda y: y[:, 0], [[0.0], [1.0]], [0.0, 3.0]).max
     np.float64(2.0)
     """
@@ -61,7 +83,7 @@ def cross_validate(
 def saltelli(
     model: Callable[[Floats], Values], inputs: Inputs, *, samples: int, seed: int
 ) -> SobolIndices:
-    """Estimate the (d, ...) Sobol indices from (2d + 2) · `samples` calls of a cheap `model`.
+    """Estimate the `first_order` and `total_order` Sobol indices, each (d, ...), by sampling.
 
     With two samples A and B, and A_k the first with column k from the second,
 
@@ -69,6 +91,23 @@ def saltelli(
 
     both are averaged with their mirror images, in which A and B change places.
 
+    Parameters
+    ----------
+    model
+        A cheap function of (n, d) points. It is evaluated at (2d + 2) · `samples` of them.
+    inputs
+        As in `adapt`.
+    samples
+        The size of A, and of B.
+    seed
+        Of NumPy's default generator.
+
+    References
+    ----------
+    - Saltelli and others, *Computer Physics Communications* 181(2), 259–270, 2010.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> indices = saltelli(lambda y: y @ [1, 2], [stats.norm()] * 2, samples=10**5, seed=0)
     >>> indices.first_order.round(1)

@@ -22,14 +22,22 @@ from lejagrid.grids.interpolant import Interpolant
 class Surrogate(Interpolant):
     """A polynomial stand-in for a model, made by `adapt`, `smolyak`, `tensor` or `load`.
 
-    Below, d is the number of inputs, and "..." the shape of the model's output at one point.
+    Below, d is the number of inputs, and "..." the shape of the model's values at one point.
+    Evaluation uses all cores; `NUMBA_NUM_THREADS` limits that, and changes no value.
 
-    `history.evaluations` and `history.error_estimate` hold the cost and the estimated error
-    after each step. `history.stop` says why the run ended: "tolerance", "budget", "exhausted"
-    (no useful node is left), "unfinished", or "fixed" (not adaptive).
+    Attributes
+    ----------
+    history : History
+        Its `evaluations` and `error_estimate` hold the cost and the grid's own estimate after each
+        step. Its `stop` is "tolerance", "budget", "exhausted" (no useful node is left),
+        "unfinished", or "fixed" (not adaptive).
+    checks : Probes
+        The `points` and `values` of the random runs that tested a tolerance.
+    output_names : tuple
+        A name for each value, as NAME or NAME[k], if the outputs have names; otherwise empty.
 
-    `checks.points` and `checks.values` are the random evaluations that tested a tolerance.
-
+    Examples
+    --------
     >>> import lejagrid as lg
     >>> from scipy import stats
     >>> s = lg.smolyak(lambda y: y[:, 0] + 2 * y[:, 1], [stats.norm()] * 2, level=1, rule="leja")
@@ -50,7 +58,7 @@ class Surrogate(Interpolant):
     ) -> None:
         super().__init__(axes, indices, values)
         self.history = history
-        self.output_names = tuple(output_names)  # those of a study file
+        self.output_names = tuple(output_names)
         self.checks = checks or Probes(np.empty((0, len(axes))), self.values[:0])
 
     def __repr__(self) -> str:
@@ -88,7 +96,12 @@ class Surrogate(Interpolant):
         return degrees, shaped_like(self._orthonormal.copy(), self.values)
 
     def sobol(self) -> SobolIndices:
-        """Return the polynomial's exact `first_order` and `total_order` indices, each (d, ...)."""
+        """Return the polynomial's exact `first_order` and `total_order` indices, each (d, ...).
+
+        References
+        ----------
+        - Sobol, *Mathematics and Computers in Simulation* 55, 271–280, 2001.
+        """
         squares, _ = self._squares()
         first, total = chaos.partial_variances(self._indices, len(self._axes), squares)
         shape = self.values.shape[1:]
@@ -100,7 +113,13 @@ class Surrogate(Interpolant):
         )
 
     def at_cost(self, evaluations: int) -> "Surrogate":
-        """Return the surrogate as it was after the last step that cost at most `evaluations`."""
+        """Return the surrogate as it was after an earlier step.
+
+        Parameters
+        ----------
+        evaluations
+            The most that the step may have cost.
+        """
         costs, estimates, _ = self.history
         least = int(costs[0])
         steps = np.searchsorted(costs, as_count("evaluations", evaluations, least), side="right")
@@ -142,7 +161,13 @@ class Surrogate(Interpolant):
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a versioned NumPy archive, free of pickles, that `load` reads."""
+        """Write a versioned NumPy archive, free of pickles, that `load` reads.
+
+        Parameters
+        ----------
+        path
+            The file to write, by custom with the ending .npz.
+        """
         surrogate_file.write(path, self, self.history, self.output_names, self.checks)
 
     @cached_property

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from lejagrid.analysis.result import Result
+from lejagrid.analysis.statistics import Statistics
 
 
 class View(NamedTuple):
-    result: Result
+    result: Statistics
     columns: slice
 
     @property

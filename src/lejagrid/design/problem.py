@@ -9,6 +9,7 @@ from scipy import special
 
 from lejagrid.arrays import Floats, Values, as_count, as_tolerance
 from lejagrid.design.runs import Run
+from lejagrid.formats.layout import Layout
 from lejagrid.inputs.discrete import Discrete
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.marginal import Marginal, at_quantiles
@@ -36,6 +37,7 @@ class Problem:
     # Given one run's value. A study file's axes are known only once there has been a run.
     curves: Callable[[Values], Sequence[Curve]] = no_curves
     spec: Spec | None = None
+    layout: Layout | None = None  # of the data, if they name their outputs
 
     @cached_property
     def joint(self) -> Joint:
@@ -73,7 +75,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Settings:
-    """The options of `quantify`, which is the method "auto", and of `adapt`, which is "grid"."""
+    """The options of the method "quantify", and of "grid", which is that of `adapt`."""
 
     method: str
     budget: int

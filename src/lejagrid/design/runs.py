@@ -1,12 +1,16 @@
 """The table of runs: each point that was asked for, why, and what came of it."""
 
-from collections.abc import Iterable, Sequence
+import math
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
+from typing import Any
 
 import numpy as np
 
-from lejagrid.arrays import Floats, Values
+from lejagrid.arrays import Floats, Values, as_values, finite_rows
+from lejagrid.formats.layout import Layout, from_dict
 from lejagrid.grids.index_set import Term
 
 
@@ -57,6 +61,7 @@ class Runs:
     """The table in memory; a row's id is its position. `StoredRuns` also keeps it on disk."""
 
     is_stored = disk_is_full = False
+    layout: Layout | None = None  # where each named output is in a run's values
     revision = 1  # of the inputs; it rises with each accepted change of their distributions
     design = 1  # it rises with those, the seed and the correlations, and starts the budget anew
 
@@ -71,6 +76,31 @@ class Runs:
             run.id, run.step, run.design = number, step, self.design
         self.rows += runs
         self._keep(runs)
+
+    def as_values(self, outcome: Any, count: int) -> Values:
+        """Return what a model gave for `count` points. The first dict names the outputs."""
+        if not isinstance(outcome, Mapping):
+            return as_values(outcome, count, self.shape)
+        values, layout = from_dict(outcome, count, self.layout)
+        if self.shape is not None and math.prod(self.shape) == values[0].size:
+            values = values.reshape(count, *self.shape)
+        values = as_values(values, count, self.shape)
+        if self.layout is None and self.shape is not None and len(layout.sizes) > 1:
+            warnings.warn(
+                f"the earlier runs' values have no names, and are taken for {layout.description}, "
+                "in this order",
+                stacklevel=2,
+            )
+        if finite_rows(values).any():
+            self.note_layout(layout)
+        return values
+
+    @property
+    def output_names(self) -> list[str]:
+        return self.layout.labels if self.layout else []
+
+    def note_layout(self, layout: Layout) -> None:
+        self.layout = layout
 
     def settle(self, run: Run, value: Values) -> None:
         run.value, run.reason, self.shape = value, None, value.shape

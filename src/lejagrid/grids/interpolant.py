@@ -69,7 +69,14 @@ class Interpolant:
         )
 
     def __call__(self, points: ArrayLike) -> Values:
-        """Evaluate at (n, d) points, giving (n, ...)."""
+        """Return the (n, ...) values. Outside an input's support it warns that it extrapolates.
+
+        Parameters
+        ----------
+        points
+            An (n, d) array; or a data frame, a dict or a record array, whose columns are found by
+            name.
+        """
         return self._run(horner.evaluate, points, ())
 
     def extrapolate(self, points: Floats) -> Values:
@@ -85,7 +92,13 @@ class Interpolant:
         return result
 
     def gradient(self, points: ArrayLike) -> Values:
-        """Differentiate at (n, d) points, giving (n, d, ...)."""
+        """Return the (n, d, ...) derivatives.
+
+        Parameters
+        ----------
+        points
+            As for a call.
+        """
         points = as_matrix(points, self.names)
         gradient = self._run(horner.differentiate, points, (len(self._axes),))
         for k, axis in enumerate(self._axes):

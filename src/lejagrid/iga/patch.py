@@ -13,9 +13,16 @@ from lejagrid.arrays import Floats
 class Patch:
     """A NURBS patch in igakit's layout.
 
-    `knots` holds a knot vector for each parametric direction, and `control`, of shape
-    (n_u, [n_v, [n_w,]] 4), the homogeneous control points (w x, w y, w z, w).
+    Parameters
+    ----------
+    knots
+        A knot vector for each of one to three parametric directions.
+    control
+        The homogeneous control points (w x, w y, w z, w), with an axis for each direction and a
+        last one of 4.
 
+    Examples
+    --------
     >>> w = 0.5**0.5
     >>> arc = Patch([[0, 0, 0, 1, 1, 1]], [[1, 0, 0, 1], [w, w, 0, w], [0, 1, 0, 1]])
     >>> arc.degrees, arc(0.5).round(4)
@@ -46,7 +53,13 @@ class Patch:
 
     @classmethod
     def from_igakit(cls, nurbs: Any) -> "Patch":
-        """Copy an `igakit.nurbs.NURBS`, or any object with its `knots` and `control`."""
+        """Copy a patch of igakit's.
+
+        Parameters
+        ----------
+        nurbs
+            An `igakit.nurbs.NURBS`, or any object with its `knots` and `control`.
+        """
         return cls(nurbs.knots, nurbs.control)
 
     def to_igakit(self) -> tuple[tuple[Floats, ...], Floats]:
@@ -59,7 +72,13 @@ class Patch:
         return tuple(t.size - n - 1 for t, n in zip(self.knots, self.control.shape, strict=False))
 
     def __call__(self, *parameters: ArrayLike) -> Floats:
-        """Return the points (x, y, z) on the tensor grid of the parameters: (len(u), ..., 3)."""
+        """Return the points (x, y, z) on the tensor grid of the parameters: (len(u), ..., 3).
+
+        Parameters
+        ----------
+        *parameters
+            A number or a vector for each direction.
+        """
         if len(parameters) != len(self.knots):
             raise TypeError(f"the patch takes {len(self.knots)} parameters, not {len(parameters)}")
         points = self.control

@@ -16,8 +16,17 @@ _HAS_CONTROL_POINTS, _HAS_FIELDS = 1, 2
 
 
 def write_petiga(path: str | os.PathLike[str], patch: Patch) -> None:
-    """Write `patch`, with two space dimensions if it lies in the plane z = 0.
+    """Write a PetIGA geometry file.
 
+    Parameters
+    ----------
+    path
+        The file to write.
+    patch
+        It gets two space dimensions if it lies in the plane z = 0.
+
+    Examples
+    --------
     >>> write_petiga("line.dat", Patch([[0, 0, 1, 1]], [[0, 0, 0, 1], [2, 1, 0, 1]]))
     >>> read_petiga("line.dat")(0.5)
     array([1. , 0.5, 0. ])
@@ -34,7 +43,13 @@ def write_petiga(path: str | os.PathLike[str], patch: Patch) -> None:
 
 
 def read_petiga(path: str | os.PathLike[str]) -> Patch:
-    """Read a patch; any fields stored after it are skipped. `write_petiga` has an example."""
+    """Read a patch; any fields stored after it are skipped. `write_petiga` has an example.
+
+    Parameters
+    ----------
+    path
+        A PetIGA geometry file.
+    """
     try:
         size = Path(path).stat().st_size
         if size > MAX_BINARY_BYTES:

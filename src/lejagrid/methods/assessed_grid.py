@@ -1,15 +1,16 @@
 """The method "grid" with a `Result`, as a study file needs it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from lejagrid.analysis.assessment import Assessment
 from lejagrid.analysis.grid_estimate import grid_doubt
-from lejagrid.analysis.result import Result
 from lejagrid.analysis.result_file import Record
 from lejagrid.methods.collocation import GridMethod
 from lejagrid.regression.fit import Evaluations, fit
+from lejagrid.result import Result
 
 
 class AssessedGrid(GridMethod):
@@ -23,5 +24,6 @@ class AssessedGrid(GridMethod):
         runs = Evaluations(points, values, weights, points[:0], weights[:0])
         doubt = grid_doubt(grid, tol, self._settings.strategy)
         record = Record(tol, grid.history.stop, tuple(output_names), tuple(cautions), doubt)
+        record = replace(record, layout=self._runs.layout)
         fitted = fit(joint, grid, runs, self._problem.curves(values[0]), regress=False)
         return Result(Assessment(fitted, joint, record))

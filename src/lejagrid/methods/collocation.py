@@ -10,6 +10,7 @@ from lejagrid.design.refiner import Refiner
 from lejagrid.design.runs import Runs
 from lejagrid.design.warm_start import rules_to_continue
 from lejagrid.errors import ModelError
+from lejagrid.formats.layout import Layout
 from lejagrid.grids.history import Probes
 from lejagrid.inputs.distributions import Inputs, as_marginals
 from lejagrid.methods.method import Method
@@ -24,6 +25,8 @@ class GridMethod(Method):
         self._sampler = Refiner(problem, settings, runs, start)
         if start is not None:
             runs.shape = start.values.shape[1:]
+            if len(start.output_names) == start.values[0].size:
+                runs.layout = runs.layout or Layout.with_labels(start.output_names)
         super().__init__(problem, settings, runs, self._sampler)
 
     @property
@@ -45,14 +48,22 @@ class GridMethod(Method):
         if (found := self._sampler.interpolant()) is None:
             raise ValueError("no value has been told yet")
         (grid, history), (points, values, _) = found, self._sampler.checks
-        return Surrogate(
-            *grid.parts, history, checks=Probes(points, values) if len(points) else None
-        )
+        checks = Probes(points, values) if len(points) else None
+        return Surrogate(*grid.parts, history, self._runs.output_names, checks)
 
 
 class Refinement(GridMethod):
-    """The loop of `adapt`, for callers who run the model themselves. It takes the same options.
+    """The loop of `adapt`, for callers who run the model themselves.
 
+    Parameters
+    ----------
+    inputs, budget, rule, tol, strategy, batch, start
+        As in `adapt`.
+    checks
+        The number of random points that must confirm `tol`.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> from scipy import stats
     >>> refinement = Refinement([stats.uniform()] * 2, budget=30)
@@ -92,35 +103,54 @@ def adapt(
     executor: Executor | None = None,
     store: StoreLike = None,
 ) -> Surrogate:
-    """Build a surrogate on a dimension-adaptive sparse grid.
+    """Build a surrogate on a dimension-adaptive sparse grid. It suits smooth models.
 
     Parameters
     ----------
     model
-        Maps (n, d) points to (n,) or (n, ...) values, real or complex.
+        Maps (n, d) points to (n,) or (n, ...) values, real or complex, or to a dict of such values
+        by name.
     inputs
-        A dict or list of d independent SciPy or Chaospy distributions, or a Chaospy joint.
+        A dict or list of d independent SciPy or Chaospy distributions, or a Chaospy joint. Those of
+        a list are named x1, x2, ....
     budget
-        The number of model evaluations. "auto" never exceeds it; "paper" finishes its step.
+        The number of runs. The strategy "auto" never exceeds it; "paper" finishes its step.
     rule
         "leja" or "clenshaw-curtis".
     tol
-        Stop once the error estimate is this small; a warning says if it never is. For "auto"
-        the estimate is the RMS error over the output's standard deviation, and 64 random
-        points, within the budget, must confirm it. For "paper" it is the sum
-        of the error indicators, in the output's units.
+        Stop once the error estimate is this small; a warning says if it never is. For "auto" it
+        estimates the RMS error over the standard deviation, and 64 random points, within the
+        budget, must confirm it. For "paper" it is the sum of the error indicators, in the output's
+        units.
     strategy
-        "auto" predicts what a point will contribute before paying for it. "paper" is
-        Algorithm 1 of Loukrezis, Römer and De Gersem.
+        "auto" predicts what a point will contribute before paying for it. "paper" is Algorithm 1 of
+        Loukrezis, Römer and De Gersem.
     batch
-        "auto" proposes at least this many points at a time, where it can. The result depends
-        on it, but not on the executor or on the order in which evaluations finish.
+        "auto" proposes at least this many points at a time, where it can. The result depends on it,
+        but not on the executor or on the order in which runs finish.
     start
         An earlier surrogate of the same model to go on from; the budget includes its cost.
     executor
-        Any `concurrent.futures.Executor`; each point is then a task.
+        Any `concurrent.futures.Executor`, or a Dask client; each point is then a task.
     store
         A `Store` or its path. Each result is saved at once, and never computed again.
+
+    Returns
+    -------
+    Surrogate
+        The interpolant on all points that were run.
+
+    Raises
+    ------
+    ModelError
+        If the model fails, or returns a value that is not finite.
+
+    References
+    ----------
+    - Loukrezis, Römer and De Gersem, *International Journal for Uncertainty Quantification* 9(1),
+      33–57, 2019.
+    - Gerstner and Griebel, *Computing* 71, 65–87, 2003: dimension-adaptive grids.
+    - Narayan and Jakeman, *SIAM Journal on Scientific Computing* 36, 2014: weighted Leja nodes.
 
     Examples
     --------

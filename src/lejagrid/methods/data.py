@@ -14,6 +14,8 @@ from lejagrid.design.problem import stand_in_reason
 from lejagrid.design.runs import Role, Run
 from lejagrid.formats.columns import joined_parts
 from lejagrid.formats.csv_file import Words, read_columns, read_header
+from lejagrid.formats.layout import Layout, from_dict
+from lejagrid.formats.text import split_unit
 from lejagrid.inputs.marginal import Marginal, words_of
 
 _COUNTER = re.compile(
@@ -29,19 +31,23 @@ def as_data(
     marginals: Mapping[str, Marginal],
     skips_failures: bool,
     failed_values: tuple[float, ...],
-) -> tuple[Run, ...]:
-    """Take None, (points, values), or the path of a table."""
+) -> tuple[tuple[Run, ...], Layout | None]:
+    """Take None, (points, values), or the path of a table. Return the runs, and their layout."""
+    layout = None
     if data is None:
-        return ()
+        return (), layout
     if isinstance(data, str | os.PathLike):
-        data = _read_runs(Path(data), list(marginals), words_of(marginals))
+        *data, layout = _read_runs(Path(data), list(marginals), words_of(marginals))
     if not isinstance(data, tuple | list) or len(data) != 2:
         raise TypeError("data must be (points, values), or the path of a CSV file or a workbook")
     try:
         points = as_points(data[0], tuple(marginals))
         if not len(points):
             raise ValueError("there are no runs in it")
-        values = as_values(data[1], len(points))
+        if isinstance(data[1], Mapping):
+            values, layout = from_dict(data[1], len(points))
+        else:
+            values = as_values(data[1], len(points))
     except ValueError as error:
         raise ValueError(f"data: {error}") from None
     good = finite_rows(values)
@@ -55,10 +61,12 @@ def as_data(
     for point, value, is_finite in zip(points, values, good, strict=True):
         reason = stand_in_reason(value, failed_values) if is_finite else "no finite value"
         runs.append(Run(point, Role.DATA, value=None if reason else value, reason=reason))
-    return tuple(runs)
+    return tuple(runs), layout
 
 
-def _read_runs(path: Path, inputs: Sequence[str], words: Words) -> tuple[Floats, Values]:
+def _read_runs(
+    path: Path, inputs: Sequence[str], words: Words
+) -> tuple[Floats, Values, Layout | None]:
     """Read points and (n, k) values, all other columns being outputs; a single one gives (n,)."""
     names = [name for name in read_header(path, inputs) if name]
     if "%eval_id" in map(str.lower, names):  # Dakota's table
@@ -73,7 +81,10 @@ def _read_runs(path: Path, inputs: Sequence[str], words: Words) -> tuple[Floats,
             warnings.warn(f"{path}: {name!r} numbers the runs, so it is no output", stacklevel=2)
         names, values = np.delete(names, counters).tolist(), np.delete(values, counters, axis=1)
     values = joined_parts(names, values)
-    return points, values[:, 0] if values.shape[1] == 1 else values
+    labels = [split_unit(name)[0] for name in names]
+    if np.iscomplexobj(values):
+        labels = [label.removesuffix("_real") for label in labels[::2]]
+    return points, values[:, 0] if values.shape[1] == 1 else values, Layout.with_labels(labels)
 
 
 def _counts_runs(name: str, column: Floats, points: Floats) -> bool:

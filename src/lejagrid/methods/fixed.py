@@ -31,11 +31,23 @@ def smolyak(
     executor: Executor | None = None,
     store: StoreLike = None,
 ) -> Surrogate:
-    """Build a surrogate on the isotropic sparse grid whose levels sum to at most `level`.
+    """Build a surrogate on an isotropic sparse grid.
 
-    Level ℓ has 2^ℓ + 1 Clenshaw-Curtis nodes (level 0 has one), or ℓ + 1 Leja nodes. The other
-    arguments are those of `adapt`.
+    Parameters
+    ----------
+    model, inputs, executor, store
+        As in `adapt`.
+    level
+        The most that the inputs' levels may sum to.
+    rule
+        "clenshaw-curtis", whose level ℓ has 2^ℓ + 1 nodes (and level 0 one); or "leja", with ℓ + 1.
 
+    References
+    ----------
+    - Smolyak, *Doklady Akademii Nauk SSSR* 4, 240–243, 1963.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> smolyak(lambda y: y.sum(axis=1), [stats.uniform()] * 2, level=2).points.shape
     (13, 2)
@@ -54,10 +66,19 @@ def tensor(
     executor: Executor | None = None,
     store: StoreLike = None,
 ) -> Surrogate:
-    """Build a surrogate on a full grid, with a level for each input or one for all.
+    """Build a surrogate on a full grid.
 
-    `rule` may also be "gauss", with ℓ + 1 nodes at level ℓ. Otherwise as `smolyak`.
+    Parameters
+    ----------
+    model, inputs, executor, store
+        As in `adapt`.
+    levels
+        A level for each input, or one for all.
+    rule
+        As in `smolyak`; or "gauss", with ℓ + 1 nodes at level ℓ.
 
+    Examples
+    --------
     >>> from scipy import stats
     >>> tensor(lambda y: y.sum(axis=1), [stats.uniform()] * 2, levels=[2, 4]).points.shape
     (15, 2)
@@ -91,4 +112,4 @@ def _on_fixed_grid(
         with Evaluator(model, problem, runs, executor) as evaluator:
             values = evaluator.values_at(points, Role.GRID, name, indices.term)
     history = History(np.array([indices.size]), np.array([np.nan]), "fixed")
-    return Surrogate(axes, indices, values, history)
+    return Surrogate(axes, indices, values, history, runs.output_names)

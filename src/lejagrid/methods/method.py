@@ -1,11 +1,12 @@
 """What `quantify` and `adapt` share: the loop, driven by a model or by ask and tell."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 
 from numpy.typing import ArrayLike
 
 from lejagrid.analysis.surrogate import Surrogate
-from lejagrid.arrays import Floats, as_values, finite_rows
+from lejagrid.arrays import Floats, finite_rows
 from lejagrid.design.loop import Loop
 from lejagrid.design.problem import Problem, Settings, stand_in_reason
 from lejagrid.design.runs import Runs, points_of, shape_of
@@ -20,6 +21,7 @@ class Method(ABC):
         self._problem, self._settings, self._runs = problem, settings, runs
         if runs.shape is None:
             runs.shape = shape_of(problem.data)
+        runs.layout = runs.layout or problem.layout
         self._loop = Loop(problem, runs, sampler, settings.skips_failures)
         self._loop.advance()
 
@@ -39,12 +41,18 @@ class Method(ABC):
         """Return the (n, d) points wanted next, the same until they are told; none when done."""
         return points_of(self._loop.wanted(), self._problem.dimension)
 
-    def tell(self, values: ArrayLike) -> None:
-        """Take the model's (n, ...) values at all the points last asked for, in their order."""
+    def tell(self, values: ArrayLike | Mapping[str, ArrayLike]) -> None:
+        """Take the results for all the points that were last asked for.
+
+        Parameters
+        ----------
+        values
+            The model's (n, ...) values, in the order of the points; or a dict of them by name.
+        """
         wanted = self._loop.wanted()
         if not wanted:
             raise ValueError("no points are wanted: the study has finished")
-        array = as_values(values, len(wanted), self._runs.shape)
+        array = self._runs.as_values(values, len(wanted))
         reasons = [
             stand_in_reason(value, self._problem.failed_values) if ok else "the value is not finite"
             for value, ok in zip(array, finite_rows(array), strict=True)
@@ -53,7 +61,7 @@ class Method(ABC):
             if reason and not self._settings.skips_failures:
                 hint = "; on_failure='skip' goes on past such points"
                 raise ValueError(
-                    f"at {run.point.tolist()}, {reason}{hint * (self._settings.method == 'auto')}"
+                    f"at {run.point.tolist()}, {reason}{hint * (self._settings.method != 'grid')}"
                 )
         for run, value, reason in zip(wanted, array, reasons, strict=True):
             if reason:

@@ -1,21 +1,17 @@
-"""The method "auto": the loop with the mixture of samplers, and the best fit of its runs."""
+"""The method "quantify": the loop with the mixture of samplers, and the best fit of its runs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lejagrid.analysis.assessment import Assessment
 from lejagrid.analysis.audit import Audit
-from lejagrid.analysis.estimate import Estimate
-from lejagrid.analysis.out_of_spec import predicted_rate
 from lejagrid.analysis.randomness import departure
-from lejagrid.analysis.result import Result
 from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.surrogate import Surrogate
-from lejagrid.arrays import as_failed_values
 from lejagrid.design.aimed import Aimed
 from lejagrid.design.audits import tally
 from lejagrid.design.checks import check_weights
@@ -26,22 +22,14 @@ from lejagrid.design.runs import Role, Run, Runs
 from lejagrid.design.sampler import Sampler
 from lejagrid.grids.history import History
 from lejagrid.inputs.distributions import Inputs
-from lejagrid.inputs.joint import as_any_marginals
-from lejagrid.inputs.pairs import Correlations, checked_pairs
-from lejagrid.methods.axis import curves_along
-from lejagrid.methods.data import as_data
+from lejagrid.inputs.pairs import Correlations
+from lejagrid.methods.call import Call
 from lejagrid.methods.method import Method
+from lejagrid.methods.reading import Reading
 from lejagrid.regression.fit import Evaluations, fit
 from lejagrid.regression.selection import FEWEST_CHECKS
-from lejagrid.reliability.spec import Spec, as_spec
-
-
-class Reading(NamedTuple):
-    """How a study file reads a result, which knows neither its derived outputs nor its specs."""
-
-    derived: Callable[[Result], Result | None]  # these must meet the tolerance too
-    out_of_spec: Callable[[Result], Estimate]
-
+from lejagrid.reliability.spec import Specs
+from lejagrid.result import Result
 
 _ASSUMED_RANDOM = (
     "The given runs are the only checks, so the errors and intervals assume that they were drawn "
@@ -57,28 +45,8 @@ _ASSUMED_EXACT = (
 )
 
 
-def as_problem(
-    inputs: Inputs,
-    correlation: Correlations | None,
-    data: Any,
-    on_failure: str,
-    failed_values: Any,
-    axis: ArrayLike | None = None,
-    spec: Spec | None = None,
-) -> Problem:
-    """Check the arguments that describe a problem."""
-    marginals, stand_ins = as_any_marginals(inputs), as_failed_values(failed_values)
-    pairs = checked_pairs(list(marginals), correlation)
-    given = as_data(data, marginals, on_failure == "skip", stand_ins)
-    problem = Problem(marginals, pairs, given, stand_ins, curves_along(axis), as_spec(spec))
-    problem.joint  # noqa: B018 (refuses impossible correlations before anything is stored)
-    return problem
-
-
-class AutoMethod(Method):
-    def __init__(
-        self, problem: Problem, settings: Settings, runs: Runs, reading: Reading | None = None
-    ) -> None:
+class QuantifyMethod(Method):
+    def __init__(self, problem: Problem, settings: Settings, runs: Runs, reading: Reading) -> None:
         self._reading, sampler = reading, self._samplers(problem, settings, runs)
         super().__init__(problem, settings, runs, sampler)
 
@@ -97,7 +65,7 @@ class AutoMethod(Method):
 
     @property
     def error_estimate(self) -> float:
-        """The interpolant's measured error so far; the result's is at most about that."""
+        """The grid's error: that of its interpolant alone, at the checks so far."""
         return self._sampler.allocation.error
 
     @property
@@ -110,16 +78,25 @@ class AutoMethod(Method):
         cautions: Sequence[str] = (),
         first: int | None = None,
     ) -> Result:
-        """Fit all that is known so far, or only the `first` so many points, and return that."""
+        """Fit all runs that were told so far, and return that.
+
+        Parameters
+        ----------
+        output_names
+            A name for each of a point's values. Those of a dict are the default.
+        cautions
+            Warnings of your own, for the result to keep.
+        first
+            Fit only so many of the points.
+        """
         record = Record(self._settings.tol, self._stop, tuple(output_names), tuple(cautions))
         if first is not None:
             return self._fit(self._sampler.told[:first], [], record)
         known = [run for run in self._loop.rows if run.source.is_paid]
         is_aimed = self._settings.focus == "yield" and any(run.role is Role.AIMED for run in known)
-        spec = None if self._reading else self._problem.spec
         found = self._fit(known, self._all_known(), record).assessment
         audit = self._audit(found.fit.evaluations)
-        record = replace(found.record, is_aimed=is_aimed, spec=spec, audit=audit)
+        record = replace(found.record, is_aimed=is_aimed, spec=self._reading.spec, audit=audit)
         return Result(replace(found, record=record))
 
     def surrogate(self) -> Surrogate | None:
@@ -131,7 +108,7 @@ class AutoMethod(Method):
         steps = {n: error for n, error in self._sampler.grid_errors.items() if 0 < n < size}
         steps[size] = self.error_estimate
         history = History(np.array(list(steps)), np.array(list(steps.values())), self._stop)
-        return Surrogate(*grid.parts, history)
+        return Surrogate(*grid.parts, history, self._runs.output_names)
 
     @property
     def _stop(self) -> str:
@@ -154,7 +131,9 @@ class AutoMethod(Method):
         if not repeats.compared and len(repeats.first_visits(told)) < len(told):
             cautions.append(_ASSUMED_EXACT)
         record = replace(record, cautions=tuple(cautions), is_repeatable=repeats.have_agreed)
-        record = replace(record, seed=self._settings.seed)
+        names = record.output_names or tuple(self._runs.output_names)
+        layout, seed = self._reading.layout(), self._settings.seed
+        record = replace(record, output_names=names, layout=layout, seed=seed)
         grid = self._sampler.grid.interpolant([*told, *others])
         fitted = fit(problem.joint, grid, runs, problem.curves(runs.values[0]))
         return Result(Assessment(fitted, problem.joint, record))
@@ -172,27 +151,32 @@ class AutoMethod(Method):
 
     def _is_sharp(self, first: int) -> bool:
         """Tell whether so many runs give an interval that is no wider than the rate itself."""
-        assert self._problem.spec is not None
         trial = self._fit(self._sampler.told[:first], [], Record(0.0, "unfinished"))
-        if self._reading:
-            value, lower, upper = self._reading.out_of_spec(trial)
-        else:
-            value, lower, upper = predicted_rate(trial.assessment, self._problem.spec)
+        value, lower, upper = self._reading.out_of_spec(trial)
         return bool(upper - lower <= value)
 
     def _meets_tolerance(self) -> bool:
         trial = self._fit(self._sampler.told, [], Record(self._settings.tol, "unfinished"))
         if not trial.converged.all():
             return False
-        derived = self._reading.derived(trial) if self._reading else None
+        derived = self._reading.derived(trial)
         return derived is None or bool(derived.converged.all())
 
 
-class Quantification(AutoMethod):
-    """The loop of `quantify`, for callers who run the model themselves. It takes the same options.
+class Quantification(QuantifyMethod):
+    """The loop of `quantify`, for callers who run the model themselves.
 
-    With `on_failure="skip"`, NaN among a point's values marks it as failed.
+    Parameters
+    ----------
+    inputs, budget, tol, seed, correlation, data, failed_values, batch, axis, spec, focus
+        As in `quantify`.
+    on_failure
+        With "skip", NaN among a point's values marks it as failed.
+    rule
+        The grid's nodes: "leja" or "clenshaw-curtis".
 
+    Examples
+    --------
     >>> from scipy import stats
     >>> study = Quantification([stats.uniform()] * 2, budget=60)
     >>> while len(points := study.ask()):
@@ -215,9 +199,10 @@ class Quantification(AutoMethod):
         batch: int = 1,
         rule: str = "leja",
         axis: ArrayLike | None = None,
-        spec: Spec | None = None,
+        spec: Specs | None = None,
         focus: str = "statistics",
     ) -> None:
-        problem = as_problem(inputs, correlation, data, on_failure, failed_values, axis, spec)
-        settings = Settings("auto", budget, tol, seed, batch, on_failure, rule, focus=focus)
-        super().__init__(problem, settings.checked(problem), Runs())
+        call, runs = Call(axis, spec), Runs()
+        problem = call.problem(inputs, correlation, data, on_failure, failed_values)
+        settings = Settings("quantify", budget, tol, seed, batch, on_failure, rule, focus=focus)
+        super().__init__(problem, settings.checked(problem), runs, call.reading(runs))

@@ -15,11 +15,23 @@ _LIGHT = 299.792458  # mm GHz
 def s11(points: ArrayLike, frequency: ArrayLike = 6.0) -> Values:
     """Return the complex reflection coefficient at port 1.
 
-    `points` is (n, 6): the width w, height h, slab length l and vacuum offset d in mm, and the
-    slab's eps_r and mu_r. `frequency` is in GHz; a scalar gives (n,), and m of them (n, m).
-
     Time goes as exp(+jωt), so a lossy material has a negative imaginary part: ε′ (1 − j tan δ).
 
+    Parameters
+    ----------
+    points
+        (n, 6), in the order of `PARAMETERS`: the width w, height h, slab length l and vacuum offset
+        d in mm, and the slab's eps_r and mu_r, which may be complex.
+    frequency
+        In GHz. A number gives (n,), and m of them give (n, m).
+
+    References
+    ----------
+    - Loukrezis, Römer and De Gersem, *International Journal for Uncertainty Quantification* 9(1),
+      33–57, 2019.
+
+    Examples
+    --------
     >>> abs(s11([[30, 3, 7, 5, 2.0, 2.4], [30, 3, 7, 5, 2.0 - 0.2j, 2.4]])).round(6)
     array([0.391047, 0.364327])
     """

@@ -1,8 +1,8 @@
 """Limits on a model's outputs, and the margins by which they are kept."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +12,16 @@ from lejagrid.arrays import Floats, Values, as_values
 
 @dataclass(frozen=True, eq=False)
 class Spec:
-    """A point is in spec if lower ≤ q ≤ upper, for all of its outputs at once.
+    """Limits on outputs q. A point is in spec if lower ≤ q ≤ upper for all of them at once.
 
     Parameters
     ----------
     lower, upper
         Numbers, or arrays that broadcast over the outputs. An infinite entry is no limit.
     of
-        Maps the model's (n, ...) values to the real (n, ...) ones that are limited. Return each
-        margin as a column of its own: the least of several hides those that seldom bind.
+        Maps the model's (n, ...) values, or its dict, to the real (n, ...) values that are limited.
+        Return each margin as a column of its own: the least of several hides those that seldom
+        bind.
 
     Examples
     --------
@@ -63,6 +64,11 @@ class Spec:
         return np.c_[columns - lower, upper - columns][:, np.isfinite(np.r_[lower, upper])]
 
     @property
+    def is_uniform(self) -> bool:
+        """Whether all outputs have the same limits."""
+        return all((bound == bound.flat[0]).all() for bound in self.bounds)
+
+    @property
     def bounds(self) -> tuple[Floats, ...]:
         """The lower and the upper limits, as arrays of one shape."""
         lower, upper = _bound("lower", self.lower, -np.inf), _bound("upper", self.upper, np.inf)
@@ -74,10 +80,19 @@ class Spec:
             ) from None
 
 
-def as_spec(spec: Any) -> Spec | None:
-    if spec is not None and not isinstance(spec, Spec):
-        raise TypeError(f"spec must be a Spec, such as lg.Spec(lower=0), not {spec!r:.80}")
-    return spec
+Specs: TypeAlias = Spec | Mapping[str, Spec]
+
+
+def as_specs(given: Any) -> Specs | None:
+    if given is None or isinstance(given, Spec):
+        return given
+    is_dict = isinstance(given, Mapping) and len(given) > 0
+    if is_dict and all(isinstance(n, str) and isinstance(s, Spec) for n, s in given.items()):
+        return dict(given)
+    raise TypeError(
+        "spec must be a Spec, such as lg.Spec(lower=0), or a dict of them by name, "
+        f"not {given!r:.80}"
+    )
 
 
 def _bound(name: str, given: ArrayLike | None, missing: float) -> Floats:
@@ -87,14 +102,19 @@ def _bound(name: str, given: ArrayLike | None, missing: float) -> Floats:
     return array.astype(float)
 
 
-def checksum(margins: Floats) -> float:
-    """Return a number that tells specs apart by their (n, k) margins at the same runs.
+def checksums(margins: Floats) -> Floats:
+    """Return k numbers that tell limits apart by their (n, k) margins at the same runs.
 
-    A spec may hold a function, so it cannot be stored. The margins' units and order do not count.
+    A spec may hold a function, so it cannot be stored. The margins' units do not count.
     """
     sizes = np.abs(margins).max(axis=0)
-    rows = np.expm1(margins / np.where(sizes > 0, sizes, 1)).sum(axis=1)
-    return float(np.sqrt(np.linspace(1, 2, len(rows))) @ rows)  # no two runs count the same
+    rows = np.expm1(margins / np.where(sizes > 0, sizes, 1))
+    return np.sqrt(np.linspace(1, 2, len(rows))) @ rows  # no two runs count the same
+
+
+def checksum(margins: Floats) -> float:
+    """Return one for the whole spec, whatever the order of its limits."""
+    return float(checksums(margins).sum())
 
 
 def is_same_checksum(first: float, second: float) -> bool:

@@ -1,6 +1,7 @@
 """Follow a script's imports, to learn the files and the libraries on which its results depend.
 
-Imports inside functions count, and those that only a type checker makes do not.
+Imports inside functions count. Those that only a type checker makes do not, and nor do those of a
+method that no needed file names: a job that makes a result does not depend on its report.
 """
 
 import ast
@@ -18,9 +19,22 @@ class Needs(NamedTuple):
 
 def needs(start: Path, package: Path) -> Needs:
     """Return what the file `start` needs, given the folder of our own `package`."""
+    named: set[str] = set()
+    while True:
+        found = _follow(start, package, named)
+        code = [start, *(path for path in found.files if path.suffix == ".py")]
+        methods = set().union(*map(_importing_methods, code))
+        more = {name for name in methods - named if any(name in _attributes(p) for p in code)}
+        if not more:
+            return found
+        named |= more
+
+
+def _follow(start: Path, package: Path, named: set[str]) -> Needs:
     found, unread = Needs(set(), set()), [start]
     while unread:
-        files, packages = _direct_needs(unread.pop(), package)
+        path = unread.pop()
+        files, packages = _direct_needs(path, package, _importing_methods(path) - named)
         unread += [path for path in files - found.files if path.suffix == ".py"]
         found.files.update(files)
         found.packages.update(packages)
@@ -28,8 +42,8 @@ def needs(start: Path, package: Path) -> Needs:
 
 
 @cache
-def _direct_needs(path: Path, package: Path) -> Needs:
-    names, texts = _scan(path)
+def _direct_needs(path: Path, package: Path, unused: frozenset[str]) -> Needs:
+    names, texts = _scan(path, unused)
     found = Needs(set(), set())
     if path.is_relative_to(package):
         found.files.update(file for file in _data_files(path.parent) if file.name in texts)
@@ -68,9 +82,32 @@ def _data_files(folder: Path) -> list[Path]:
     return [path for path in folder.glob("*.*") if path.suffix not in (".py", ".pyi")]
 
 
-def _scan(path: Path) -> tuple[set[str], set[str]]:
+@cache
+def _tree(path: Path) -> ast.Module:
+    return ast.parse(path.read_bytes(), path)
+
+
+@cache
+def _importing_methods(path: Path) -> frozenset[str]:
+    """Return those that hold an import, but not the ones that Python calls without their name."""
+    classes = (node for node in _tree(path).body if isinstance(node, ast.ClassDef))
+    methods = (node for own in classes for node in own.body if isinstance(node, ast.FunctionDef))
+    return frozenset(
+        method.name
+        for method in methods
+        if not method.name.startswith("__")
+        and any(isinstance(node, ast.Import | ast.ImportFrom) for node in method.body)
+    )
+
+
+@cache
+def _attributes(path: Path) -> set[str]:
+    return {node.attr for node in ast.walk(_tree(path)) if isinstance(node, ast.Attribute)}
+
+
+def _scan(path: Path, unused: frozenset[str]) -> tuple[set[str], set[str]]:
     """Return the dotted names that a file imports or takes from an import, and its strings."""
-    nodes = list(_run_time_nodes(ast.parse(path.read_bytes(), path)))
+    nodes = list(_run_time_nodes(_tree(path), unused))
     bound = set()
     for node in nodes:
         if isinstance(node, ast.Import | ast.ImportFrom):
@@ -84,9 +121,11 @@ def _scan(path: Path) -> tuple[set[str], set[str]]:
     return names, {value for value in constants if isinstance(value, str)}
 
 
-def _run_time_nodes(tree: ast.AST) -> Iterator[ast.AST]:
+def _run_time_nodes(tree: ast.AST, unused: frozenset[str]) -> Iterator[ast.AST]:
     stack = [tree]
     while stack:
         yield (node := stack.pop())
         for_types = isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"
-        stack += getattr(node, "orelse", []) if for_types else ast.iter_child_nodes(node)
+        children = getattr(node, "orelse", []) if for_types else ast.iter_child_nodes(node)
+        is_class = isinstance(node, ast.ClassDef)
+        stack += [own for own in children if not (is_class and getattr(own, "name", "") in unused)]

@@ -11,7 +11,7 @@ from lejagrid.analysis.sobol import is_constant
 from lejagrid.arrays import Floats, Values
 from lejagrid.formats.columns import component_names
 from lejagrid.methods.method import Method
-from lejagrid.methods.quantification import AutoMethod
+from lejagrid.methods.quantification import QuantifyMethod
 from lejagrid.replication import curves
 
 _FITS = 6  # each costs a fit of all the regressions
@@ -28,7 +28,7 @@ class Stage(NamedTuple):
 
 def stages(method: Method, result: Result, count: int) -> list[Stage]:
     """Return what the study would have found with smaller budgets, and what it did find."""
-    if isinstance(method, AutoMethod):
+    if isinstance(method, QuantifyMethod):
         spent = method.evaluations
         costs = np.unique(np.geomspace(_SMALLEST_FIT, max(spent, 1), _FITS).round().astype(int))
         results = [method.result(first=cost) for cost in costs if cost < spent]

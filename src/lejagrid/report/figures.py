@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from lejagrid.analysis.result import Result
+from lejagrid.analysis.statistics import Statistics
 from lejagrid.analysis.view import View
 from lejagrid.arrays import Floats
 from lejagrid.inputs.sobol_points import sobol_points
@@ -66,7 +66,7 @@ def effects(view: View, names: Sequence[str], label: str) -> str:
 
 
 def band(
-    entry: dict[str, Any], mean: Floats, limits: Sequence[float], label: str, centred: bool = False
+    entry: dict[str, Any], mean: Floats, limits: Sequence[Any], label: str, centred: bool = False
 ) -> str:
     """Draw a curve's mean and quantiles, or if `centred`, their distance from the mean."""
     axes, axis = _curve_axes(entry, label)
@@ -74,7 +74,8 @@ def band(
     _fill_quantiles(axes, axis, {p: values - base for p, values in entry["quantiles"].items()})
     axes.plot(axis, mean - base, color="black", linewidth=0.9, label="Mean")
     for limit in limits:
-        axes.axhline(limit, color=_RED, linestyle="--")
+        levels = np.broadcast_to(np.array(limit, dtype=float), axis.shape)
+        axes.plot(axis, levels, color=_RED, linestyle="--", marker="_", markersize=2)
     return _embedded(axes, legend=True)
 
 
@@ -128,7 +129,7 @@ def indices_along(entry: dict[str, Any], names: Sequence[str]) -> str:
     return _embedded(axes, legend=True)
 
 
-def failures(result: Result) -> str:
+def failures(result: Statistics) -> str:
     """Draw the runs in the two inputs in which the failed ones differ most from the others."""
     good, failed, contrast = result.points, result.failed, []
     for k, table in enumerate(result.assessment.joint.tables.values()):

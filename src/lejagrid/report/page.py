@@ -1,36 +1,34 @@
-"""A study's report: one HTML file with no scripts and no outside resources."""
+"""The report: one HTML file with no scripts and no outside resources."""
 
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache, partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import jinja2
 import numpy as np
 
-from lejagrid.analysis.advice import percent
-from lejagrid.analysis.result import Result
+from lejagrid.analysis.statistics import Statistics
 from lejagrid.analysis.view import View
+from lejagrid.answers.answers import Answers
+from lejagrid.answers.omissions import Omissions
+from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.plots import style
-from lejagrid.report import figures, wording
-from lejagrid.report.omissions import Omissions
+from lejagrid.report import figures, headline, templates, wording
 
-_LISTED_OUTPUTS, _DETAILED_OUTPUTS = 20, 8
+_DETAILED_OUTPUTS = 8
 _DRAWN_INPUTS, _NOTEWORTHY = 4, 0.01
 
 
 @dataclass(frozen=True)
 class Setting:
-    """What the page says of the study, beside its summary."""
+    """What a study file adds to the page."""
 
-    title: str
-    model: str
-    inputs: dict[str, str]
-    correlation: dict[tuple[str, str], float]
-    derivations: dict[str, str]  # the function of each derived output
-    causes: list[tuple[int, str]]  # of the failures, each with its count
+    title: str = "Uncertainty report"
+    model: str = ""
+    method: str = ""
+    inputs: Mapping[str, str] = field(default_factory=dict)  # each one's distribution, in words
+    causes: Sequence[tuple[int, str]] = ()  # of the failures, each with its count
 
 
 class Picture(NamedTuple):
@@ -38,13 +36,13 @@ class Picture(NamedTuple):
     caption: str
 
 
-def render(setting: Setting, summary: dict[str, Any], views: Mapping[str, View]) -> str:
-    """`views` holds each output as real numbers: a complex one by its magnitude."""
-    outputs, result = summary["outputs"], next(iter(views.values())).result
-    sample, missing = cache(Result.sample), Omissions()
+def render(setting: Setting, summary: dict[str, Any], answers: Answers) -> str:
+    outputs, result = summary["outputs"], answers.result
+    sample, missing = cache(Statistics.sample), Omissions()
 
     def draw(name: str) -> list[Picture]:
-        return _pictures(name, outputs[name], views[name], sample(views[name].result))
+        view = answers.real_view(name)
+        return _pictures(name, outputs[name], view, sample(view.result))
 
     with style.applied(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's own text has the name
@@ -55,21 +53,26 @@ def render(setting: Setting, summary: dict[str, Any], views: Mapping[str, View])
         failures = None
         if len(result.failed):
             failures = missing.attempt("The picture of failures", partial(figures.failures, result))
-    tables = result.assessment.joint.tables
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    template = Path(__file__).with_name("page.html.jinja").read_text(encoding="utf-8")
-    return environment.from_string(template).render(
+    joint = result.assessment.joint
+    return templates.render(
+        "page.html.jinja",
+        summary | {"warnings": [*summary["warnings"], *missing]},
         setting=setting,
-        summary=summary,
-        outputs=outputs,
-        listed=wording.by_urgency(outputs, _LISTED_OUTPUTS),
         details=details,
         failures=failures,
-        ranges={name: table.practical_range for name, table in tables.items() if not table.words},
-        missing=missing,
-        say=wording,
-        percent=percent,
+        inputs={name: _landmarks(table) for name, table in joint.tables.items()},
+        correlation=joint.pairs,
+        derivations={o.name: o.function.description for o in answers.outputs if o.function},
+        culprits=headline.culprits(summary, joint.tables),
     )
+
+
+def _landmarks(table: QuantileTable) -> tuple[float | str, ...]:
+    """Return an input's lowest value, its median and its highest value."""
+    if table.words:
+        return "", ", ".join(table.words), ""
+    lower, upper = table.practical_range
+    return lower, float(table.at_score(np.zeros(1))[0]), upper
 
 
 def _pictures(name: str, entry: dict[str, Any], view: View, sample: Any) -> list[Picture]:

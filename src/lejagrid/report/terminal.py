@@ -5,7 +5,7 @@ from typing import Any
 from lejagrid.report import wording
 
 _ROWS = 12
-_HEADER = ("output", "mean", "std", "error", "yield", "leading inputs")
+_HEADER = ("output", "mean", "std", "measured error", "yield", "leading inputs")
 
 
 def format_summary(summary: dict[str, Any]) -> str:

@@ -110,20 +110,25 @@ def with_failures(summary: dict[str, Any]) -> str:
     return f"With the failed runs counted as out of spec, it is {found}."
 
 
-def tightening(summary: dict[str, Any]) -> str:
+def first_to_tighten(summary: dict[str, Any]) -> str:
     """Say which tolerance to halve first; name a second one if the intervals cannot tell."""
     rows = [row for row in summary.get("tighten", []) if row["yield"] > summary["yield"]]
     if not rows or rows[0]["yield"] <= summary["intervals"]["yield"][1]:
         return ""
     if rows[0]["interval"][0] < summary["intervals"]["yield"][0]:  # as when only that was audited
         return ""
-    names = [row["input"] for row in rows[:2] if row["yield"] >= rows[0]["interval"][0]]
-    halved = share(rows[0]["yield"], rows[0]["interval"])
-    return f"Tighten {' or '.join(names)} first: half the tolerance gives {halved}."
+    return " or ".join(row["input"] for row in rows[:2] if row["yield"] >= rows[0]["interval"][0])
+
+
+def tightening(summary: dict[str, Any]) -> str:
+    if not (names := first_to_tighten(summary)):
+        return ""
+    halved = share(summary["tighten"][0]["yield"], summary["tighten"][0]["interval"])
+    return f"Tighten {names} first: half the tolerance gives {halved}."
 
 
 def error(entry: dict[str, Any]) -> str:
-    """Return the relative error; of a curve, the largest."""
+    """Return the measured error; of a curve, the largest."""
     worst = _largest_error(entry)
     return percent(worst) if math.isfinite(worst) else "unknown"
 
@@ -136,6 +141,8 @@ def spec(entry: dict[str, Any]) -> str:
     if "spec" not in entry:
         return ""
     lower, upper = entry["spec"]["lower"], entry["spec"]["upper"]
+    if isinstance(lower, list) or isinstance(upper, list):
+        return "varies"
     if lower is None or upper is None:
         return f"≤ {upper:g}" if lower is None else f"≥ {lower:g}"
     return f"{lower:g} to {upper:g}"

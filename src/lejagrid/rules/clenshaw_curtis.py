@@ -13,8 +13,19 @@ from lejagrid.rules.rule import Rule
 class ClenshawCurtis(Rule):
     """The Clenshaw-Curtis rule of a bounded distribution: nested for n = 1, 3, 5, 9, 17, ...
 
-    `quadrature(n)` gives the nodes in ascending order, and the weights w_i = ∫ l_i ρ.
+    The nodes come in ascending order, and the weights are w_i = ∫ l_i ρ.
 
+    Parameters
+    ----------
+    distribution
+        As for `Leja`, but bounded.
+
+    References
+    ----------
+    - Clenshaw and Curtis, *Numerische Mathematik* 2, 197–205, 1960.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> nodes, weights = ClenshawCurtis(stats.beta(2, 2)).quadrature(3)
     >>> nodes, weights.round(12)

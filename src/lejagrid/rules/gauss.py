@@ -1,4 +1,4 @@
-"""Gauss rules, from the eigenvalues of the Jacobi matrix (Golub and Welsch, 1969)."""
+"""Gauss rules for any density."""
 
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
@@ -11,8 +11,16 @@ from lejagrid.rules.rule import Rule
 class Gauss(Rule):
     """The Gauss rule of a continuous distribution: exact up to degree 2n − 1, but not nested.
 
-    `quadrature(n)` gives the nodes in ascending order.
+    The nodes come in ascending order. They are the eigenvalues of the Jacobi matrix, after Golub
+    and Welsch (1969).
 
+    Parameters
+    ----------
+    distribution
+        As for `Leja`.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> nodes, weights = Gauss(stats.norm()).quadrature(2)
     >>> nodes.round(12), weights.round(12)

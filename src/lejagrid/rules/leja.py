@@ -28,9 +28,20 @@ _CURVATURE = np.array([-9, 128, -1008, 8064, -14350, 8064, -1008, 128, -9]) / 50
 class Leja(Rule):
     """The weighted Leja rule of a continuous distribution: nested for every n.
 
-    `quadrature(n)` gives the nodes in sequence order. The first is the mean; of two equally
-    good nodes the smaller comes first.
+    The nodes come in sequence order. The first is the mean; of two equally good nodes the smaller
+    comes first.
 
+    Parameters
+    ----------
+    distribution
+        A frozen SciPy distribution, one of SciPy's newer classes, or one of Chaospy's.
+
+    References
+    ----------
+    - Narayan and Jakeman, *SIAM Journal on Scientific Computing* 36, 2014.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> nodes, weights = Leja(stats.uniform(0, 1)).quadrature(3)
     >>> nodes, weights.round(4)

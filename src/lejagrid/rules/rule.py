@@ -25,7 +25,13 @@ class Rule(ABC):
         self.max_nodes = min(MAX_NODES, int(resolution**-0.5))
 
     def quadrature(self, n: int) -> tuple[Floats, Floats]:
-        """Return the nodes and weights of the n-point rule, each of shape (n,)."""
+        """Return the nodes and the weights, each of shape (n,).
+
+        Parameters
+        ----------
+        n
+            The number of nodes.
+        """
         nodes, weights = self._standard_quadrature(as_count("the number of nodes", n))
         return self.marginal.from_standard(nodes), weights
 

@@ -2,7 +2,7 @@
 
 import errno
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from dataclasses import dataclass, field
 from typing import Any, NoReturn, Self, TypeAlias
@@ -14,6 +14,7 @@ from lejagrid.design.nearby import rows_at
 from lejagrid.design.problem import Problem, stand_in_reason
 from lejagrid.design.runs import Run, Runs, points_of, values_of
 from lejagrid.errors import ModelError, SetupError
+from lejagrid.formats.layout import from_dict
 from lejagrid.runner import interruption
 from lejagrid.runner.failures import describe, reason_of
 
@@ -144,7 +145,7 @@ class Evaluator:
         except Exception as error:
             return error
         try:
-            return as_values(raw, len(points), self._runs.shape)
+            return self._runs.as_values(raw, len(points))
         except ValueError as error:
             return SetupError(str(error))
 
@@ -204,12 +205,13 @@ class Evaluator:
         if isinstance(outcome, BaseException):
             return outcome
         try:
-            value = as_values(outcome, 1)[0]
+            is_dict = isinstance(outcome, Mapping)
+            value = (from_dict(outcome, 1)[0] if is_dict else as_values(outcome, 1))[0]
             if not np.isfinite(value).all():  # of whatever shape
                 return ValueError(f"the value is not finite: {value}")
             if reason := stand_in_reason(value, self._problem.failed_values):
                 return ModelError(reason)
-            return as_values(outcome, 1, self._runs.shape)[0]
+            return self._runs.as_values(outcome, 1)[0]
         except ValueError as error:
             return SetupError(str(error))
 

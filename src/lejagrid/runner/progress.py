@@ -14,17 +14,17 @@ _SECONDS_BETWEEN_LINES = 5
 
 
 class _Tally:
-    def __init__(self, budget: int, stored: int, estimate: Callable[[], float]) -> None:
+    def __init__(self, budget: int, stored: int, note: Callable[[], str]) -> None:
         self.budget, self.done, self.fresh = budget, stored, 0
-        self._estimate, self._start = estimate, time.monotonic()
+        self._note, self._start = note, time.monotonic()
 
     def count(self) -> None:
         self.done, self.fresh = self.done + 1, self.fresh + 1
 
     def __str__(self) -> str:
         parts = [f"{self.done}/{self.budget} evaluations ({self.done - self.fresh} from the store)"]
-        if math.isfinite(estimate := self._estimate()):
-            parts.append(f"error estimate {estimate:.1e}")
+        if note := self._note():
+            parts.append(note)
         if self.fresh:
             pace = (time.monotonic() - self._start) / self.fresh
             left = timedelta(seconds=round(pace * max(self.budget - self.done, 0)))
@@ -34,10 +34,10 @@ class _Tally:
 
 @contextmanager
 def progress(
-    budget: int, stored: int, estimate: Callable[[], float] = lambda: math.nan
+    budget: int, stored: int, note: Callable[[], str] = lambda: ""
 ) -> Iterator[Callable[[], None]]:
     """Yield a function to call for each new evaluation."""
-    tally, last_line = _Tally(budget, stored, estimate), -math.inf
+    tally, last_line = _Tally(budget, stored, note), -math.inf
     live = sys.stderr.isatty()
     columns = BarColumn(bar_width=16), TextColumn("{task.description}")
     bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)

@@ -12,8 +12,8 @@ from lejagrid.arrays import Floats, Values
 from lejagrid.design.nearby import rows_at
 from lejagrid.design.problem import Problem, stand_in_reason
 from lejagrid.design.runs import Role, Run, Runs
+from lejagrid.formats.layout import Layout
 from lejagrid.formats.npz import read_archive, write_archive
-from lejagrid.runner.layout import Layout
 from lejagrid.runner.places import Finding, read_findings
 
 

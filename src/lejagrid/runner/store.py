@@ -31,12 +31,23 @@ UNRECORDED = "points may have been asked for that have no row"
 
 
 class Store:
-    """Evaluations kept on disk, so that a run that is started again repeats none.
+    """Runs kept on disk, so that a study that is started again repeats none.
 
-    A store remembers its inputs and its model, and refuses others. The model is known by the
-    label `model`, or else by its qualified name. `accept_changes` keeps the evaluations although
-    a distribution or the model has changed. One process at a time can hold a store.
+    A store remembers its inputs and its model, and refuses others. One process at a time can hold
+    it. Close it, or use it as a context manager.
 
+    Parameters
+    ----------
+    path
+        Its SQLite file, which is made if there is none.
+    model
+        A label for the model; by default, its qualified name. Change it when the model's results
+        change.
+    accept_changes
+        Keep the runs although a distribution or the model has changed.
+
+    Examples
+    --------
     >>> import lejagrid as lg
     >>> from scipy import stats
     >>> with lg.Store("runs.sqlite", model="square, v1") as store:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from lejagrid.arrays import Floats
 from lejagrid.design.problem import Problem, Settings, stand_in_reason
 from lejagrid.design.runs import Run, Runs, shape_of
+from lejagrid.formats.layout import Layout
 from lejagrid.runner.identity import (
     CONTENT,
     StoreMismatchError,
@@ -13,7 +14,6 @@ from lejagrid.runner.identity import (
     find_changes,
     keeps_layout,
 )
-from lejagrid.runner.layout import Layout
 from lejagrid.runner.migration.roles import add_unrecorded, migrate
 from lejagrid.runner.store import (
     DESIGN,
@@ -52,7 +52,8 @@ class StoredRuns(Runs):
         if starts_afresh:
             store.clear()
             facts, rows = {}, []
-        _check_shapes(rows, problem)
+        self.layout = Layout.parse(facts[LAYOUT]) if facts.get(LAYOUT) else None
+        _check_shapes(rows, self.layout, problem)
         if store.version < VERSION:
             migrate(store, problem, settings)
             facts, rows = store.facts(), store.runs()
@@ -65,8 +66,6 @@ class StoredRuns(Runs):
         store.note(new, forget=gone if changes else ())
         facts |= new
         self.revision, self.design = int(facts[REVISION]), int(facts[DESIGN])
-        # Where each named output is in a run's values.
-        self.layout = Layout.parse(facts[LAYOUT]) if facts.get(LAYOUT) else None
         self._finished = json.loads(facts.get(FINISHED) or "{}")
 
         super().__init__(rows)
@@ -78,7 +77,7 @@ class StoredRuns(Runs):
 
     def note_layout(self, layout: Layout) -> None:
         self.store.note({LAYOUT: str(layout)})
-        self.layout = layout
+        super().note_layout(layout)
 
     def recognise_asked(self, points: Floats) -> None:
         """Give a row to those of the told points that an earlier release may have asked for."""
@@ -100,7 +99,7 @@ class StoredRuns(Runs):
         return bool(budget <= then["budget"] and tol >= then["tol"])
 
     def note_finished_grid(self, budget: int, tol: float) -> None:
-        """The method "auto" may take over the folder, and is then to run nothing more."""
+        """The method "quantify" may take over the folder, and is then to run nothing more."""
         if SEQUENCE not in self.store.facts() and not self.is_finished(budget, tol):
             end = {"budget": budget, "tol": tol, "unchecked": False}
             self.store.note({FINISHED: json.dumps(end)})
@@ -109,13 +108,18 @@ class StoredRuns(Runs):
         self.disk_is_full |= not self.store.put(runs)
 
 
-def _check_shapes(rows: Sequence[Run], problem: Problem) -> None:
+def _check_shapes(rows: Sequence[Run], layout: Layout | None, problem: Problem) -> None:
     if rows and len(rows[0].point) != problem.dimension:
         raise ValueError(f"the store is damaged: its points have {len(rows[0].point)} inputs")
     given, stored = shape_of(problem.data), shape_of(rows)
     if None not in (given, stored) and given != stored:
         raise ValueError(
             f"data: the values have the shape {given}, but those in the store {stored}"
+        )
+    if layout and layout.is_dict and problem.layout and layout.labels != problem.layout.labels:
+        raise ValueError(
+            f"data: the outputs are {problem.layout.description}, but those in the store "
+            f"{layout.description}; give the same ones, in the same order"
         )
 
 
@@ -126,7 +130,7 @@ def _design_facts(
     inputs_changed = any(name.startswith("input ") for name in changes)
     new = {REVISION: str(int(facts.get(REVISION, 1)) + inputs_changed)}
     is_redrawn = False
-    if settings.method == "auto":
+    if settings.method == "quantify":
         new[SEQUENCE] = problem.sequence_name(settings.seed)
         # The runs of `adapt` suit any seed, but its checks no correlation.
         of_adapt = "" if problem.correlation else new[SEQUENCE]

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
+from lejagrid.answers.outputs import Outputs, derive
 from lejagrid.arrays import Floats
 from lejagrid.errors import ModelError
 from lejagrid.inputs.discrete import Discrete
-from lejagrid.runner.layout import Layout, Reading
 from lejagrid.runner.places import Finding, Place
+from lejagrid.runner.readings import Reading, layout_of
 from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.study.definition import Study
-from lejagrid.study.outputs import Outputs, derive
 
 
 def check(study: Study) -> str:
@@ -69,7 +69,7 @@ def format_findings(study: Study, findings: Mapping[str, Finding], brief: bool =
 
 
 def _derived(study: Study, readings: Mapping[str, Reading]) -> dict[str, Finding]:
-    outputs, findings = Outputs(Layout.of(readings).axes), {}
+    outputs, findings = Outputs(layout_of(readings).axes), {}
     for name, reading in readings.items():
         outputs[name] = reading.values if len(reading.values) == 1 else reading.values[None]
     for output in study.all_outputs:

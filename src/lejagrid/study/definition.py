@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from lejagrid.answers.outputs import Output
 from lejagrid.design.problem import Settings
 from lejagrid.errors import naming
 from lejagrid.formats.columns import Spelling
@@ -19,10 +20,10 @@ from lejagrid.inputs.marginal import Marginal, words_of
 from lejagrid.inputs.paired import unused_pairing
 from lejagrid.rules.selection import mixed_rules
 from lejagrid.runner.identity import CONTENT
+from lejagrid.runner.simulators.function import PythonFunction
 from lejagrid.runner.simulators.simulator import Simulator, digest
 from lejagrid.runner.simulators.source import Source
 from lejagrid.study.draft import Draft, check_input, naming_input, read_draft
-from lejagrid.study.outputs import Output
 
 _MOST_VALIDATION = 200  # points, by default
 
@@ -71,9 +72,9 @@ class Study:
         """Those that the results depend on, but not the model's evaluations."""
         entries = [entry for entry in self.entries.values() if isinstance(entry, dict)]
         files = [self.path.parent / entry["file"] for entry in entries if "file" in entry]
-        files += [
-            f for output in self.all_outputs if output.function for f in output.function.files
-        ]
+        for output in self.all_outputs:
+            if isinstance(output.function, PythonFunction):
+                files += output.function.files
         return [*files, self.data] if self.data else files
 
     def settings(self, batch: int) -> Settings:
@@ -119,7 +120,7 @@ def complete(draft: Draft) -> Study:
         discrete = [name for name in inputs if isinstance(inputs[name].density, Discrete)]
         if discrete and draft.method == "grid":
             raise ValueError(
-                f"inputs.{discrete[0]}: this needs method: auto, and not the grid alone"
+                f"inputs.{discrete[0]}: this needs method: quantify, and not the grid alone"
             )
         whole = frozenset(name for name in inputs if _is_whole(inputs[name], entries[name]))
         with naming("failed_values"):

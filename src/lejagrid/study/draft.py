@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from lejagrid.answers.outputs import Output
 from lejagrid.errors import naming
 from lejagrid.formats.columns import Spelling
 from lejagrid.formats.quantities import parse_quantity
@@ -19,7 +20,7 @@ from lejagrid.inputs.pairs import checked_pairs
 from lejagrid.limits import MAX_INPUTS, check_grid_size
 from lejagrid.runner.simulators.simulator import Simulator
 from lejagrid.study.model import build_simulator
-from lejagrid.study.outputs import Output, build_output, margin_of
+from lejagrid.study.outputs import build_output, margin_of
 
 VERSION = 1
 _SCHEMA = Path(__file__).with_name("study.schema.yaml")
@@ -147,14 +148,16 @@ def _correlation(rows: list[list[str]], names: list[str]) -> dict[tuple[str, str
 
 
 def _method(document: Document) -> str:
-    method = document.get("method", "grid" if document["strategy"] == "paper" else "auto")
-    if method == "auto" and document["strategy"] == "paper":
-        raise ValueError("strategy: paper is a kind of method: grid, not of method: auto")
+    method = document.get("method", "grid" if document["strategy"] == "paper" else "quantify")
+    if method == "auto":  # its older name
+        method = "quantify"
+    if method == "quantify" and document["strategy"] == "paper":
+        raise ValueError("strategy: paper is a kind of method: grid, not of method: quantify")
     if not document["budget"] and "data" not in document:
         raise ValueError("budget: 0 needs earlier runs under data")
     defaults = {"seed": 0, "on_failure": "stop", "data": None, "correlation": None}
     defaults |= {"focus": "statistics"}
     beyond_grid = [key for key, default in defaults.items() if document.get(key) != default]
     if method == "grid" and beyond_grid:
-        raise ValueError(f"{beyond_grid[0]}: this needs method: auto, and not the grid alone")
+        raise ValueError(f"{beyond_grid[0]}: this needs method: quantify, and not the grid alone")
     return method

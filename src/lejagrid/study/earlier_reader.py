@@ -12,10 +12,11 @@ import numpy as np
 from lejagrid.arrays import Mask, Values
 from lejagrid.design.runs import Run, points_of, succeeded, values_of
 from lejagrid.errors import ModelError, SetupError
+from lejagrid.formats.layout import Layout
 from lejagrid.runner.failures import without_log
 from lejagrid.runner.identity import find_changes
-from lejagrid.runner.layout import Layout, Reading
 from lejagrid.runner.places import Finding
+from lejagrid.runner.readings import Reading, conformed
 from lejagrid.runner.simulators.command import Command
 from lejagrid.runner.store import LAYOUT, Store
 from lejagrid.study.check import describe_point, nominal_point, scratch_model
@@ -117,7 +118,7 @@ def _difference(study: Study, run: Run, layout: Layout, stored: Values) -> str:
     for name, columns in layout.columns.items():
         old, new = run.value[columns], readings[name].values
         with suppress(ModelError):
-            new = layout.conformed(name, readings[name])
+            new = conformed(layout, name, readings[name])
         tolerance = _SAME_VALUE * np.abs(stored[:, columns]).max()
         if len(new) != len(old) or np.abs(new - old).max() > tolerance:
             was, now = (Reading(own).finding().value for own in (old, new))

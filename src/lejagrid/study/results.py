@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from lejagrid.analysis.surrogate import Surrogate
+from lejagrid.answers.answers import Answers
+from lejagrid.answers.summary import Summary
 from lejagrid.design.nearby import Nearby
 from lejagrid.design.runs import points_of, values_of
 from lejagrid.formats.atomic import write_atomically
@@ -14,9 +16,8 @@ from lejagrid.formats.columns import format_evaluations, in_words
 from lejagrid.formats.csv_file import format_csv
 from lejagrid.runner.failures import by_cause, without_log
 from lejagrid.runner.stored_runs import StoredRuns
-from lejagrid.study.answers import Answers
 from lejagrid.study.definition import Study
-from lejagrid.study.summary import Summary, summarise
+from lejagrid.study.summary import summarise_study
 
 FILES = (
     "result.npz",
@@ -69,20 +70,18 @@ def write_results(
     else:
         write_surrogate(folder, study, grid, answers.result.output_names)
     made = Nearby(study.inputs, [*runs.done(), *runs.failed()])
-    summary = summarise(study, answers, grid, batch, made)
+    summary = summarise_study(study, answers, grid, batch, made)
     write_atomically(folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
 
     reasons = sorted(without_log(str(run.reason)) for run in runs.failed())
     setting = page.Setting(
         title=f"{study.path.resolve().parent.name}/{study.path.name}",
         model=study.simulator.description if study.simulator else "",
+        method=f"method {study.method}, rule {study.rule}, batch size {batch}",
         inputs={name: _described(entry) for name, entry in study.entries.items()},
-        correlation=study.correlation,
-        derivations={o.name: o.function.description for o in study.all_outputs if o.function},
         causes=[(len(members), reasons[members[0]]) for members in by_cause(reasons)],
     )
-    views = {output.name: answers.real_view(output.name) for output in answers.outputs}
-    write_atomically(folder / "report.html", page.render(setting, summary, views))
+    write_atomically(folder / "report.html", page.render(setting, summary, answers))
     return summary
 
 

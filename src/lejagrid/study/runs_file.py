@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lejagrid.answers.outputs import Output
 from lejagrid.arrays import Floats, Values
 from lejagrid.design.runs import shape_of
 from lejagrid.formats.columns import find_columns, joined_parts
 from lejagrid.formats.csv_file import Table, read_columns, read_header
+from lejagrid.formats.layout import Layout
 from lejagrid.formats.quantities import differ_by_prefix
-from lejagrid.runner.layout import Layout
 from lejagrid.runner.stored_runs import StoredRuns
 from lejagrid.study.definition import Study
-from lejagrid.study.outputs import Output
 
 
 class FileOfRuns(NamedTuple):

@@ -13,23 +13,30 @@ from pathlib import Path
 
 import numpy as np
 
-from lejagrid.analysis.result import Result
+from lejagrid.analysis.statistics import Statistics
+from lejagrid.answers.answers import Answers, curves_of
+from lejagrid.answers.margins import all_margins
+from lejagrid.answers.outputs import Output
+from lejagrid.answers.summary import WORST_CASES, Summary
+from lejagrid.answers.yields import Yields
 from lejagrid.arrays import Floats, Values
 from lejagrid.design.nearby import rows_at
 from lejagrid.design.problem import Problem
 from lejagrid.design.runs import Role, Run, points_of, succeeded, values_of
 from lejagrid.errors import ModelError
 from lejagrid.formats.atomic import remove_drafts
+from lejagrid.formats.layout import Layout
 from lejagrid.methods.assessed_grid import AssessedGrid
 from lejagrid.methods.data import as_data
-from lejagrid.methods.quantification import AutoMethod, Reading
+from lejagrid.methods.quantification import QuantifyMethod
+from lejagrid.methods.reading import Reading
 from lejagrid.regression.rational.curve import Curve
 from lejagrid.reliability.spec import Spec
+from lejagrid.result import Result
 from lejagrid.runner.cluster import dask_executor
 from lejagrid.runner.evaluator import Evaluator
 from lejagrid.runner.failures import reason_of
 from lejagrid.runner.identity import StoreMismatchError
-from lejagrid.runner.layout import Layout
 from lejagrid.runner.progress import progress
 from lejagrid.runner.receipts import Receipts
 from lejagrid.runner.run_folders import tidy_killed_runs
@@ -38,15 +45,10 @@ from lejagrid.runner.simulators.pool import LocalPool
 from lejagrid.runner.store import BATCH, Store, acquire_lock
 from lejagrid.runner.stored_runs import StoredRuns
 from lejagrid.study import earlier_reader, results
-from lejagrid.study.answers import Answers, curves_of
 from lejagrid.study.check import format_findings
 from lejagrid.study.definition import Study
-from lejagrid.study.margins import all_margins
-from lejagrid.study.outputs import Output
 from lejagrid.study.runs_file import check_sizes, read_runs, stored_layout
-from lejagrid.study.summary import WORST_CASES, Summary
 from lejagrid.study.telling import Told, tell
-from lejagrid.study.yields import Yields
 
 STORE = "store.sqlite"
 DEFAULT_BATCH = 8
@@ -82,21 +84,21 @@ class Session:
         self._receipts.collect(self._problem, self._runs)
         self.method = self._new_method()
 
-    def _new_method(self) -> AssessedGrid | AutoMethod:
+    def _new_method(self) -> AssessedGrid | QuantifyMethod:
         if self.study.method == "grid":
             return AssessedGrid(self._problem, self._settings, self._runs)
-        reading = Reading(self._derive, lambda result: Yields(self._answers(result)).out_of_spec)
-        return AutoMethod(self._problem, self._settings, self._runs, reading)
+        reading = Reading(
+            layout=lambda: self._runs.layout,
+            derived=lambda result: self._answers(result).derived,
+            out_of_spec=lambda result: Yields(self._answers(result)).rate.estimate,
+        )
+        return QuantifyMethod(self._problem, self._settings, self._runs, reading)
 
     def _curves(self, _: Values) -> list[Curve]:
         return list(curves_of(self._runs.layout).values()) if self._runs.layout else []
 
-    def _derive(self, result: Result) -> Result | None:
-        layout = stored_layout(self.study, self._runs)
-        return Answers.of(result, layout, self.study.all_outputs).derived if layout else None
-
     def _answers(self, result: Result) -> Answers:
-        return Answers.of(result, self._layout(), self.study.all_outputs)
+        return Answers.of(Statistics(result.assessment), self._layout(), self.study.all_outputs)
 
     def _margins(self, values: Values) -> Floats:
         return all_margins(values, self._layout(), self.study.all_outputs)
@@ -113,7 +115,7 @@ class Session:
             return self.finish()
         try:
             with (
-                progress(self.study.budget, method.spent, lambda: method.error_estimate) as advance,
+                progress(self.study.budget, method.spent, self._progress_note) as advance,
                 self._evaluator(advance) as evaluator,
             ):
                 method.run(evaluator)
@@ -124,6 +126,11 @@ class Session:
                 self._write_evaluations()
             raise
         return self.finish(worst_case)
+
+    def _progress_note(self) -> str:
+        name = "error estimate" if self.study.method == "grid" else "grid's error"
+        error = self.method.error_estimate
+        return f"{name} {error:.1e}" if np.isfinite(error) else ""
 
     def wanted(self) -> Floats:
         """Return the points that are wanted next; none once the study is complete."""
@@ -275,7 +282,7 @@ def _read_problem(study: Study) -> tuple[Problem, Layout | None]:
     if study.data is not None:
         _, points, values, layout = read_runs(study.data, study)
         data = points, values
-    given = as_data(data, study.inputs, study.on_failure == "skip", study.failed_values)
+    given, _ = as_data(data, study.inputs, study.on_failure == "skip", study.failed_values)
     return Problem(study.inputs, study.correlation, given, study.failed_values), layout
 
 

@@ -58,7 +58,7 @@ properties:
       retries: {type: integer, minimum: 0, maximum: 100}
       files: {type: array, items: *text}
   budget: {type: integer, minimum: 0}
-  method: {enum: [auto, grid]}
+  method: {enum: [quantify, grid, auto]}
   focus: {enum: [statistics, yield], default: statistics}
   seed: {type: integer, minimum: 0, default: 0}
   on_failure: {enum: [stop, skip], default: stop}

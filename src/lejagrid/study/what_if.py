@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import Any
 
 import lejagrid
-from lejagrid.design.nearby import Nearby
+from lejagrid.analysis.statistics import Statistics
+from lejagrid.answers.answers import Answers
+from lejagrid.answers.summary import Summary
+from lejagrid.formats.layout import Layout
 from lejagrid.formats.text import suggestion
 from lejagrid.formats.yaml_file import parse_yaml
 from lejagrid.inputs.described import as_any_marginal, in_words_of
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.marginal import Marginal
-from lejagrid.runner.layout import Layout
-from lejagrid.study.answers import Answers
 from lejagrid.study.definition import Study, read_input
-from lejagrid.study.summary import Summary, summarise
+from lejagrid.study.summary import summarise_study
 
 _THINNING = 16
 
@@ -45,8 +46,8 @@ def what_if(study: Study, folder: Path, changes: list[str], brief: bool = False)
     if not changed:
         raise ValueError("no input differs from the study that was run; try NAME.tolerance=2%")
     assessment = replace(result.assessment.with_tables(changed), thinning=_THINNING if brief else 1)
-    answers = Answers.of(lejagrid.Result(assessment), layout, study.all_outputs)
-    summary = summarise(study, answers, None, None, Nearby(study.inputs, []), brief)
+    answers = Answers.of(Statistics(assessment), layout, study.all_outputs)
+    summary = summarise_study(study, answers, brief=brief)
     return summary | {"changed": list(changed)}
 
 

@@ -16,13 +16,31 @@ from lejagrid.models.magnet.whole import solve_whole
 class Magnet(LinearisedMagnet):
     """The Stern-Gerlach magnet. Making one solves the whole nonlinear magnet once.
 
-    `degree` and `refinement` set the splines of the pole region, and `whole_refinement` the
-    meshes of the whole magnet; a refinement of 2 halves the elements. `field` is that first
-    solve, if the workflow has it already.
+    The methods take `offsets` of shape (n, 14), in the order of `PARAMETERS`: x1, y1, ..., x5, y5
+    in mm, added to five points of the pole faces, and w1, ..., w4, added to four NURBS weights.
+    `OUTPUTS` names the columns of the two methods that give two.
 
-    Offsets are (n, 14), in the order of `PARAMETERS`: x1, y1, ..., x5, y5 in mm, added to five
-    points of the pole faces, and w1, ..., w4, added to four NURBS weights.
+    Parameters
+    ----------
+    ampere_turns
+        Of the coil.
+    degree
+        Of the splines in the pole region, from 2 to 6.
+    refinement
+        Of their mesh; 2 halves the elements.
+    whole_refinement
+        The same for the meshes of the whole magnet.
+    field
+        That first solve, if the workflow has it already.
 
+    References
+    ----------
+    - Pels, Bontinck, Corno, De Gersem and Schöps, *IEEE Transactions on Magnetics* 51, 2015.
+    - Hughes, Cottrell and Bazilevs, *Computer Methods in Applied Mechanics and Engineering* 194,
+      4135–4195, 2005: isogeometric analysis.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> Magnet().average_gradient(np.zeros((1, 14))).round()
     array([-239.])
@@ -70,8 +88,15 @@ def _default_magnet() -> Magnet:
 
 
 def average_gradient(offsets: ArrayLike) -> Floats:
-    """Return `Magnet().average_gradient(offsets)`: (n, 14) to (n,). A study file can name this.
+    """Return that of the default `Magnet`, as (n,). A study file can name this function.
 
+    Parameters
+    ----------
+    offsets
+        (n, 14), as for `Magnet`.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> average_gradient(np.zeros((1, 14))).round()
     array([-239.])

@@ -44,7 +44,7 @@ def migrate(store: Store, problem: Problem, settings: Settings) -> None:
     left, is_finished = dict.fromkeys(old), True
     if sampler is not None:
         is_finished = _rehearse(Loop(problem, runs, sampler, True, repeats=0), problem, left)
-        # Someone may be at work on what a study's grid asked for, which "auto" would not ask again.
+        # Someone may be at work on what a study's grid asked for, which "quantify" would not ask.
         if not (is_study and isinstance(sampler, Refiner)):
             _drop_unanswered_end(runs)
         elif is_finished:
@@ -76,7 +76,7 @@ def add_unrecorded(points: Floats, problem: Problem, settings: Settings, runs: R
     The old versions did not record what they asked for. On another machine, round-off can lead
     the rehearsal to other nodes than those at which the user has run the model.
     """
-    if settings.method == "auto":
+    if settings.method == "quantify":
         grid = Mixture(problem, settings, runs, lambda: False).grid
     else:
         grid = Refiner(problem, settings, runs).grid

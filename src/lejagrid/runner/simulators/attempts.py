@@ -13,8 +13,10 @@ import numpy as np
 
 from lejagrid.arrays import Floats, Values, as_values
 from lejagrid.errors import ModelError, SetupError
-from lejagrid.runner.layout import Layout, Reading
+from lejagrid.formats.atomic import write_once
+from lejagrid.formats.layout import Layout
 from lejagrid.runner.places import agree_on_places
+from lejagrid.runner.readings import Reading, conformed, layout_of
 from lejagrid.runner.receipts import Receipts
 from lejagrid.runner.run_folders import ERROR_LOG, run_folder
 from lejagrid.runner.simulators.processes import kill_running_commands
@@ -88,12 +90,13 @@ class Attempts:
     def _packed(self, readings: dict[str, Reading]) -> Values:
         for name, reading in readings.items():
             reading.check(name)
-        layout = self.layout or Layout.of(readings)
+        layout = self.layout or layout_of(readings)
         if self.receipts is not None:
             findings = {name: reading.finding() for name, reading in readings.items()}
             agree_on_places(findings, self.receipts.places_file)
-            layout = self.layout or layout.agree(self.receipts.layout_file)
-        return layout.pack(readings)
+            if self.layout is None:  # another run may have been first
+                layout = Layout.parse(write_once(self.receipts.layout_file, str(layout)))
+        return np.concatenate([conformed(layout, name, readings[name]) for name in layout.sizes])
 
     def _readings(self, result: Any) -> dict[str, Reading]:
         """Take the outputs from a dict or a data frame by name, and from an array in order."""

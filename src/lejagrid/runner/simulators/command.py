@@ -13,7 +13,7 @@ from typing import Any
 from lejagrid.arrays import Floats
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.columns import Spelling
-from lejagrid.runner.layout import Reading
+from lejagrid.runner.readings import Reading
 from lejagrid.runner.simulators.processes import wait_for
 from lejagrid.runner.simulators.reading import read_last_line, read_outputs
 from lejagrid.runner.simulators.simulator import Simulator

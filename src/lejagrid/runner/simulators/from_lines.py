@@ -14,8 +14,8 @@ from lejagrid.formats.solver.named_values import (
     find_statements,
 )
 from lejagrid.formats.solver.numerals import parse_values
-from lejagrid.runner.layout import Reading
 from lejagrid.runner.places import Place
+from lejagrid.runner.readings import Reading
 from lejagrid.runner.simulators.source import OpenChoiceError, Source, counted
 from lejagrid.runner.simulators.texts import Text
 

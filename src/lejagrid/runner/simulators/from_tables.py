@@ -9,8 +9,8 @@ import numpy as np
 from lejagrid.arrays import Values
 from lejagrid.formats.solver.table import Table
 from lejagrid.formats.text import suggestion
-from lejagrid.runner.layout import Reading
 from lejagrid.runner.places import Place
+from lejagrid.runner.readings import Reading
 from lejagrid.runner.simulators.source import OpenChoiceError, Source, counted
 from lejagrid.runner.simulators.texts import Text, shortened
 

@@ -10,8 +10,8 @@ import numpy as np
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.solver.named_values import failed_measurement, find_statements
 from lejagrid.formats.solver.numerals import leading_numbers
-from lejagrid.runner.layout import Reading
 from lejagrid.runner.places import Place
+from lejagrid.runner.readings import Reading
 from lejagrid.runner.simulators.from_lines import read_from_lines
 from lejagrid.runner.simulators.from_tables import read_from_tables
 from lejagrid.runner.simulators.source import OpenChoiceError, Source

@@ -1,4 +1,4 @@
-"""What a study says about its specs: their yields, where they fail, and what would help."""
+"""The specs of named outputs: their yields, where they fail, and what would help."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,12 +11,11 @@ from lejagrid.analysis.assessment import Assessment
 from lejagrid.analysis.audit import Audit
 from lejagrid.analysis.estimate import Estimate
 from lejagrid.analysis.event import Event
-from lejagrid.analysis.out_of_spec import complement
-from lejagrid.arrays import Floats
+from lejagrid.analysis.out_of_spec import Rate, complement
+from lejagrid.answers.answers import Answers
+from lejagrid.answers.margins import all_margins, margins
+from lejagrid.arrays import Floats, Ints
 from lejagrid.reliability.spec import Spec
-from lejagrid.runner.layout import Layout
-from lejagrid.study.answers import Answers
-from lejagrid.study.margins import all_margins, margins
 
 _MOST_TIGHTENED = 10  # inputs, each of which costs a new sample
 
@@ -31,6 +30,7 @@ class Yields:
     """A curve meets its spec if it does so along all of its axis."""
 
     answers: Answers
+    known: Rate | None = None  # of all specs, if the result has given that already
 
     @cached_property
     def names(self) -> list[str]:
@@ -38,19 +38,21 @@ class Yields:
         return [output.name for output in self.answers.outputs if output.spec]
 
     @cached_property
-    def out_of_spec(self) -> Estimate:
+    def rate(self) -> Rate:
         """The probability that any spec is broken."""
-        return self._rate(self._limits, slice(None))
+        return self.known or self._rate(self._limits, slice(None))
 
     @cached_property
     def out_of_each(self) -> dict[str, Estimate]:
-        if len(self.names) == 1 and not self.answers.lacks_spec:
-            return {self.names[0]: self.out_of_spec}
-        columns, found = self.answers.layout_of(self.names).columns, {}
-        for name in self.names:
+        own, found = self.answers, {}
+        if len(self.names) == 1 and not own.lacks_spec:
+            return {self.names[0]: self.rate.estimate}
+        columns = own.layout_of(self.names).columns
+        for name, margin in margins(own.result.values, own.layout, own.outputs).items():
             limits = np.full_like(self._limits, np.inf) * [[-1], [1]]
             limits[:, columns[name]] = self._limits[:, columns[name]]
-            found[name] = self._rate(limits, self._margin_columns[name])
+            audited = self.audit.limits_with(margin) if self.audit else slice(None)
+            found[name] = self._rate(limits, audited).estimate
         return found
 
     @cached_property
@@ -60,9 +62,6 @@ class Yields:
             return None
         spec = Spec(lower=0, of=lambda raw: all_margins(raw, own.layout, own.outputs))
         return out_of_spec.audit_of(own.result.assessment, spec)
-
-    def cautions(self) -> list[str]:
-        return out_of_spec.cautions(self._specified, self.out_of_spec, self.audit)
 
     def likeliest_failure(self) -> Floats | None:
         if self.audit is not None:
@@ -84,11 +83,11 @@ class Yields:
             found.append(Tightening(name, Event(narrowed, *self._limits).probability()))
         return sorted(found, key=lambda tightening: -tightening.halved.value)
 
-    def _rate(self, limits: Floats, margin_columns: slice) -> Estimate:
+    def _rate(self, limits: Floats, audited: Ints | slice) -> Rate:
         def predicted() -> Estimate:
             return complement(Event(self._specified, *limits).probability())
 
-        return out_of_spec.best_rate(self._specified, self.audit, predicted, margin_columns)
+        return out_of_spec.best_rate(self._specified, self.audit, predicted, audited)
 
     @cached_property
     def _specified(self) -> Assessment:
@@ -98,12 +97,5 @@ class Yields:
     @cached_property
     def _limits(self) -> Floats:
         """The (2, columns) lower and upper limits of the outputs that have a spec."""
-        specs = np.array([o.spec for o in self.answers.outputs if o.spec], dtype=float)
-        limits = np.where(np.isnan(specs), [-np.inf, np.inf], specs)
-        return limits.repeat(list(self.answers.layout_of(self.names).sizes.values()), axis=0).T
-
-    @cached_property
-    def _margin_columns(self) -> dict[str, slice]:
-        own = self.answers
-        found = margins(own.result.values, own.layout, own.outputs)
-        return Layout({name: columns.shape[1] for name, columns in found.items()}, {}).columns
+        shapes = self.answers.shapes
+        return np.hstack([o.spec.limits(shapes[o.name]) for o in self.answers.outputs if o.spec])

@@ -1,10 +1,10 @@
-"""What `quantify` returns: a surrogate, its measured error, and statistics with intervals."""
+"""A surrogate, its measured error, and statistics with intervals."""
 
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,22 +22,10 @@ from lejagrid.arrays import Floats, Mask, Values, as_points, shaped_like
 from lejagrid.formats.text import suggestion
 from lejagrid.inputs.described import in_words_of
 from lejagrid.inputs.joint import Joint, as_any_marginals
-from lejagrid.reliability.spec import Spec, as_spec
 
 
-class Result:
-    """The outcome of `quantify`. Below, "..." is the shape of the model's output at one point.
-
-    Each statistic is an `Estimate`, whose 95% interval includes the surrogate's error.
-
-    >>> import lejagrid as lg
-    >>> from scipy import stats
-    >>> r = lg.quantify(lambda y: y[:, 0] + 2 * y[:, 1], [stats.norm(1)] * 2, budget=40)
-    >>> r.converged, r.mean().value.round(9), r.sobol().first_order.value.round(9)
-    (np.True_, np.float64(3.0), array([0.2, 0.8]))
-    >>> r.derive(np.abs).probability(upper=3).value.round(1)
-    np.float64(0.5)
-    """
+class Statistics:
+    """The part of `Result` that knows the outputs only as an array, and nothing of a spec."""
 
     def __init__(self, assessment: Assessment) -> None:
         self.assessment = assessment  # for the package's own use
@@ -47,7 +35,13 @@ class Result:
         return f"<Result for {len(self.names)} inputs from {len(self.points)} evaluations>"
 
     def __call__(self, points: ArrayLike) -> Values:
-        """Evaluate the surrogate at (n, d) points, giving (n, ...)."""
+        """Evaluate the surrogate at (n, d) points, giving (n, ...).
+
+        Parameters
+        ----------
+        points
+            An array; or a data frame, a dict or a record array, whose columns are found by name.
+        """
         array = as_points(points, self.names)
         tables = self.assessment.fit.blend.joint.tables
         for (name, table), column in zip(tables.items(), array.T, strict=True):
@@ -69,7 +63,7 @@ class Result:
 
     @property
     def output_names(self) -> tuple[str, ...]:
-        """Those of a study file; otherwise empty."""
+        """A name for each value, as NAME or NAME[k], if the outputs have names; otherwise empty."""
         return self.assessment.record.output_names
 
     @property
@@ -99,12 +93,12 @@ class Result:
 
     @property
     def error(self) -> Floats:
-        """The surrogate's RMS error over the standard deviation, measured at the checks: (...)."""
+        """The measured error: the surrogate's RMS error at the checks, over the std: (...)."""
         return self.assessment.error
 
     @property
     def converged(self) -> Mask:
-        """Whether the error is below `tol`, or 1% without one, beyond reasonable doubt: (...)."""
+        """Whether the upper end of the error's interval is below `tol`, or else 1%: (...)."""
         return self.verdict.converged
 
     @property
@@ -114,12 +108,15 @@ class Result:
 
     @property
     def failure_share(self) -> Estimate:
-        """The probability that the model fails."""
+        """The probability that the model fails. All other statistics are of runs that succeed."""
         return self.assessment.failure_share
 
-    @cached_property
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """Everything that a reader of these numbers should know."""
+        return self._general_warnings
+
+    @cached_property
+    def _general_warnings(self) -> tuple[str, ...]:
         messages = [*self.assessment.record.cautions, *self.assessment.objections]
         if len(self.failed):
             share = ""
@@ -130,11 +127,6 @@ class Result:
                 f"The model failed at {len(self.failed)} point(s){share}. The statistics are "
                 "those of the runs that succeed."
             )
-        if self.assessment.record.spec is not None:
-            try:
-                messages += self._own_rate[1]
-            except ValueError as error:  # which must not cost the result
-                messages.append(f"The spec cannot be judged: {error}.")
         return (*messages, *self.verdict.advice)
 
     def mean(self) -> Estimate:
@@ -158,7 +150,13 @@ class Result:
         return self._of_real_outputs(lambda _, column: column.standardised_moment(4))
 
     def quantile(self, probability: ArrayLike) -> Estimate:
-        """Return the quantile at a probability, as (...), or at several, as (p, ...)."""
+        """Return quantiles of real outputs. One that no check can have tested gives a warning.
+
+        Parameters
+        ----------
+        probability
+            A number between 0 and 1, for the shape (...); or p of them, for (p, ...).
+        """
         levels = np.asarray(probability, dtype=float)
         if not ((levels > 0) & (levels < 1)).all():
             raise ValueError(f"a quantile's probability must lie between 0 and 1, not {levels}")
@@ -170,7 +168,24 @@ class Result:
     def probability(
         self, lower: ArrayLike | None = None, upper: ArrayLike | None = None, *, joint: bool = False
     ) -> Estimate:
-        """Return the probability that lower ≤ q ≤ upper: for each output, or for all at once."""
+        """Return the probability that lower ≤ q ≤ upper, for real outputs q.
+
+        One that is too near 0 or 1 for any check to have tested it gives a warning.
+
+        Parameters
+        ----------
+        lower
+            A number, or an array of the outputs' shape; by default, no limit.
+        upper
+            Likewise.
+        joint
+            Give one probability that all outputs keep their limits, and not one for each.
+
+        References
+        ----------
+        - Wilson, *Journal of the American Statistical Association* 22, 209–212, 1927: the interval
+          from the checks alone, which serves where it is the narrowest.
+        """
         if lower is None and upper is None:
             raise ValueError("give a lower limit, an upper limit or both")
         low, high = self._limit("lower", lower, -np.inf), self._limit("upper", upper, np.inf)
@@ -184,18 +199,16 @@ class Result:
         _warn(out_of_spec.untested(own, estimate.value))
         return estimate
 
-    def out_of_spec(self, spec: Spec | None = None) -> Estimate:
-        """Return the probability that any limit is broken, however small. No model is run.
-
-        The spec is that of `quantify`, unless another is given. If runs were aimed at it, the
-        interval rests on their audit; otherwise on the surrogate, as that of `probability` does.
-        """
-        rate, cautions = self._own_rate if spec is None else self._rate(spec)
-        _warn(cautions)
-        return rate
-
     def sobol(self) -> SobolEstimates:
-        """Return the `first_order` and `total_order` indices, (d, ...), and the `second_order`."""
+        """Return the Sobol indices, each an `Estimate`.
+
+        `first_order` and `total_order` are (d, ...), and `second_order` is (d, d, ...). Correlated
+        inputs show the index of their group, and `groups` lists those.
+
+        References
+        ----------
+        - Sobol, *Mathematics and Computers in Simulation* 55, 271–280, 2001.
+        """
         return self.assessment.sobol
 
     def sample(self) -> Values:
@@ -204,17 +217,22 @@ class Result:
         columns = np.transpose([column.predictive for column in found.columns])
         return shaped_like(found.centre + found.unit * columns, found.like)
 
-    def derive(self, function: Callable[[Values], Any], names: Sequence[str] = ()) -> "Result":
-        """Return the result for function(values), from (n, ...) to (n, ...). No model is run.
-
-        A kink in `function` costs no accuracy, so derive a peak or a ripple from a smooth curve.
-        """
-        derived = Result(self.assessment.deriving(function, names))
+    def derive(self, function: Callable[[Values], Any], names: Sequence[str] = ()) -> Self:
+        derived = type(self)(self.assessment.deriving(function, names))
         derived.values  # noqa: B018 (a faulty function fails here, not at the first statistic)
         return derived
 
-    def with_inputs(self, inputs: Mapping[str, Any]) -> "Result":
-        """Return the result if the named inputs had other distributions. No model is run."""
+    def with_inputs(self, inputs: Mapping[str, Any]) -> Self:
+        """Return the result if the named inputs had other distributions. No model is run.
+
+        If they leave the region that was sampled, it warns, and has no intervals.
+
+        Parameters
+        ----------
+        inputs
+            The new distributions by name, in any form that `quantify` takes. A choice of words
+            takes one of its words, or a choice among them.
+        """
         if not isinstance(inputs, Mapping):
             raise TypeError(f"inputs must be a dict by name, not {type(inputs).__name__}")
         for name in inputs.keys() - self.names:
@@ -224,10 +242,18 @@ class Result:
         tables = Joint.of(as_any_marginals(marginals)).tables if inputs else {}
         changed = self.assessment.with_tables(tables)
         _warn(changed.objections)
-        return Result(changed)
+        return type(self)(changed)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a versioned NumPy archive, free of pickles, that `load` reads."""
+        """Write a versioned NumPy archive, free of pickles, that `load` reads.
+
+        It holds no code. So it keeps an audit, but no spec that has a function.
+
+        Parameters
+        ----------
+        path
+            The file to write, by custom with the ending .npz.
+        """
         if self.assessment.function is not None:
             raise ValueError(
                 "a derived result rests on a Python function, and a file holds no code; "
@@ -238,21 +264,6 @@ class Result:
     @property
     def _outputs(self) -> Outputs:
         return self.assessment.outputs
-
-    @cached_property
-    def _own_rate(self) -> tuple[Estimate, list[str]]:
-        own = self.assessment
-        # A file holds no function, but it does hold what the audit found.
-        if own.record.spec is None and (own.function or not out_of_spec.audit_of(own)):
-            raise ValueError("this result has no spec; give one, such as lg.Spec(lower=0)")
-        return self._rate(own.record.spec)
-
-    def _rate(self, spec: Spec | None) -> tuple[Estimate, list[str]]:
-        own, spec = self.assessment, as_spec(spec)
-        audit = out_of_spec.audit_of(own, spec)
-        predicted = partial(out_of_spec.predicted_rate, own, spec) if spec else None
-        rate = out_of_spec.best_rate(own, audit, predicted)
-        return rate, out_of_spec.cautions(own, rate, audit)
 
     def _require_real(self) -> None:
         if np.iscomplexobj(self._outputs.like):

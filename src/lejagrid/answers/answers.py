@@ -1,5 +1,6 @@
-"""What a study's result says about each named output, the derived ones too."""
+"""What a result says about each named output, the derived ones too."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,14 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from lejagrid.analysis.resonances import Resonances, resonances
-from lejagrid.analysis.result import Result
+from lejagrid.analysis.statistics import Statistics
 from lejagrid.analysis.view import View
 from lejagrid.analysis.worst_case import Extreme, extreme
+from lejagrid.answers.omissions import Omissions
+from lejagrid.answers.outputs import Output, Outputs, complex_outputs, evaluate, magnitudes
 from lejagrid.arrays import Floats, Values
+from lejagrid.formats.layout import Layout
 from lejagrid.regression.rational.curve import Curve, is_sweep
-from lejagrid.report.omissions import Omissions
-from lejagrid.runner.layout import Layout
-from lejagrid.study.outputs import Output, Outputs, complex_outputs, evaluate, magnitudes
 
 _MOST_WORST_CASES = 12  # outputs
 
@@ -28,26 +29,30 @@ def curves_of(layout: Layout) -> dict[str, Curve]:
 
 @dataclass(frozen=True)
 class Answers:
-    result: Result  # of the model's own outputs
+    result: Statistics  # of the model's own outputs, as (n, k) values
     layout: Layout
     outputs: tuple[Output, ...]
     omissions: Omissions
-    lacks_spec: bool = False  # whether an output that has one is missing
+    missing: tuple[Output, ...] = ()  # the derived outputs that cannot be computed
 
     @classmethod
-    def of(cls, result: Result, layout: Layout, outputs: tuple[Output, ...]) -> "Answers":
+    def of(cls, result: Statistics, layout: Layout, outputs: tuple[Output, ...]) -> "Answers":
         """Leave out each derived output that cannot be computed."""
         answers = cls(result, layout, outputs, Omissions())
         with suppress(ValueError):
             answers.check_derived()
             return answers
-        omissions, kept = Omissions(), [output for output in outputs if output.source]
+        omissions, kept = Omissions(), [output for output in outputs if not output.function]
         for output in (output for output in outputs if output.function):
             trial = cls(result, layout, (*kept, output), omissions)
             if omissions.attempt(f"The output {output.name}", trial.check_derived):
                 kept.append(output)
-        lacks_spec = any(output.spec and output not in kept for output in outputs)
-        return cls(result, layout, tuple(o for o in outputs if o in kept), omissions, lacks_spec)
+        missing = tuple(output for output in outputs if output not in kept)
+        return cls(result, layout, tuple(o for o in outputs if o in kept), omissions, missing)
+
+    @property
+    def lacks_spec(self) -> bool:
+        return any(output.spec for output in self.missing)
 
     def check_derived(self) -> bool:
         """Raise ValueError unless they can be computed for the runs and for the surrogate."""
@@ -73,7 +78,7 @@ class Answers:
         return self.view(name)
 
     @cached_property
-    def derived(self) -> Result | None:
+    def derived(self) -> Statistics | None:
         return self.select(self._derived_names) if self._derived_names else None
 
     def values_of(self, name: str, raw: Values) -> Floats:
@@ -87,15 +92,17 @@ class Answers:
     @cached_property
     def worst_cases(self) -> dict[str, dict[str, Extreme]]:
         """The "lowest" and "highest" value of each output; with a spec, only towards its limits."""
-        singles = [o for o in self.outputs if not o.spec and self._sizes[o.name] == 1]
+        # Where the limits vary along a curve, its extremes are no worst cases.
+        limited = [o for o in self.outputs if o.spec and o.spec.is_uniform]
+        singles = [o for o in self.outputs if not o.spec and math.prod(self.shapes[o.name]) == 1]
         found: dict[str, dict[str, Extreme]] = {}
-        for output in ([o for o in self.outputs if o.spec] + singles)[:_MOST_WORST_CASES]:
-            lower, upper = output.spec or (0, 0)
+        for output in (limited + singles)[:_MOST_WORST_CASES]:
+            lower, upper = output.spec.bounds if output.spec else (0, 0)
             sides = {"lowest": (lower, -1), "highest": (upper, 1)}
             found[output.name] = {
                 side: extreme(self._predictor(output.name), self.result.assessment.joint, sign)
                 for side, (limit, sign) in sides.items()
-                if limit is not None
+                if np.isfinite(limit).all()
             }
         return found
 
@@ -107,22 +114,23 @@ class Answers:
         return [output.name for output in self.outputs if output.function]
 
     @cached_property
-    def _magnitudes(self) -> Result:
+    def _magnitudes(self) -> Statistics:
         return self.select(list(self.layout.sizes))
 
     @cached_property
-    def _sizes(self) -> dict[str, int]:
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        """That of each output at one point."""
         everything = self._evaluate(self.result.values, [output.name for output in self.outputs])
-        return {name: values[0].size for name, values in everything.items()}
+        return {name: values.shape[1:] for name, values in everything.items()}
 
     @cached_property
     def _are_complex(self) -> set[str]:
         return complex_outputs(self.result.values, self.layout)
 
     def layout_of(self, names: list[str]) -> Layout:
-        return Layout({name: self._sizes[name] for name in names}, {})
+        return Layout({name: math.prod(self.shapes[name]) for name in names}, {})
 
-    def select(self, names: list[str]) -> Result:
+    def select(self, names: list[str]) -> Statistics:
         labels = self.layout_of(names).labels
         return self.result.derive(lambda raw: self._columns(names, raw), labels)
 

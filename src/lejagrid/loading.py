@@ -9,8 +9,15 @@ from lejagrid.formats.npz import read_archive
 
 
 def load(path: str | os.PathLike[str]) -> Any:
-    """Read the `Surrogate` or the `Result` that `save` wrote. No code in the file is ever run.
+    """Read a `Surrogate` or a `Result`. No code in the file is ever run.
 
+    Parameters
+    ----------
+    path
+        A file that `save` or a study wrote, in this release or an earlier one.
+
+    Examples
+    --------
     >>> import lejagrid as lg
     >>> from scipy import stats
     >>> lg.tensor(lambda y: y[:, 0] ** 2, [stats.uniform()], levels=[2]).save("s.npz")
@@ -20,12 +27,11 @@ def load(path: str | os.PathLike[str]) -> Any:
     with read_archive(path, "a surrogate or a result") as archive:
         if archive.format == surrogate_file.FORMAT:
             return Surrogate(*surrogate_file.parse(archive))
-        from lejagrid.analysis import (
-            assessment,
-            result,
-            result_file,
-        )  # slow; a surrogate needs none
+        # These are slow to import, and a surrogate needs none.
+        from lejagrid.analysis import result_file
+        from lejagrid.analysis.assessment import Assessment
+        from lejagrid.result import Result
 
         if archive.format != result_file.FORMAT:
             raise ValueError("lejagrid did not write it")
-        return result.Result(assessment.Assessment(*result_file.parse(archive)))
+        return Result(Assessment(*result_file.parse(archive)))

@@ -1,14 +1,13 @@
-"""A study's specs as one `Spec`, in which every limit has a margin of its own."""
+"""The margins of named outputs: one for every limit."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from lejagrid.answers.mask import Mask
+from lejagrid.answers.outputs import Output, complex_outputs, evaluate, magnitudes
 from lejagrid.arrays import Floats, Values
-from lejagrid.reliability.spec import Spec
-from lejagrid.runner.layout import Layout
-from lejagrid.study.mask import Mask
-from lejagrid.study.outputs import Output, complex_outputs, evaluate, magnitudes
+from lejagrid.formats.layout import Layout
 
 
 def margins(raw: Values, layout: Layout, outputs: Sequence[Output]) -> dict[str, Floats]:
@@ -19,7 +18,7 @@ def margins(raw: Values, layout: Layout, outputs: Sequence[Output]) -> dict[str,
         if isinstance(output.function, Mask):  # and not their least, which is the output
             found[output.name] = output.function.margins(values)
         elif output.spec:
-            found[output.name] = Spec(*output.spec).margins(magnitudes(values[output.name]))
+            found[output.name] = output.spec.margins(magnitudes(values[output.name]))
     return found
 
 

@@ -1,0 +1,68 @@
+"""The first things that a reader asks: can I trust this, and what should I change?"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from lejagrid.analysis.advice import percent
+from lejagrid.inputs.quantile_table import QuantileTable
+
+_NAMED = 3  # outputs or inputs in one sentence
+
+
+class Trust(NamedTuple):
+    is_sound: bool
+    answer: str
+    reasons: list[str]
+
+
+def trust(summary: dict[str, Any]) -> Trust:
+    runs, checks = f"{summary['evaluations'] + summary['failed']:,}", f"{summary['checks']:,}"
+    open_outputs = [name for name, own in summary["outputs"].items() if not own["converged"]]
+    state = [f"The study has not converged{_listed(open_outputs)}."] * (not summary["converged"])
+    if summary["measured_error"] is None:
+        why = f"Of {runs} runs, none can serve to check the surrogate. So there are no intervals."
+        return Trust(False, "It is not checked.", [why, *state])
+    if "audit" in summary:
+        why = (
+            f"Of {runs} runs, {summary['audit']['runs']} were drawn at random near the limits. "
+            "The interval counts their true verdicts."
+        )
+        if summary["audit"]["settled"]:
+            return Trust(True, "Yes, for the failures found.", [why])
+        return Trust(False, "Not yet.", [why, "They leave the rate open."])
+
+    why = (
+        f"Of {runs} runs, {checks} checked the surrogate. A region of up to "
+        f"{percent(summary['unseen'])} probability could have escaped them."
+    )
+    if not summary["unseen"]:
+        why = f"The {runs} runs cover every combination of the inputs, and repeated runs agree."
+    if not summary["converged"]:
+        return Trust(False, "Only within the intervals.", [*state, why])
+    reasons = ["The study has converged.", why]
+    if summary["warnings"]:
+        return Trust(False, "Read the warnings first.", reasons)
+    return Trust(True, "Yes, within the intervals.", reasons)
+
+
+def culprits(summary: dict[str, Any], tables: Mapping[str, QuantileTable]) -> str:
+    """Name the inputs that lie furthest from their medians at the likeliest failure."""
+    scores = {
+        name: float(special.ndtri(tables[name].uniform(np.array([y]))[0]))
+        for name, y in summary.get("likeliest_failure", {}).items()
+        if not tables[name].words
+    }
+    furthest = sorted(scores, key=lambda name: -abs(scores[name]))[:_NAMED]
+    return ", ".join(
+        f"{name} {'high' if scores[name] > 0 else 'low'} ({scores[name]:+.1f}σ)"
+        for name in furthest
+        if round(scores[name], 1)
+    )
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _NAMED:,} more" * (len(names) > _NAMED)
+    return f" for {', '.join(names[:_NAMED])}{more}" if names else ""

@@ -1,0 +1,76 @@
+"""The outputs of one run as they were read, and as they are stored."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from lejagrid.arrays import Floats, Values
+from lejagrid.errors import ModelError, SetupError
+from lejagrid.formats.layout import Layout
+from lejagrid.runner.places import Finding, Place
+
+_SAME_AXIS = 1e-6  # of an axis's span, since solvers print few digits
+
+
+class Reading(NamedTuple):
+    """One output of one run."""
+
+    values: Values  # (size,)
+    axis: Floats | None = None  # (size,), for a curve
+    axis_name: str = ""  # if the file gives one
+    place: Place = Place("from the model", "the model's result")
+
+    def check(self, name: str) -> None:
+        if self.axis is not None and len(self.axis) != len(self.values):
+            raise SetupError(f"{name} has {len(self.values)} values, and its axis {len(self.axis)}")
+        for what, numbers in (
+            (f"the axis of {name}", self.axis),
+            (f"the result for {name}", self.values),
+        ):
+            if numbers is not None and len(gaps := np.flatnonzero(~np.isfinite(numbers))):
+                row = f" in row {gaps[0] + 1} of {len(numbers)}" * (len(numbers) > 1)
+                raise ModelError(f"{what} is not finite{row}: {numbers[gaps[0]]}")
+
+    def finding(self) -> Finding:
+        numbers = [f"{value:.7g}" for value in self.values.tolist()]
+        shown = ", ".join(numbers if len(numbers) <= 3 else [numbers[0], "...", numbers[-1]])
+        if self.axis is not None:
+            over = f"{self.axis_name or 'the axis'} {self.axis[0]:g} to {self.axis[-1]:g}"
+            shown += f" ({len(numbers)} values over {over})"
+        elif len(numbers) > 1:
+            shown += f" ({len(numbers)} values)"
+        return Finding(shown, self.place)
+
+
+def layout_of(readings: Mapping[str, Reading]) -> Layout:
+    sizes = {name: len(reading.values) for name, reading in readings.items()}
+    axes = {name: own.axis.tolist() for name, own in readings.items() if own.axis is not None}
+    axis_names = {name: readings[name].axis_name for name in axes if readings[name].axis_name}
+    return Layout(sizes, axes, axis_names)
+
+
+def conformed(layout: Layout, name: str, reading: Reading) -> Values:
+    """Return an output's values as they are stored: a curve's on the common axis."""
+    values, axis = reading.values, reading.axis
+    if axis is None or name not in layout.axes:
+        if len(values) != layout.sizes[name]:
+            raise SetupError(
+                f"{name} has {len(values)} values here, and {layout.sizes[name]} in the first "
+                "run; give a curve with steps of its own an axis, and it will be resampled"
+            )
+        return values
+    common = np.array(layout.axes[name])
+    if np.array_equal(axis, common):
+        return values
+    if axis[0] > axis[-1]:
+        axis, values = axis[::-1], values[::-1]
+    if (np.diff(axis) < 0).any():
+        raise SetupError(f"the axis of {name} goes back and forth, so it cannot be resampled")
+    slack = _SAME_AXIS * np.ptp(common)
+    if axis[0] > common.min() + slack or axis[-1] < common.max() - slack:
+        raise ModelError(
+            f"the axis of {name} covers only {axis[0]:g} to {axis[-1]:g}, where the first "
+            f"run's covers {common.min():g} to {common.max():g}"
+        )
+    return np.interp(common, axis, values)
