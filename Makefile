@@ -4,7 +4,7 @@ INSTALL = -m pip install --quiet $(PIP_FLAGS) --constraint constraints.txt
 TEST_TOOLS = hatchling hypothesis psutil pytest pytest-xdist
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: paper test lint bench lowest
+.PHONY: paper test lint docs bench lowest
 
 paper: .venv/paper.stamp
 	.venv/bin/python -m snakemake --cores $(CORES)
@@ -17,6 +17,10 @@ lint: .venv/test.stamp
 	.venv/bin/ruff format --check
 	.venv/bin/python -m mypy
 	.venv/bin/lint-imports
+
+docs: .venv/docs.stamp
+	.venv/bin/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs . site
+	cp site/README.html site/index.html
 
 # The tests, with each dependency at the lowest version that pyproject.toml allows.
 lowest:
@@ -33,10 +37,10 @@ lowest:
 bench: .venv-bench/bench.stamp
 	.venv-bench/bin/python benchmarks/run.py
 
-.venv/paper.stamp .venv/test.stamp: .venv/%.stamp: pyproject.toml constraints.txt
+.venv/paper.stamp .venv/test.stamp .venv/docs.stamp: .venv/%.stamp: pyproject.toml constraints.txt
 	test -x .venv/bin/python || $(PYTHON) -m venv .venv
 	.venv/bin/python $(INSTALL) --editable ".[$*]"
-	touch $@
+	touch $@ $(if $(filter test,$*),.venv/docs.stamp .venv/paper.stamp) # it includes the others
 
 .venv-bench/bench.stamp: pyproject.toml constraints.txt benchmarks/requirements.txt
 	test -x .venv-bench/bin/python || $(PYTHON) -m venv .venv-bench

@@ -105,8 +105,8 @@ class Result(Statistics):
         names
             Of the new outputs, if the function returns an array.
         """
-        layout = self.assessment.record.layout
-        given = self._splitter() if layout and layout.is_dict else lambda values: values
+        takes_dict = named.is_dict(self.assessment.record.layout)
+        given = self._splitter() if takes_dict else lambda values: values
         with naming("the derived output"), np.errstate(all="ignore"):
             first = function(given(self.values))
             new = from_dict(first, len(self.points))[1] if isinstance(first, Mapping) else None

@@ -27,6 +27,10 @@ _UNNAMED = "output"
 _MOST_APART = 12  # values that count as outputs of their own; more of them make one vector
 
 
+def is_dict(layout: Layout | None) -> bool:
+    return layout is not None and layout.is_dict
+
+
 def layout_of(found: Assessment) -> Layout:
     """Return that of a result's outputs, making up names where it has none."""
     record, size = found.record, found.values[0].size
@@ -54,16 +58,17 @@ def answers(found: Assessment, specs: Specs | None) -> Answers:
 
 def rate(found: Assessment, specs: Specs | None) -> Rate:
     """Return the probability that a limit is broken; with no specs, that of the audit."""
-    if specs is not None and not _is_on_array(specs, found.record.layout):
-        return Yields(answers(found, specs)).rate
-    assert specs is None or isinstance(specs, Spec)
-    predicted = partial(out_of_spec.predicted_rate, found, specs) if specs else None
-    return out_of_spec.best_rate(found, out_of_spec.audit_of(found, specs), predicted)
+    if specs is None:
+        return out_of_spec.best_rate(found, out_of_spec.audit_of(found), None)
+    if isinstance(specs, Spec) and not is_dict(found.record.layout):
+        predicted = partial(out_of_spec.predicted_rate, found, specs)
+        return out_of_spec.best_rate(found, out_of_spec.audit_of(found, specs), predicted)
+    return Yields(answers(found, specs)).rate
 
 
 def margins(values: Values, layout: Layout | None, specs: Specs) -> Floats:
     """Return how far the model's (n, ...) values lie inside each limit."""
-    if isinstance(specs, Spec) and _is_on_array(specs, layout):
+    if isinstance(specs, Spec) and not is_dict(layout):
         return specs.margins(values)
     layout = layout or _labelled((), values[0].size)
     outputs = _outputs(layout, specs, values.shape[1:])
@@ -85,10 +90,6 @@ class _SpecFunction:
     def _of_array(self, outputs: Outputs) -> Any:
         columns = np.column_stack([outputs[name] for name in self.layout.sizes])
         return self.function(columns.reshape(-1, *self.shape))
-
-
-def _is_on_array(specs: Specs, layout: Layout | None) -> bool:
-    return isinstance(specs, Spec) and not (layout and layout.is_dict)
 
 
 def _labelled(names: Sequence[str], size: int) -> Layout:

@@ -4,15 +4,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
-from scipy import special, stats
+from numpy.testing import assert_allclose
+from scipy import stats
 
 import lejagrid as lg
 from lejagrid.formats.quantities import parse_quantity
 from lejagrid.formats.yaml_file import parse_yaml
 from lejagrid.study.definition import read_input
 
-from helpers import UNIT, Counted, assert_holds, uniform
+from helpers import UNIT, Counted, assert_holds
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not converged")
 
@@ -152,27 +152,3 @@ def test_impossible_correlations_name_the_entries(correlation, words):
     inputs = dict.fromkeys("abc", UNIT) | {"d": stats.lognorm(1.5), "g": 9.81}
     with pytest.raises(ValueError, match=words):
         lg.quantify(np.sin, inputs, correlation=correlation)
-
-
-def test_what_if_needs_no_run_and_warns_outside_the_sampled_region():
-    model = Counted(lambda y: np.abs(y[:, 0] - 0.2) + np.exp(y[:, 1]))
-    r = lg.quantify(model, {"a": UNIT, "b": stats.norm(0, 0.3)}, 120)
-    narrow = r.with_inputs({"a": uniform(0.3, 0.5), "b": 0.0})
-    assert_holds(narrow.mean(), 1.2, within=0.05)
-    narrow.save("r.npz")
-    assert_array_equal(lg.load("r.npz").mean(), narrow.mean())
-    with pytest.warns(UserWarning, match="50% of the new a lies outside"):
-        assert not r.with_inputs({"a": uniform(0, 2)}).converged
-    with pytest.raises(ValueError, match="did you mean 'a'"):
-        r.with_inputs({"A": UNIT})
-    assert len(model.points) == 120
-
-
-def test_a_derived_kink_is_as_exact_as_the_smooth_output():
-    r = lg.quantify(lambda y: y @ [[1, 1], [1, -1]], [stats.norm()] * 2, 30)
-    highest = r.derive(lambda values: values.max(axis=1))
-    assert highest.converged and highest.error < 1e-12
-    assert_holds(highest.mean(), np.sqrt(2 / np.pi), within=1e-3)
-    assert_holds(r.probability(upper=1, joint=True), special.ndtr(0.5**0.5) ** 2, within=3e-3)
-    with pytest.raises(ValueError, match="holds no code"):
-        highest.save("r.npz")

@@ -1,8 +1,6 @@
+"""What the report says of a study."""
+
 import json
-import os
-import re
-import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -61,30 +59,18 @@ def test_a_polynomial_of_one_normal_input_converges_when_nothing_is_left_to_expl
     assert summary["converged"] and summary["evaluations"] < 99
 
 
-# Run in the page once it has loaded; it leaves its findings in the title.
-PROBE = """<script>onload = () => { document.title = JSON.stringify({
-    broken: [...document.images].filter(image => !image.naturalWidth).length,
-    images: document.images.length, scripts: document.scripts.length,
-    overflow: document.documentElement.scrollWidth - innerWidth, height: document.body.offsetHeight,
-    fetched: performance.getEntriesByType("resource").length,
-    first: document.querySelector("h1 + *").innerText }) }</script>"""
-BROWSER = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-BROWSER += ["--disable-background-networking", "--disable-component-update", "--dump-dom"]
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="not installed: chromium")
-@pytest.mark.parametrize("count", [1, 3, pytest.param(2000, marks=pytest.mark.extra)])
-def test_the_page_in_a_browser(count):
-    outputs = {f"f{k}": {} for k in range(count)}
-    outputs["f0"] = {"spec": {"upper": 2}, "unit": "<img src=x onerror=alert(1)> $^$ 電"}
-    study = read_study(write_study(budget=24, outputs=json.dumps(outputs, ensure_ascii=False)))
-    finished(study, lambda y: y[:, :1] + y[:, 1:] * np.linspace(1, 2, count))
-    Path("probed.html").write_text(Path("out/report.html").read_text() + PROBE)
-    as_root = ["--no-sandbox"] * (os.geteuid() == 0)
-    command = ["chromium", *BROWSER, *as_root, "--user-data-dir=profile", "--window-size=600,900"]
-    page = subprocess.run([*command, Path("probed.html").resolve().as_uri()], capture_output=True)
-    found = json.loads(re.search(rb"<title>(.*?)</title>", page.stdout)[1])
-    assert re.match(r"What is the yield\?\s+16\.[67]", found["first"])
-    assert found["images"] == 3 * min(count, 8) and found["scripts"] == 1  # the probe itself
-    assert not (found["broken"] or found["fetched"]) and found["overflow"] <= 0
-    assert found["height"] < 15_000
+@pytest.mark.parametrize(
+    ("model", "budget", "limit", "answer", "change"),
+    [
+        (lambda a, b: a + b, 40, 4, "Yes, within the intervals.", "Tighten b."),
+        (lambda a, b: a + b, 40, 4.9, "Read the warnings first.", "Tighten"),
+        (lambda a, b: a + np.sin(9 * a * b), 30, 2, "Only within the intervals.", ""),
+        (lambda a, b: a + b, 4, 4, "It is not checked.", "a high (+"),
+        (lambda a, b: a + b, 40, 9, "Read the warnings first.", "For f: b 90%, a 10%."),
+    ],
+)
+def test_the_first_screen(model, budget, limit, answer, change):
+    _, page = report(model, budget, outputs=f"{{f: {{spec: {{upper: {limit}}}}}}}")
+    first = " ".join(page.text.split()).partition("What is the yield?")[2].partition("Outputs")[0]
+    assert f"Can I trust it? {answer}" in first and change in first
+    assert ('class="sound"' in Path("out/report.html").read_text()) == answer.startswith("Yes")

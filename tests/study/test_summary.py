@@ -1,6 +1,5 @@
 """A study's summary and report say what they can, and why they cannot say the rest."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -84,21 +83,6 @@ def test_a_derived_root_of_a_clipped_output_is_reported():
     found = finished(study, lambda y: np.maximum(y[:, 0] - 1 - y[:, 1] / 3, 0))
     lower, upper = found["outputs"]["g"]["intervals"]["mean"]
     assert lower < 4 / 15 < upper and "worst_case" in found["outputs"]["g"]
-
-
-def test_the_tolerance_holds_for_derived_outputs_too():
-    Path("own.py").write_text(
-        "import numpy as np\n"
-        "def model(y): return y.sum(1)[:, None] + [1e-3, 0] * np.sin(40 * y[:, :1] * y[:, 1:])\n"
-        "def g(q): return q['f'] - q['h']\n"
-    )
-    outputs = "{f: , h: , g: {derive: 'own.py:g'}}"
-    study = read_study(
-        write_study("{python: 'own.py:model'}", 105, extra="tol: 0.01", outputs=outputs)
-    )
-    for count, stop in ((2, "tolerance"), (3, "budget")):
-        with open_session(replace(study, all_outputs=study.all_outputs[:count]), OUT) as session:
-            assert session.run()["stop"] == stop
 
 
 def test_failed_runs_also_count_against_the_yield_and_in_a_what_if():

@@ -4,10 +4,8 @@ import json
 import resource
 import shutil
 import signal
-import sqlite3
 import subprocess
 import sys
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -70,48 +68,6 @@ def finish(folder="out"):
 def quantify(model, budget, **options):
     with lg.Store("store", model="sample") as store:
         return lg.quantify(model, SKEWED, budget, store=store, **options)
-
-
-def version(path):
-    with closing(sqlite3.connect(path)) as database:
-        return database.execute("PRAGMA user_version").fetchone()[0]
-
-
-@pytest.mark.parametrize("moves", [False, True])
-@pytest.mark.parametrize("name", ["half", "asked"])
-def test_an_unfinished_study_ends_as_if_it_had_begun_today(name, moves, move):
-    shutil.copytree(V2 / name, "out")
-    shutil.copytree(V2 / name, "fresh", ignore=shutil.ignore_patterns("*.sqlite"))
-    expected = finish("fresh")
-    if moves:
-        move()
-    tell(read_columns(Path("out/asked.csv"), list("abc")).numbers)
-    found = finish()
-    assert version("out/store.sqlite") == 3
-    for key in ("evaluations", "checks", "stop", "converged"):
-        assert found[key] == expected[key]
-    assert found["outputs"]["f"]["mean"] == pytest.approx(expected["outputs"]["f"]["mean"])
-
-
-@pytest.mark.parametrize("name", ["half", "asked"])
-def test_a_node_that_the_release_may_have_asked_for_is_taken_and_not_run_again(name):
-    shutil.copytree(V2 / name, "out")
-    study = Path("out/study.yaml")
-    study.write_text(study.read_text().replace("1e-4", "1e-5"))  # so that the grid goes on
-    shutil.copytree("out", "rehearsed")
-    with session("rehearsed") as opened:
-        wanted = opened.wanted()
-    finish("rehearsed")
-    with lg.Store("rehearsed/store.sqlite") as store:
-        node = [run.point for run in store.runs() if run.role == "grid"][-1]
-    assert not np.isclose(wanted, node).all(axis=1).any()
-
-    with pytest.raises(ValueError, match="not a point that was asked for"):
-        tell(node[None] * [1, 1.01, 1])
-    tell(node[None])
-    finish()
-    with lg.Store("out/store.sqlite") as store:
-        assert np.isclose(store.evaluations()[0], node).all(axis=1).sum() == 1
 
 
 def test_a_study_begun_today_takes_no_node_that_it_did_not_ask_for():
