@@ -64,6 +64,15 @@ def ishigami(y):
     return np.sin(y[:, 0]) * (1 + 0.1 * y[:, 2] ** 4) + 7 * np.sin(y[:, 1]) ** 2
 
 
+def kinked(y):
+    return np.abs(y[:, 0] + y[:, 1] / 2 - 0.2) + y[:, 2] ** 2
+
+
+def saved(result):
+    result.save("r.npz")
+    return Path("r.npz").read_bytes()
+
+
 def rms_error(surrogate, model):
     points = np.random.default_rng(0).uniform(-1, 1, (10_000, len(surrogate.names)))
     return np.sqrt(np.mean(np.abs(surrogate(points) - model(points)) ** 2))

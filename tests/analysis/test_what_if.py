@@ -75,3 +75,11 @@ def test_a_derived_kink_is_as_exact_as_the_smooth_output():
     assert_holds(r.probability(upper=1, joint=True), special.ndtr(0.5**0.5) ** 2, within=3e-3)
     with pytest.raises(ValueError, match="holds no code"):
         highest.save("r.npz")
+
+
+def test_after_a_what_if_the_checks_count_as_the_new_inputs_would_draw_them():
+    rng = np.random.default_rng(0)
+    r = lg.quantify(lambda y: y[:, 0] + (y[:, 0] > 0.5) * rng.normal(0, 0.2, len(y)), [U], 100)
+    quiet, noisy = (r.with_inputs({"x1": uniform(a, a + 0.4)}) for a in (0, 0.6))
+    assert noisy.error * noisy.std().value == pytest.approx(0.2, rel=0.3)
+    assert quiet.error * quiet.std().value < 0.05

@@ -191,12 +191,14 @@ def test_the_other_entry_points_take_a_dict():
         assert_allclose(found([[1.2, 2]]), [[3.2, 2, 4, 8]])
 
 
-def test_a_failed_run_does_not_fix_the_layout():
+@pytest.mark.parametrize("store", [None, "s"])
+def test_a_failed_run_does_not_fix_the_layout(store):
     def failing(points):
-        return {"sum": [np.nan], "line": [np.nan]} if points[0, 0] == 1.5 else model(points)
+        nothing = dict.fromkeys(("sum", "line"), np.full(len(points), np.nan))
+        return nothing if points[0].tolist() == [1.5, 1.5] else model(points)
 
     with pytest.warns(UserWarning, match="The model failed"):
-        r = lg.quantify(failing, INPUTS, 20, on_failure="skip", store="s")
+        r = lg.quantify(failing, INPUTS, 20, on_failure="skip", store=store)
     assert len(r.failed) and len(r.output_names) == 4
 
 

@@ -47,6 +47,15 @@ def test_a_common_failure_keeps_the_ordinary_methods_sharp_interval():
     assert r.converged and not r.warnings
 
 
+def test_an_audit_is_not_credited_with_the_narrower_interval_of_the_checks():
+    spec = lg.Spec(lower=2)
+    lg.quantify(plane, [N, N], 220, store="store")
+    r = aimed(budget=250, spec=spec, store="store")
+    assert r.assessment.record.audit is not None
+    assert_holds(r.out_of_spec(), TAIL(2.5), within=0.1 * TAIL(2.5))
+    assert not any("rests on" in text for text in r.warnings)
+
+
 def test_correlated_and_discrete_inputs():
     corner = {"distribution": "choice", "values": ["ss", "tt", "ff"], "weights": [1, 8, 1]}
     offsets = np.array([0.5, 0, 1])

@@ -3,7 +3,6 @@
 import random
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,18 +10,9 @@ from numpy.testing import assert_array_equal
 
 import lejagrid as lg
 
-from helpers import UNIT, Counted, meromorphic
+from helpers import UNIT, Counted, kinked, meromorphic, saved
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(not converged|model failed at)")
-
-
-def kinked(y):
-    return np.abs(y[:, 0] + y[:, 1] / 2 - 0.2) + y[:, 2] ** 2
-
-
-def saved(result):
-    result.save("r.npz")
-    return Path("r.npz").read_bytes()
 
 
 def test_the_order_in_which_runs_finish_leaves_no_trace():

@@ -95,12 +95,3 @@ def test_no_array_of_terms_by_points_is_made():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * len(s.values) * len(y) / 100
-
-
-def test_a_model_cannot_spoil_the_grid():
-    def careless(y):
-        y *= 2
-        return y[:, 0]
-
-    for s in (lg.adapt(careless, [UNIT], 5), lg.tensor(careless, [UNIT], 3)):
-        assert_allclose(s.values, 2 * s.points[:, 0])

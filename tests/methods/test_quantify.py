@@ -11,18 +11,19 @@ from scipy import stats
 import lejagrid as lg
 from lejagrid.formats.csv_file import format_csv
 
-from helpers import UNIT, Counted, assert_holds, ishigami, meromorphic, rms_error, uniform
+from helpers import (
+    UNIT,
+    Counted,
+    assert_holds,
+    ishigami,
+    kinked,
+    meromorphic,
+    rms_error,
+    saved,
+    uniform,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(not converged|model failed at)")
-
-
-def kinked(y):
-    return np.abs(y[:, 0] + y[:, 1] / 2 - 0.2) + y[:, 2] ** 2
-
-
-def saved(result):
-    result.save("r.npz")
-    return Path("r.npz").read_bytes()
 
 
 def test_every_statistic_of_a_known_distribution():
@@ -92,6 +93,18 @@ def test_stopping_on_the_tolerance_takes_64_checks():
     r = lg.quantify(lambda y: y[:, 0], [UNIT] * 2, 500, tol=1e-3)
     assert r.stop == "tolerance" and 64 <= len(r.checks[0]) < len(r.points) < 100
     assert r.unseen == pytest.approx(3 / len(r.checks[0]), rel=0.06)
+
+
+def test_an_error_below_the_tolerance_is_not_yet_convergence():
+    first = lg.quantify(kinked, [UNIT] * 3, 40)
+    close, clear = (lg.quantify(kinked, [UNIT] * 3, 40, k * first.error) for k in (1.02, 3))
+    assert close.error == first.error and not close.converged and clear.converged
+    assert "too close to tell" in close.warnings[0]
+
+
+def test_nor_is_an_exact_fit_at_a_few_checks():
+    r = lg.quantify(lambda y: y[:, 0], [UNIT], 18)
+    assert r.error < 1e-12 and 4 < len(r.checks[0]) < 12 and not r.converged
 
 
 def test_too_few_checks_give_no_interval():

@@ -9,6 +9,7 @@ from lejagrid.regression import process
 from lejagrid.regression.covariance import Sites
 from lejagrid.regression.crossfit import COVARIANCES, crossfit
 from lejagrid.regression.rational.model import ROUGH, SMOOTH
+from lejagrid.regression.weights import weigh
 
 each_covariance = pytest.mark.parametrize(
     "covariance", [*COVARIANCES.values(), SMOOTH, ROUGH], ids=lambda covariance: covariance.name
@@ -59,3 +60,12 @@ def test_a_check_has_no_influence_on_its_own_prediction(checks):
     )
     assert_allclose(first[2], second[2], atol=1e-5)
     assert np.abs(first[3] - second[3]).max() > 1e-3
+
+
+def test_nor_on_the_weights_with_which_it_is_predicted():
+    rng = np.random.default_rng(0)
+    predictions, truth = rng.normal(size=(3, 10, 1)), rng.normal(size=(10, 1))
+    changed = truth.copy()
+    changed[2] += 5
+    first, second = (weigh(predictions, own, np.ones(10))[1] for own in (truth, changed))
+    assert first[2] == second[2] and abs(first[3] - second[3]) > 1e-3

@@ -91,3 +91,12 @@ def test_a_checksum_tells_specs_apart_whatever_their_units():
 def test_a_bad_spec_is_named(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         lg.Spec(**options)
+
+
+def test_the_interval_allows_for_the_strata_being_uncertain_and_incomplete():
+    def ends(standard_error, beyond):
+        runs = np.array([10**6])  # so many that their verdicts leave no doubt
+        return interval([Stratum(1e-3, standard_error, beyond)], runs, runs)
+
+    assert ends(1e-4, 0) == pytest.approx(stats.norm(1e-3, 1e-4).interval(0.95), rel=0.01)
+    assert ends(0, 2e-4) == pytest.approx((1e-3, 1.2e-3), rel=1e-4)

@@ -18,7 +18,7 @@ def report(model, budget, **options):
 
 
 def test_it_is_self_contained_and_names_stay_text():
-    name = '<script>alert("$x_{")</script>'
+    name = '<script>alert("$x_{$")</script>'
     summary, page = report(lambda a, b: b, 40, outputs=json.dumps([name]))
     assert name in page.text and "script" not in page.tags
     assert page.sources and all(source.startswith("data:") for source in page.sources)

@@ -65,6 +65,13 @@ def test_nodes_that_differ_in_the_last_digit_are_found():
     assert len(model.points) == 9
 
 
+@pytest.mark.filterwarnings("ignore:.*not converged")
+def test_a_given_run_that_differs_in_the_last_digits_is_not_made_again():
+    first, model = lg.quantify(ishigami, [UNIT] * 3, 8), Counted(ishigami)
+    lg.quantify(model, [UNIT] * 3, 8, data=(first.points.round(10), first.values))
+    assert not np.isclose(first.points[:, None], model.points).all(axis=2).any()
+
+
 def test_one_holder_at_a_time():
     with lg.Store("store"), pytest.raises(OSError, match="another run"):
         lg.Store("store")
@@ -141,3 +148,15 @@ def test_a_stored_stand_in_can_be_tried_again_and_its_new_value_is_kept():
     lg.quantify(model, [UNIT], 20, retry_failed=True, **options)
     r = lg.quantify(model, [UNIT], 20, **options)
     assert len(r.points) == 20 and len(model.points) == 20 + np.sum(r.points > 0.5) > 20
+
+
+@pytest.mark.parametrize("store", [None, "store"])
+def test_a_model_that_works_in_place_spoils_no_point(store):
+    def careless(y):
+        y *= 2
+        return np.where(y[:, 0] < 2, y[:, 0], np.nan)
+
+    with pytest.raises(lg.ModelError) as caught:
+        lg.tensor(careless, [UNIT], 3, store=store)
+    assert caught.value.points.tolist() == [[1]]
+    assert_array_equal(caught.value.good_values, 2 * caught.value.good_points[:, 0])

@@ -1,4 +1,7 @@
-"""On models that mislead a grid, `quantify` must be right, or give an interval that holds."""
+"""Models on which a grid alone is sure of a wrong answer.
+
+`quantify` must be right or give an interval that holds. `adapt` must warn, and claim nothing.
+"""
 
 import numpy as np
 import pytest
@@ -7,7 +10,7 @@ from scipy import stats
 import lejagrid as lg
 from lejagrid.models import magnet
 
-from helpers import assert_holds, rms_error, sallen_key_gain, sallen_key_parts, uniform
+from helpers import Counted, assert_holds, rms_error, sallen_key_gain, sallen_key_parts, uniform
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not converged")
 CUBE = [uniform(0, 1)] * 4
@@ -62,6 +65,23 @@ def test_quantify_holds_the_truth(case):
         assert_holds([part[0] for part in r.sobol().first_order], 0.19 / variance, within=0.4)
 
 
+@pytest.mark.parametrize("case", CASES)
+def test_adapt_claims_no_tolerance_that_it_has_not_met(case):
+    model, inputs, tol, _, _ = CASES[case]
+    with pytest.warns(UserWarning, match="not converged"):
+        s = lg.adapt(model, inputs, 90 if case == "many decades" else 300, tol=tol)
+    assert s.history.stop != "tolerance" and s.history.error_estimate[-1] > tol
+
+
+def test_the_checks_of_adapt_are_within_the_budget_kept_and_not_repeated():
+    model = Counted(corner)
+    with pytest.warns(UserWarning, match="not converged"):
+        lg.adapt(model, CUBE, 150, tol=1e-6).save("s.npz")
+        s = lg.adapt(model, CUBE, 200, tol=1e-6, start=lg.load("s.npz"))
+    assert len(s.checks.points) == 64 and len(model.points) == 200
+    assert sorted(map(tuple, np.r_[s.points, s.checks.points])) == sorted(model.points)
+
+
 def test_far_nodes_of_a_wide_lognormal():
     box = [(63070, 115600), (990, 1110), (63.1, 116), (700, 820), (1120, 1680), (9855, 12045)]
     inputs = [stats.norm(0.1, 0.0161812), stats.lognorm(1.0056, scale=np.exp(7.71))]
@@ -69,6 +89,13 @@ def test_far_nodes_of_a_wide_lognormal():
     r, points = lg.quantify(borehole, inputs, 1000, 3e-4), lg.sample(inputs, 10_000, seed=0)
     assert r.stop == "tolerance" and r.points[:, 1].max() < 1e7
     assert lg.cross_validate(r, points, borehole(points)).rms < 3e-4 * r.std().value
+
+
+def test_the_estimate_does_not_forget():
+    with pytest.warns(UserWarning, match="not converged"):
+        s = lg.adapt(corner, CUBE, 200, batch=8)
+    assert s.history.error_estimate[-1] > 0.1
+    assert not lg.quantify(corner, CUBE, 100, batch=8).converged
 
 
 def test_no_false_alarm_on_a_sum_of_many_inputs():
@@ -120,14 +147,11 @@ def test_the_error_on_our_own_magnet_after_48_evaluations():
     assert_holds(r.mean(), -237.854, within=1.5)
 
 
-U, N = uniform(0, 1), stats.norm()
-
-
 def test_no_prediction_strays_far_beyond_the_values_seen():
     def notch(y):
         detuning = 5 * y[:, :1] + 3 * y[:, 1:2] + np.linspace(-12, 12, 9)
         return 10 * np.log10((detuning**2 + 0.01 * np.exp(y[:, 2:])) / (detuning**2 + 1))
 
-    r = lg.quantify(notch, [N] * 3, 100)
+    r = lg.quantify(notch, [stats.norm()] * 3, 100)
     predicted = r(np.random.default_rng(0).normal(size=(20_000, 3)))
     assert predicted.min() > 3 * r.values.min() and predicted.max() < -0.3 * r.values.min()

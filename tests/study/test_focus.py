@@ -14,7 +14,7 @@ from lejagrid.report.terminal import format_summary
 from lejagrid.study.definition import read_study
 from lejagrid.study.what_if import what_if
 
-from helpers import assert_holds, finished, write_study
+from helpers import Page, assert_holds, finished, write_study
 
 TAIL = stats.norm.sf
 RATES = {"f": TAIL(4.5) + TAIL(5), "twice": TAIL(4.75)}
@@ -81,7 +81,12 @@ def test_each_point_of_a_mask_is_a_margin_of_its_own():
     assert found["s_margin"].tolist() == [[3, -0.5, 2]]
 
 
-def test_the_focus_needs_a_spec_and_the_method_auto():
+def test_an_audit_that_leaves_the_rate_open_is_not_to_be_trusted():
+    summary = finished(two_specs("yield", 24), lambda y: y)
+    assert not summary["audit"]["settled"] and "Not yet." in Page().text
+
+
+def test_the_focus_needs_a_spec_and_the_method_quantify():
     with pytest.raises(ValueError, match="focus: yield needs an output with a spec"):
         read_study(write_study(extra="focus: yield"))
     with pytest.raises(ValueError, match="focus: this needs method: quantify"):
