@@ -37,10 +37,11 @@ lowest:
 bench: .venv-bench/bench.stamp
 	.venv-bench/bin/python benchmarks/run.py
 
+# The extra "test" includes the other two.
 .venv/paper.stamp .venv/test.stamp .venv/docs.stamp: .venv/%.stamp: pyproject.toml constraints.txt
 	test -x .venv/bin/python || $(PYTHON) -m venv .venv
 	.venv/bin/python $(INSTALL) --editable ".[$*]"
-	touch $@ $(if $(filter test,$*),.venv/docs.stamp .venv/paper.stamp) # it includes the others
+	touch $@ $(if $(filter test,$*),.venv/docs.stamp .venv/paper.stamp)
 
 .venv-bench/bench.stamp: pyproject.toml constraints.txt benchmarks/requirements.txt
 	test -x .venv-bench/bin/python || $(PYTHON) -m venv .venv-bench

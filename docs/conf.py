@@ -15,6 +15,7 @@ include_patterns = [
     "results/README.md",
 ]
 myst_heading_anchors = 3
+smartquotes = False  # they would spoil a quoted argument
 
 default_role = "code"
 autodoc_member_order = "bysource"

@@ -147,6 +147,14 @@ def test_several_sweeps_in_a_raw_file(content):
         curve("out.raw", content, "column: v(out)")
 
 
+def test_a_raw_file_that_contradicts_its_own_counts():
+    text, binary = (raw_file([TIME, TIME, OUT], kind=kind) for kind in ("ascii", "ngspice"))
+    with pytest.raises(ValueError, match="not numbered in order"):
+        read_raw_file(text.replace(b"\n1\t", b"\n2\t"))
+    with pytest.raises(ValueError, match="more values than its header says"):
+        read_raw_file(binary + binary[-24:])
+
+
 def test_a_file_past_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr("lejagrid.runner.simulators.texts.MAX_TEXT_BYTES", 100)
     with pytest.raises(SetupError, match=r"out\.raw is larger than the limit"):
