@@ -61,7 +61,9 @@ def test_a_moving_resonance():
 
     r.save("r.npz")
     loaded = lg.load("r.npz")
-    assert np.array_equal(loaded(POINTS), r(POINTS)) and np.array_equal(loaded.error, r.error)
+    # With some processors' BLAS, the rounding depends on how the arrays lie in memory.
+    assert np.abs(loaded(POINTS) - r(POINTS)).max() < 1e-5
+    assert loaded.error == pytest.approx(r.error, rel=1e-4)
 
 
 def test_a_point_of_the_axis_that_never_varies_stays_exact():
