@@ -36,6 +36,14 @@ def assert_holds(estimate, truth, within):
     assert np.all(np.maximum(truth - lower, upper - truth) <= within), (estimate, truth)
 
 
+def assert_unbounded(estimate):
+    assert (estimate.lower, estimate.upper) == (-np.inf, np.inf)
+
+
+def total(y):
+    return y.sum(axis=1)
+
+
 def sallen_key_parts(**changes):
     nominal = dict.fromkeys(("R1", "R2", "R3", "R4"), 10e3)
     nominal |= {"C1": 3.76e-9, "C2": 1.89e-9, "C3": 9.08e-9, "C4": 262e-12} | changes

@@ -17,14 +17,6 @@ POSITIVE = lg.Spec(lower=0)
 UNTESTED = "no random run has tested"
 
 
-def plane(y):
-    return 4.5 - (y[:, 0] + y[:, 1]) / np.sqrt(2)
-
-
-def aimed(model=plane, inputs=(N, N), budget=60, spec=POSITIVE, **options):
-    return lg.quantify(model, list(inputs), budget, spec=spec, focus="yield", **options)
-
-
 def test_an_exact_surrogate_is_followed_into_the_tails_and_says_so():
     r = lg.quantify(lambda y: 5 * np.sqrt(10) - y.sum(axis=1), [N] * 10, 60)
     for rate in (lambda: r.out_of_spec(POSITIVE), lambda: r.probability(upper=0)):
@@ -47,7 +39,7 @@ def test_a_region_that_no_run_has_met_is_not_ruled_out_in_silence():
     island = rare_problems.HARD["island"]
     with pytest.warns(UserWarning, match=UNTESTED):
         lg.quantify(island.least_margin, island.inputs, 60, spec=POSITIVE)
-    r = aimed(island.least_margin)
+    r = lg.quantify(island.least_margin, [N, N], 60, spec=POSITIVE, focus="yield")
     assert "separate region to which no margin points" in " ".join(r.warnings)
 
 

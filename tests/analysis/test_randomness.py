@@ -8,18 +8,10 @@ import lejagrid as lg
 from lejagrid.analysis.randomness import departure
 from lejagrid.inputs.joint import Joint, as_any_marginals
 
-from helpers import assert_holds, uniform
+from helpers import assert_holds, assert_unbounded, total, uniform
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not converged")
 U, N = uniform(0, 1), stats.norm()
-
-
-def total(y):
-    return y.sum(axis=1)
-
-
-def assert_unbounded(estimate):
-    assert (estimate.lower, estimate.upper) == (-np.inf, np.inf)
 
 
 def test_repeated_runs_are_all_kept_and_measure_the_noise():

@@ -6,15 +6,11 @@ from scipy import stats
 
 import lejagrid as lg
 
-from helpers import Counted, assert_holds, uniform
+from helpers import Counted, assert_holds, total, uniform
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not converged")
 U, N = uniform(0, 1), stats.norm()
 ONE_TO_THREE = [stats.randint(1, 4)] * 2
-
-
-def total(y):
-    return y.sum(axis=1)
 
 
 def test_a_stand_in_is_named_and_can_be_marked_as_failed():

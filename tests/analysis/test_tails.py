@@ -6,14 +6,10 @@ from scipy import stats
 
 import lejagrid as lg
 
-from helpers import assert_holds, uniform
+from helpers import assert_holds, total, uniform
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not converged")
 U, N = uniform(0, 1), stats.norm()
-
-
-def total(y):
-    return y.sum(axis=1)
 
 
 def lognormal_std(sigma):

@@ -7,21 +7,13 @@ from scipy import special, stats
 
 import lejagrid as lg
 
-from helpers import UNIT, Counted, assert_holds, uniform
+from helpers import UNIT, Counted, assert_holds, assert_unbounded, total, uniform
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not converged")
 U, N = uniform(0, 1), stats.norm()
 
 
-def total(y):
-    return y.sum(axis=1)
-
-
-def assert_unbounded(estimate):
-    assert (estimate.lower, estimate.upper) == (-np.inf, np.inf)
-
-
-LINE, RANDOM = np.linspace(0, 1, 21), np.random.default_rng(0).random((60, 2))
+RANDOM = np.random.default_rng(0).random((60, 2))
 
 
 def test_a_derived_output_survives_a_surrogate_that_undershoots():

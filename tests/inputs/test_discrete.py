@@ -7,16 +7,12 @@ from scipy import stats
 
 import lejagrid as lg
 
-from helpers import Counted, assert_holds, uniform
+from helpers import Counted, assert_holds, total, uniform
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not converged")
 U, N = uniform(0, 1), stats.norm()
 ONE_TO_THREE = [stats.randint(1, 4)] * 2
 CORNER = {"distribution": "choice", "values": ["ss", "tt", "ff"], "weights": [1, 2, 1]}
-
-
-def total(y):
-    return y.sum(axis=1)
 
 
 @pytest.mark.parametrize("rho", [0.99, -0.995, 0.5])

@@ -13,7 +13,7 @@ from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 from lejagrid.study.what_if import what_if
 
-from helpers import cli, finished, lines, summary, write_study
+from helpers import cli, finished, lines, summary, total, write_study
 
 OUT = Path("out")
 
@@ -25,10 +25,6 @@ def study_of(text):
 
 def report():
     return (OUT / "report.html").read_text()
-
-
-def total(y):
-    return y.sum(axis=1)
 
 
 def test_another_template_or_a_new_file_is_another_model():
