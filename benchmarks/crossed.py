@@ -82,9 +82,9 @@ class Case:
     def draw(self, laws: list[Any], count: int) -> Floats:
         """Return random points, with the first two inputs joined by a Gaussian copula."""
         rng = np.random.default_rng([self.seed, count])
-        return self._at_scores(laws, rng.normal(size=(count, len(laws))))
+        return self._from_normal(laws, rng.normal(size=(count, len(laws))))
 
-    def _at_scores(self, laws: list[Any], z: Floats) -> Floats:
+    def _from_normal(self, laws: list[Any], z: Floats) -> Floats:
         z[:, 1] = self.rho * z[:, 0] + np.sqrt(1 - self.rho**2) * z[:, 1]
         return np.column_stack([law.ppf(u) for law, u in zip(laws, special.ndtr(z).T, strict=True)])
 
@@ -157,7 +157,7 @@ class Case:
         for replicate in range(_REPLICATES):
             unit = stats.qmc.Sobol(len(laws) + 1, rng=replicate).random(draws // _REPLICATES)
             z = special.ndtri(unit + 2.0**-31)
-            values = self.model(self._at_scores(laws, z[:, :-1]), z[:, -1])[:, 0]
+            values = self.model(self._from_normal(laws, z[:, :-1]), z[:, -1])[:, 0]
             parts.append(values[np.isfinite(values)])
             failing.append(np.isnan(values).mean())
         return Truth(parts, failing)

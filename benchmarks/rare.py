@@ -102,8 +102,8 @@ def _slowest_batch(d: int, margins: int, budget: int) -> tuple[float, float]:
     study = lg.Quantification(inputs, budget, spec=_SPEC, focus="yield", batch=8)
     while len(points := study.ask()):
         times.append(seconds(partial(study.tell, model(points)), 1))
-    own = lg.quantify(model, inputs, budget).assessment.fit
-    return max(times), seconds(partial(fit, own.blend.joint, None, own.evaluations), 1)
+    own = lg.quantify(model, inputs, budget).validated.fit
+    return max(times), seconds(partial(fit, own.ensemble.joint, None, own.evaluations), 1)
 
 
 def times() -> str:

@@ -37,7 +37,7 @@ def closed_form(parts: Floats) -> dict[str, Floats]:
 
 def true_rates(draws: int) -> dict[str, tuple[float, float]]:
     """Return the rate of each spec and of "all", with its standard error, from a wider normal."""
-    specs = {o.name: o.spec for o in read_study(STUDY).all_outputs if o.spec}
+    specs = {o.name: o.spec for o in read_study(STUDY).declared.named if o.spec}
     sums: dict[str, list[float]] = {name: [] for name in [*specs, "all"]}
     for replicate in range(_REPLICATES):
         unit = stats.qmc.Sobol(len(_NOMINAL), rng=replicate).random(draws // _REPLICATES)

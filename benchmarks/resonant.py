@@ -121,8 +121,8 @@ def times() -> str:
     for name in ("antenna", "etalon", "ring", "chain", "cabled_filter"):  # of 201 frequencies
         problem = PROBLEMS[name]
         run = partial(lg.quantify, problem.model, problem.inputs, _RUNS)
-        own = run(axis=problem.axis).assessment.fit
-        refit = partial(fit, own.blend.joint, None, own.evaluations)
+        own = run(axis=problem.axis).validated.fit
+        refit = partial(fit, own.ensemble.joint, None, own.evaluations)
         pairs = (partial(refit, own.curves), refit), (partial(run, axis=problem.axis), run)
         timed = [race(*pair, rounds=2) for pair in pairs]
         rows.append((name, *(f"{ours:.1f} s; {ours / without:.1f}" for ours, without in timed)))

@@ -10,7 +10,8 @@ import numpy as np
 from scipy import stats
 
 import lejagrid as lg
-from lejagrid.answers.outputs import Outputs
+from lejagrid.outputs.mask import CurveMask
+from lejagrid.outputs.values import NamedValues
 from lejagrid.study.check import scratch_model
 from lejagrid.study.definition import read_study
 
@@ -25,17 +26,15 @@ _RUNS, _DIRECT_RUNS, _SEEDS = 100, 1000, 3
 def band_pass() -> Problem:
     """The example's LC filter in ngspice, with its mask."""
     study = read_study(Path(__file__).parents[1] / "examples/band_pass/study.yaml")
-    axis, mask = np.linspace(8.7e6, 12.7e6, 201), study.all_outputs[0].mask
+    axis, mask = np.linspace(8.7e6, 12.7e6, 201), study.declared.named[1].function
 
     def model(points: Any) -> Any:
         with scratch_model(study) as solver:
             return np.array([solver.read(point)[0]["S21"].values for point in points])
 
     def margin(values: Any) -> Any:
-        assert mask is not None
-        outputs = Outputs({"S21": axis.tolist()})
-        outputs["S21"] = values
-        return mask.margin(outputs)
+        assert isinstance(mask, CurveMask)
+        return mask.margin(NamedValues({"S21": values}, {"S21": axis}))
 
     inputs = [stats.uniform(x.lower, x.upper - x.lower) for x in study.inputs.values()]
     return Problem(inputs, axis, model, margin)

@@ -36,6 +36,7 @@ UNTIMED = {
     "rare_hard": "rare:hard",
     "rare": "rare:ordinary",
     "crossed": "crossed:report",
+    "sequences": "sequences:report",
     "ablation": "ablation:report",
     "resonant_solvers": "resonant_solvers:report",
     "rare_solver": "rare_solver:report",

@@ -1,7 +1,7 @@
 from .analysis.estimate import Estimate as Estimate
-from .analysis.sampling import cross_validate as cross_validate
-from .analysis.sampling import saltelli as saltelli
-from .analysis.sampling import sample as sample
+from .analysis.monte_carlo import cross_validate as cross_validate
+from .analysis.monte_carlo import saltelli as saltelli
+from .analysis.monte_carlo import sample as sample
 from .analysis.surrogate import Surrogate as Surrogate
 from .errors import ModelError as ModelError
 from .loading import load as load
@@ -11,7 +11,7 @@ from .methods.fixed import smolyak as smolyak
 from .methods.fixed import tensor as tensor
 from .methods.quantification import Quantification as Quantification
 from .methods.quantify import quantify as quantify
-from .reliability.spec import Spec as Spec
+from .outputs.spec import Spec as Spec
 from .result import Result as Result
 from .rules.clenshaw_curtis import ClenshawCurtis as ClenshawCurtis
 from .rules.gauss import Gauss as Gauss

@@ -62,13 +62,17 @@ def as_matrix(points: ArrayLike, names: Sequence[str], may_be_complex: bool = Fa
     return np.ascontiguousarray(array)
 
 
-def _by_name(points: Any, names: Sequence[str]) -> Any:
-    """Put the named columns of a data frame, a dict or a record array in the order of `names`."""
+def column_labels(points: Any) -> Any:
+    """Return those of a data frame, a dict or a record array; None for anything else."""
     labels = getattr(points, "columns", None)
     if labels is None:
         labels = getattr(getattr(points, "dtype", None), "names", None)
-    if labels is None and isinstance(points, Mapping):
-        labels = list(points)
+    return list(points) if labels is None and isinstance(points, Mapping) else labels
+
+
+def _by_name(points: Any, names: Sequence[str]) -> Any:
+    """Put the named columns of a data frame, a dict or a record array in the order of `names`."""
+    labels = column_labels(points)
     if labels is None:
         return points
     by_text = {str(label): label for label in labels}

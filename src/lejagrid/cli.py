@@ -172,7 +172,9 @@ def evaluate(
     from lejagrid.inputs.marginal import words_of
 
     loaded = lejagrid.load(surrogate)
-    words = words_of(loaded.assessment.joint.tables) if isinstance(loaded, lejagrid.Result) else {}
+    words = (
+        words_of(loaded.validated.described.tables) if isinstance(loaded, lejagrid.Result) else {}
+    )
     numbers = read_columns(points, loaded.names, words=words).numbers
     text = format_evaluations(loaded.names, loaded.output_names, numbers, loaded(numbers), words)
     sys.stdout.write(text)

@@ -29,9 +29,10 @@ def load(path: str | os.PathLike[str]) -> Any:
             return Surrogate(*surrogate_file.parse(archive))
         # These are slow to import, and a surrogate needs none.
         from lejagrid.analysis import result_file
-        from lejagrid.analysis.assessment import Assessment
+        from lejagrid.analysis.validated_fit import ValidatedFit
         from lejagrid.result import Result
 
         if archive.format != result_file.FORMAT:
             raise ValueError("lejagrid did not write it")
-        return Result(Assessment(*result_file.parse(archive)))
+        fit, described, record, outputs = result_file.parse(archive)
+        return Result(ValidatedFit(fit, described, record), outputs)

@@ -10,7 +10,7 @@ from scipy import stats
 
 import lejagrid as lg
 from lejagrid.arrays import Floats, Values
-from lejagrid_paper.sampling import scattered_points
+from lejagrid_paper.sampling import quasi_random_points
 
 if TYPE_CHECKING:
     from lejagrid.formats.schema import Document
@@ -82,7 +82,7 @@ def densities(
     surrogates: Mapping[str, Callable[[Floats], Values]], inputs: "Document", seed: int
 ) -> pd.DataFrame:
     """Return a kernel estimate of each surrogate's density, on one axis."""
-    shapes = scattered_points(inputs, _DENSITY_SAMPLES, seed)
+    shapes = quasi_random_points(inputs, _DENSITY_SAMPLES, seed)
     samples = {name: surrogate(shapes) for name, surrogate in surrogates.items()}
     ends = min(map(np.min, samples.values())), max(map(np.max, samples.values()))
     axis = np.linspace(*ends, _DENSITY_POINTS)

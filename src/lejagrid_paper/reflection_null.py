@@ -9,7 +9,7 @@ import pandas as pd
 import lejagrid as lg
 from lejagrid.arrays import Floats, Values
 from lejagrid.models.waveguide import PARAMETERS, half_wave_frequency, s11
-from lejagrid_paper.waveguide import Problem
+from lejagrid_paper.waveguide import Setup
 
 if TYPE_CHECKING:
     from lejagrid.formats.schema import Document
@@ -21,7 +21,7 @@ def errors(settings: "Document", budget: int, samples: int, seed: int) -> pd.Dat
     """Return the RMS errors of |S11| over its standard deviation, with uniform inputs."""
     nominal = [settings["parameters"][name]["nominal"] for name in PARAMETERS]
     frequency = half_wave_frequency(nominal)
-    problem = Problem(settings | {"frequency": frequency}, "uniform")
+    problem = Setup(settings | {"frequency": frequency}, "uniform")
     points = lg.sample(problem.inputs, samples, seed=seed)
     values = problem.model(points)
 

@@ -7,7 +7,7 @@ import pandas as pd
 from lejagrid.arrays import Floats
 from lejagrid_paper import curves, univariate
 from lejagrid_paper.cases import PAPER_METHODS
-from lejagrid_paper.waveguide import Problem
+from lejagrid_paper.waveguide import Setup
 
 if TYPE_CHECKING:
     from lejagrid.formats.schema import Document
@@ -16,7 +16,7 @@ _EFFECTIVE = ("w", "l", "eps_r", "mu_r")  # |S11| depends on no other input
 
 
 def waveguide_curves(
-    problem: Problem, samples: list[Floats], budget: int, factors: list[float], count: int
+    problem: Setup, samples: list[Floats], budget: int, factors: list[float], count: int
 ) -> pd.DataFrame:
     """Follow the adaptive grids at other budgets on the first sample, and on the other samples."""
     values = [problem.model(points) for points in samples]
@@ -35,7 +35,7 @@ def waveguide_curves(
 
 
 def waveguide_interpolation(
-    problem: Problem, samples: list[Floats], settings: "Document"
+    problem: Setup, samples: list[Floats], settings: "Document"
 ) -> pd.DataFrame:
     """Measure the univariate interpolants on each of the other samples."""
     name, parts = settings["parameter"], []
@@ -48,7 +48,7 @@ def waveguide_interpolation(
     return pd.concat(parts)
 
 
-def waveguide_other_inputs(problem: Problem, settings: "Document") -> pd.DataFrame:
+def waveguide_other_inputs(problem: Setup, settings: "Document") -> pd.DataFrame:
     """Measure the univariate quadrature with each other input as the random one."""
     parts = []
     for name in _EFFECTIVE:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _PAIRS = 2**13
 
 
-def scattered_points(inputs: "Document", count: int, seed: int) -> Floats:
+def quasi_random_points(inputs: "Document", count: int, seed: int) -> Floats:
     """Return scrambled Sobol' points. `quantify` scatters the same ones, given that seed."""
     return at_quantiles(as_marginals(inputs).values(), sobol_points(len(inputs), count, seed))
 
@@ -29,7 +29,7 @@ def total_index(
     That is half the mean square change when the group is drawn again (Jansen's estimator).
     """
     again = {f"{name} again": inputs[name] for name in inputs}
-    points, others = np.hsplit(scattered_points(inputs | again, _PAIRS, seed), 2)
+    points, others = np.hsplit(quasi_random_points(inputs | again, _PAIRS, seed), 2)
     in_group = [name in group for name in inputs]
     before, after = surrogate(points), surrogate(np.where(in_group, others, points))
     return float(np.mean((after - before) ** 2) / 2 / np.var(np.r_[before, after]))

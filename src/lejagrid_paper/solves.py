@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from lejagrid.arrays import Floats
-from lejagrid.design.problem import Problem, Settings
-from lejagrid.design.runs import Role
 from lejagrid.inputs.distributions import as_marginals
 from lejagrid.methods.storage import open_runs
 from lejagrid.models.magnet import OUTPUTS, PARAMETERS, Magnet
 from lejagrid.runner.evaluator import Evaluator
 from lejagrid.runner.simulators.pool import LocalPool
 from lejagrid.runner.store import Store
+from lejagrid.sampling.problem import Problem, Settings
+from lejagrid.sampling.runs import Role
 from lejagrid_paper.magnet import inputs
 from lejagrid_paper.stores import store_of
 

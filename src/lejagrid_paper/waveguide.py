@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from lejagrid.formats.schema import Document
 
 
-class Problem:
+class Setup:
     def __init__(self, settings: "Document", density: str) -> None:
         self._settings, self.density = settings, density
 
@@ -72,8 +72,6 @@ class Problem:
             return lg.adapt(self.model, self.inputs, budget)
         if method == "tapered-leja":
             return with_tapered_nodes(self.model, self.inputs, budget)
-        inputs = (
-            Problem(self._settings, "uniform").inputs if "unweighted" in method else self.inputs
-        )
+        inputs = Setup(self._settings, "uniform").inputs if "unweighted" in method else self.inputs
         rule = method.removeprefix("unweighted-")
         return lg.adapt(self.model, inputs, budget, rule, strategy="paper")

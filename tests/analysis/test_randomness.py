@@ -21,7 +21,7 @@ def test_repeated_runs_are_all_kept_and_measure_the_noise():
     with pytest.warns(match="drawn at random"):
         r = lg.quantify(None, [U, U], 0, data=(points, values))
     assert len(r.points) == 100 and len(r.checks[0]) == 20
-    assert r.assessment.fit.noise == pytest.approx(0.1, rel=0.2)
+    assert r.validated.fit.noise == pytest.approx(0.1, rel=0.2)
     assert r.error * r.std().value == pytest.approx(0.1, rel=0.4)
     assert_holds(r.std(), np.sqrt(1 / 6 + 0.01), within=0.2)
 

@@ -254,8 +254,8 @@ def test_least_squares_beats_the_textbook_fit_by_far():
 def test_the_manuscripts_cases_are_listed_and_have_the_replications_inputs():
     assert PAPER_CASES.keys() == {k for group in catalogue.CASE_GROUPS.values() for k in group}
     for name, inputs in (
-        ("waveguide_uniform", waveguide.Problem(CONFIG["waveguide"], "uniform").inputs),
-        ("waveguide_beta", waveguide.Problem(CONFIG["waveguide"], "beta").inputs),
+        ("waveguide_uniform", waveguide.Setup(CONFIG["waveguide"], "uniform").inputs),
+        ("waveguide_beta", waveguide.Setup(CONFIG["waveguide"], "beta").inputs),
         ("magnet_linearised", magnet.inputs(CONFIG["magnet"]["offsets"])),
     ):
         own = read_study(PAPER_CASES[name].study).inputs

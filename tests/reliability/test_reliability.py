@@ -7,9 +7,8 @@ from scipy import stats
 
 import lejagrid as lg
 from lejagrid.reliability.design_point import design_point
-from lejagrid.reliability.importance import pool_at_failures
-from lejagrid.reliability.spec import checksum, is_same_checksum
-from lejagrid.reliability.strata import Stratum, allocate, interval, stratify
+from lejagrid.reliability.importance import sample_at_failures
+from lejagrid.reliability.strata import Stratum, allocate, draw, interval, stratify
 
 TAIL = stats.norm.sf
 REGIONS = {
@@ -23,14 +22,16 @@ REGIONS = {
 
 @pytest.mark.parametrize(("dimension", "margin", "rate"), REGIONS.values(), ids=REGIONS)
 def test_a_pool_integrates_the_region(dimension, margin, rate):
-    pool = pool_at_failures(lambda z: 20 * margin(z), dimension, 2**15, [0])
+    pool = sample_at_failures(lambda z: 20 * margin(z), dimension, 2**15, [0])
     value, standard_error = pool.probability(margin(pool.scores) < 0)
     assert abs(value - rate) < 5 * standard_error < 0.2 * rate
 
 
 def test_a_margin_that_is_known_less_exactly_hides_no_other():
     modes = [lambda z, k=k: 10 ** (1 + k / 3) * (4.5 - z[:, k]) for k in range(10)]
-    pool = pool_at_failures(lambda z: np.min([g(z) for g in modes], axis=0), 10, 2**15, [0], modes)
+    pool = sample_at_failures(
+        lambda z: np.min([g(z) for g in modes], axis=0), 10, 2**15, [0], modes
+    )
     for k in range(10):
         assert pool.probability(pool.scores[:, k] > 4.5)[0] == pytest.approx(TAIL(4.5), rel=0.2)
 
@@ -42,7 +43,7 @@ def test_the_design_point_of_a_plane_and_of_a_corner():
         (lambda z: 4 - z @ normal, 4 * normal),
         (lambda z: np.max(corner[:2] - z[:, :2], axis=1), corner),
     ):
-        scores = pool_at_failures(lambda z, g=margin: 20 * g(z), 8, 2**12, [0]).scores
+        scores = sample_at_failures(lambda z, g=margin: 20 * g(z), 8, 2**12, [0]).scores
         found = design_point(margin, scores[margin(scores) < 0])
         assert margin(found[None]) < 0 and np.abs(found - expected).max() < 0.2
 
@@ -57,7 +58,7 @@ def test_one_stratum_has_the_interval_of_clopper_and_pearson():
 def test_the_interval_holds_although_the_strata_are_sorted_wrongly():
     """The prediction is tilted and too hopeful, by much more than it admits."""
     rng = np.random.default_rng(0)
-    pool = pool_at_failures(lambda z: 30 * (4.05 - z[:, 0]), 2, 2**15, [0])
+    pool = sample_at_failures(lambda z: 30 * (4.05 - z[:, 0]), 2, 2**15, [0])
     strata, members = zip(*stratify(pool, 30 * (4.05 - pool.scores[:, 0])), strict=True)
     is_broken = pool.scores @ [np.cos(0.05), np.sin(0.05)] > 4
     shares = [np.average(is_broken[rows], weights=pool.weights[rows]) for rows in members]
@@ -65,15 +66,6 @@ def test_the_interval_holds_although_the_strata_are_sorted_wrongly():
     ends = np.array([interval(strata, runs, rng.binomial(runs, shares)) for _ in range(60)])
     assert np.mean((ends[:, 0] <= TAIL(4)) & (TAIL(4) <= ends[:, 1])) >= 0.93
     assert np.median(ends[:, 1] / ends[:, 0]) < 2.5
-
-
-def test_a_checksum_tells_specs_apart_whatever_their_units():
-    margins = np.random.default_rng(0).normal(size=(30, 2))
-    own = checksum(margins)
-    assert is_same_checksum(own, checksum(1e6 * margins[:, ::-1]))
-    assert not is_same_checksum(own, checksum(margins + np.array([0, 1e-4])))
-    verdicts = np.sign(margins)
-    assert not is_same_checksum(checksum(verdicts), checksum(verdicts[::-1]))
 
 
 @pytest.mark.parametrize(
@@ -100,3 +92,14 @@ def test_the_interval_allows_for_the_strata_being_uncertain_and_incomplete():
 
     assert ends(1e-4, 0) == pytest.approx(stats.norm(1e-3, 1e-4).interval(0.95), rel=0.01)
     assert ends(0, 2e-4) == pytest.approx((1e-3, 1.2e-3), rel=1e-4)
+
+
+def test_no_point_of_a_stratum_is_drawn_twice():
+    def u(z):
+        return 4 - z[:, 0]
+
+    sample = sample_at_failures(u, 2, 2**10, [0])
+    levels = u(sample.z)
+    z = draw(sample, levels, [np.flatnonzero(levels < 0)] * 4000, u, np.random.default_rng(0))
+    assert len(np.unique(z, axis=0)) == 4000 and (u(z) < 0).all()
+    assert z.mean(axis=0) == pytest.approx([stats.truncnorm(4, np.inf).mean(), 0], abs=0.06)

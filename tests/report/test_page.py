@@ -65,7 +65,7 @@ def test_a_polynomial_of_one_normal_input_converges_when_nothing_is_left_to_expl
         (lambda a, b: a + b, 40, 4, "Yes, within the intervals.", "Tighten b."),
         (lambda a, b: a + b, 40, 4.9, "Read the warnings first.", "Tighten"),
         (lambda a, b: a + np.sin(9 * a * b), 30, 2, "Only within the intervals.", ""),
-        (lambda a, b: a + b, 4, 4, "It is not checked.", "a high (+"),
+        (lambda a, b: a + b, 4, 4, "It is not validated.", "a high (+"),
         (lambda a, b: a + b, 40, 9, "Read the warnings first.", "For f: b 90%, a 10%."),
     ],
 )

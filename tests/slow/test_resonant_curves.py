@@ -74,7 +74,7 @@ def test_a_point_of_the_axis_that_never_varies_stays_exact():
         return np.exp(-1j * (axis / 100) ** 3) / (1 - (axis / f0) ** 2 + 3j * axis / (q * f0))
 
     r = lg.quantify(low_pass, INPUTS, 30, axis=axis)
-    assert r.assessment.fit.blend.rational
+    assert r.validated.fit.ensemble.rational
     assert (r(POINTS)[:, 0] == 1).all() and r.error[0] == 0
 
 
@@ -165,7 +165,7 @@ def test_the_resonances_of_a_wide_sweep_in_decibels():
     hertz, parts = np.geomspace(1e3, 1e5, 61), sallen_key_parts()
     points = np.column_stack([x.rvs(40, random_state=k) for k, x in enumerate(parts.values())])
     r = lg.quantify(None, parts, 0, data=(points, sallen_key_gain(points, hertz)), axis=hertz)
-    found = resonances(r.assessment, *r.assessment.fit.curves)
+    found = resonances(r.validated, *r.validated.fit.curves)
 
     def mean_inverse_root(name):
         lower, upper = parts[name].support()

@@ -27,7 +27,8 @@ def test_the_tolerance_holds_for_derived_outputs_too():
         write_study("{python: 'own.py:model'}", 105, extra="tol: 0.01", outputs=outputs)
     )
     for count, stop in ((2, "tolerance"), (3, "budget")):
-        with open_session(replace(study, all_outputs=study.all_outputs[:count]), OUT) as session:
+        declared = replace(study.declared, named=study.declared.named[:count])
+        with open_session(replace(study, declared=declared), OUT) as session:
             assert session.run()["stop"] == stop
 
 

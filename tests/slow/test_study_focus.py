@@ -7,7 +7,6 @@ import pytest
 from scipy import stats
 
 import lejagrid as lg
-from lejagrid.answers.margins import margins
 from lejagrid.formats.layout import Layout
 from lejagrid.report import wording
 from lejagrid.report.terminal import format_summary
@@ -81,7 +80,8 @@ def test_each_point_of_a_mask_is_a_margin_of_its_own():
     mask = "{s: {file: s.txt, column: 2, axis: 1, mask: [{to: 2, lower: 1}, {from: 3, upper: 5}]}}"
     study = read_study(write_study("{command: 'true', cwd: run}", outputs=mask))
     layout = Layout({"s": 3}, {"s": [1, 2, 3]})
-    found = margins(np.array([[4.0, 0.5, 3.0]]), layout, study.all_outputs)
+    values = np.array([[4.0, 0.5, 3.0]])
+    found = study.declared.outputs(layout, values).margins(values)
     assert found["s_margin"].tolist() == [[3, -0.5, 2]]
 
 

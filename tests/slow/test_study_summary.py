@@ -68,8 +68,8 @@ def test_a_faulty_derived_output_or_picture_costs_nothing_else(monkeypatch):
     monkeypatch.setattr(figures, "histogram", lambda *_: 1 / 0)
     found = finished(read_study(write_study(budget=40, outputs=outputs)), total)
     assert list(found["outputs"]) == ["f"] and "yield" not in found and not found["converged"]
-    assert "The output g is missing: post.py:g is not finite" in found["warnings"][-1]
-    assert "The output h is missing" in found["warnings"][-2]
+    assert "cannot be judged: post.py:g is not finite" in found["warnings"][-2]
+    assert "The output h is missing" in found["warnings"][-1]
     assert "The picture of f is missing: ZeroDivisionError" in report()
 
 

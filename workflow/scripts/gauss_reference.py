@@ -7,7 +7,7 @@ from lejagrid_paper import waveguide
 import job
 
 snakemake = job.start(globals())
-problem = waveguide.Problem(snakemake.params.problem, snakemake.wildcards.density)
+problem = waveguide.Setup(snakemake.params.problem, snakemake.wildcards.density)
 univariate = snakemake.params.univariate
 for path, names, nodes in (
     (snakemake.output.univariate, [univariate["parameter"]], univariate["gauss_nodes"]),

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from lejagrid_paper import magnet, nonlinear, solves
-from lejagrid_paper.sampling import scattered_points
+from lejagrid_paper.sampling import quasi_random_points
 
 import job
 
@@ -14,7 +14,7 @@ if __name__ == "__main__":
     inputs = magnet.inputs(params.offsets)
     store = Path(output.design).parents[2] / "solves/magnet_nonlinear"
     with solves.stored(store, params.model, params.offsets, snakemake.threads) as solve:
-        sample = solve(scattered_points(inputs, params.samples, params.seed))
+        sample = solve(quasi_random_points(inputs, params.samples, params.seed))
         design = nonlinear.design(solve, inputs, params.budget, params.seed)  # shares most of them
     sample.to_csv(output.sample, index=False)
     design.to_csv(output.design, index=False)

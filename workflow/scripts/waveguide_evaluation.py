@@ -7,5 +7,5 @@ from lejagrid_paper import waveguide
 import job
 
 snakemake = job.start(globals())
-problem = waveguide.Problem(snakemake.params.problem, snakemake.wildcards.density)
+problem = waveguide.Setup(snakemake.params.problem, snakemake.wildcards.density)
 np.save(snakemake.output[0], problem.model(np.load(snakemake.input.points)))

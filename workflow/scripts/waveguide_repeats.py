@@ -7,7 +7,7 @@ import job
 
 snakemake = job.start(globals())
 params = snakemake.params
-problem = waveguide.Problem(params.problem, snakemake.wildcards.density)
+problem = waveguide.Setup(params.problem, snakemake.wildcards.density)
 size, configured = params.validation["samples"], params.validation["seed"]
 seeds = [configured, *cases.other_seeds(configured, params.seeds)]
 samples = [lg.sample(problem.inputs, size, seed=seed) for seed in seeds]

@@ -8,7 +8,7 @@ from lejagrid_paper.files import read
 import job
 
 snakemake = job.start(globals())
-problem = waveguide.Problem(snakemake.params.problem, snakemake.wildcards.density)
+problem = waveguide.Setup(snakemake.params.problem, snakemake.wildcards.density)
 name, max_nodes = (snakemake.params.univariate[key] for key in ("parameter", "max_nodes"))
 model = problem.model_of([name])
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lejagrid.arrays import Floats
+from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 
-CHECKS_TO_CONVERGE = 12
+FEWEST_TO_CONVERGE = 12
 _NAMED = 4  # outputs in one message
-_CHECKS_TO_DIAGNOSE = 20
+_FEWEST_TO_DIAGNOSE = 20
 _POINTS_PER_INPUT = 10  # with fewer evaluations, any model looks rough
 _NOISE_SHARE = 0.7  # of the error, that the regressions must put down to noise
 _CONCENTRATED = 4.5  # the residuals' kurtosis: noise is everywhere, a kink in a few places
@@ -37,12 +38,12 @@ class Symptoms(NamedTuple):
 
 
 def unconverged(
-    outputs: Sequence[Symptoms], target: float, checks: float, points_per_input: float
+    outputs: Sequence[Symptoms], target: float, validation: float, points_per_input: float
 ) -> list[str]:
     """Return a message for each cause, naming the outputs that show it."""
     by_cause: dict[str, list[Symptoms]] = {}
     for output in sorted(outputs, key=lambda output: -output.error):
-        cause = _cause(output, target, checks, points_per_input)
+        cause = _cause(output, target, validation, points_per_input)
         by_cause.setdefault(cause, []).append(output)
     messages = []
     for cause, members in by_cause.items():
@@ -50,15 +51,16 @@ def unconverged(
         if len(members) > _NAMED:
             names += f" and {len(members) - _NAMED:,} more"
         error = (
-            f"the error is {'up to ' * (len(members) > 1)}{percent(worst.error)} of the standard "
+            f"the error is {'up to ' * (len(members) > 1)}{_beside(worst.error, target)} of the standard "
             f"deviation, and the target is {percent(target)}"
         )
         noise = float(worst.std) * float(worst.error)
         growth = max(member.growth_to(target) for member in members) if cause == "bend" else 1
         advice = {
-            "unchecked": f"only {int(checks)} random points have checked the surrogate, and that "
-            f"takes at least {CHECKS_TO_CONVERGE}. Raise the budget.",
-            "close": f"{error}, too close to tell from {checks:.0f} checks. Raise the budget.",
+            "few runs": f"only {int(validation)} random points have validated the surrogate, and that "
+            f"takes at least {FEWEST_TO_CONVERGE}. Raise the budget.",
+            "flat": "the surrogate is constant, but the model is not. Raise the budget.",
+            "close": f"{error}, too close to tell from {validation:.0f} validation runs. Raise the budget.",
             "noise": f"{error}. It looks like noise of about {noise:.2g} in the "
             "output's units, which no budget removes. Tighten the solver's tolerances, print more "
             f"digits, or set tol to {worst.error * 2:.1g}.",
@@ -73,10 +75,19 @@ def unconverged(
     return messages
 
 
-def aimed_elsewhere(checks: float) -> str:
+def spent_on_yield(validation: float) -> str:
     return (
-        f"not converged: the runs were aimed at the spec, and the other statistics rest on only "
-        f"{checks:.0f} checks. To sharpen them, set focus to statistics, and raise the budget."
+        "not converged: the runs were spent on the yield, and the other statistics rest on only "
+        f"{validation:.0f} validation runs. To sharpen them, set focus to statistics, and raise the "
+        "budget."
+    )
+
+
+def misses_runs(names: Sequence[str], worst: float) -> str:
+    return (
+        f"{', '.join(names[:_NAMED])}: not converged: the surrogate misses runs of the model by far "
+        f"more than its measured error ({percent(worst)} of the standard deviation or more). The "
+        "intervals near those runs are widened, or open. Raise the budget."
     )
 
 
@@ -95,12 +106,16 @@ def give_complex(name: str) -> str:
     )
 
 
-def _cause(output: Symptoms, target: float, checks: float, points_per_input: float) -> str:
-    if not np.isfinite(output.error) or (output.error <= target and checks < CHECKS_TO_CONVERGE):
-        return "unchecked"
+def _cause(output: Symptoms, target: float, validation: float, points_per_input: float) -> str:
+    if not np.isfinite(output.error) and validation >= FEWEST_TO_VALIDATE:
+        return "flat"
+    if not np.isfinite(output.error) or (
+        output.error <= target and validation < FEWEST_TO_CONVERGE
+    ):
+        return "few runs"
     if output.error <= target:
         return "close"
-    if checks < _CHECKS_TO_DIAGNOSE or points_per_input < _POINTS_PER_INPUT:
+    if validation < _FEWEST_TO_DIAGNOSE or points_per_input < _POINTS_PER_INPUT:
         return "budget"
     squares = np.abs(output.residuals / np.abs(output.residuals).max()) ** 2
     concentrated = np.mean(squares**2) / np.mean(squares) ** 2 > _CONCENTRATED
@@ -113,6 +128,13 @@ def _cause(output: Symptoms, target: float, checks: float, points_per_input: flo
         return "budget"
     # A smooth bend concentrates the error as a kink does. What counts is how quickly it falls.
     return "bend" if output.growth_to(target) <= _WITHIN_REACH else "kink"
+
+
+def _beside(error: float, target: float) -> str:
+    """Return an error as a percentage that cannot be mistaken for the target."""
+    if percent(error) != percent(target):
+        return percent(error)
+    return f"just {'above' if error > target else 'below'} {percent(target)}"
 
 
 def percent(share: float) -> str:

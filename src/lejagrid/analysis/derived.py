@@ -1,12 +1,14 @@
 """Apply the function of a derived output, also where a surrogate has left its domain."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import scipy
 
 from lejagrid.arrays import Values, as_values, finite_rows, real_columns, shaped_like
+from lejagrid.outputs.outputs import Outputs
 
 
 def of_runs(function: Callable[[Values], Any], values: Values) -> Values:
@@ -25,6 +27,16 @@ def of_predictions(function: Callable[[Values], Any], predicted: Values, seen: V
             moved = move(real_columns(predicted[bad].astype(seen.dtype)), known)
             derived[bad] = _apply(function, shaped_like(moved, seen))
     return derived
+
+
+def computable(outputs: Outputs, predicted: Values, seen: Values) -> Outputs:
+    """Leave out each derived output whose function fails on these values of a surrogate."""
+    for name in outputs.derived:
+        try:
+            of_predictions(partial(outputs.real, names=[name]), predicted, seen)
+        except ValueError as error:
+            outputs = outputs.without(name, str(error.__cause__))
+    return outputs
 
 
 def _apply(function: Callable[[Values], Any], values: Values) -> Values:

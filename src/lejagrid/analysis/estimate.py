@@ -6,12 +6,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 
 class Estimate(NamedTuple):
     """A statistic's `value` and its 95% interval [`lower`, `upper`]: arrays of one shape.
 
     The interval includes the surrogate's measured error. If that could not be measured, it is as
-    wide as the statistic's range. That of a complex mean holds for each part.
+    wide as the statistic's range. That of a complex mean holds for each part. It unpacks as a
+    tuple does, but arithmetic on it raises `TypeError`.
 
     Parameters
     ----------
@@ -24,6 +27,8 @@ class Estimate(NamedTuple):
     --------
     >>> print(Estimate(0.84127, 0.8301, 0.8523))
     0.841 (0.830 to 0.852)
+    >>> f"{Estimate(0.84127, 0.8301, 0.8523):.1%}"
+    '84.1% (83.0% to 85.2%)'
     """
 
     value: Any
@@ -36,8 +41,37 @@ class Estimate(NamedTuple):
         value, lower, upper = rounded(*self)
         return f"{value} ({lower} to {upper})"
 
+    def __format__(self, form: str) -> str:
+        if not form or form[-1] not in "eEfFgG%":
+            return format(str(self), form)
+        with np.printoptions(formatter={"all": lambda number: format(number, form)}):
+            value, lower, upper = (str(own) if np.ndim(own) else format(own, form) for own in self)
+        return f"{value} ({lower} to {upper})"
+
+    def __add__(self, other: Any) -> Any:
+        return _refuse_arithmetic(other)
+
+    def __radd__(self, other: Any) -> Any:
+        return _refuse_arithmetic(other)
+
+    def __mul__(self, other: Any) -> Any:
+        return _refuse_arithmetic(other)
+
+    def __rmul__(self, other: Any) -> Any:
+        return _refuse_arithmetic(other)
+
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         printer.text(str(self))  # for IPython
+
+
+def _refuse_arithmetic(other: Any) -> Any:
+    """A tuple would be joined or repeated, and its maximum would look like an answer."""
+    if isinstance(other, np.ndarray | np.floating):
+        return NotImplemented  # NumPy then takes the three numbers one by one
+    raise TypeError(
+        "an Estimate is a value with its interval, and takes no arithmetic; use its .value, "
+        ".lower or .upper"
+    )
 
 
 @dataclass(frozen=True)
@@ -59,6 +93,10 @@ class SobolEstimates:
         return self._second_order()
 
 
+def complement(probability: Estimate) -> Estimate:
+    return Estimate(1 - probability.value, 1 - probability.upper, 1 - probability.lower)
+
+
 def rounded(value: float, lower: float, upper: float) -> tuple[str, str, str]:
     """Return the three numbers with the digits that the interval's width warrants."""
     size, width = max(abs(value), abs(lower), abs(upper)), upper - lower
@@ -67,4 +105,7 @@ def rounded(value: float, lower: float, upper: float) -> tuple[str, str, str]:
     magnitude = math.floor(math.log10(size))
     digits = min(max(magnitude - math.floor(math.log10(max(width, size * 1e-9))) + 2, 2), 7)
     form = f".{max(digits - 1 - magnitude, 0)}f" if -4 < magnitude < 6 else f".{digits - 1}e"
-    return format(value, form), format(lower, form), format(upper, form)
+    shown = format(value, form)
+    if lower >= 0 and value > 0 and not float(shown):  # a small rate must not read as none
+        shown = f"{value:.1e}"
+    return shown, format(lower, form), format(upper, form)

@@ -1,4 +1,4 @@
-"""Read a grid's own error estimate, which without checks is all there is to judge it by."""
+"""Read a grid's own error estimate, which without validation runs is all there is to judge it by."""
 
 import numpy as np
 

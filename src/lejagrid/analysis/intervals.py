@@ -1,10 +1,10 @@
-"""Statistics of one real output, from a large sample of its surrogate and a few checks of it.
+"""Statistics of one real output, from a large sample of its surrogate and a few validation runs of it.
 
 For any function g of the output q and its surrogate s,
 
     E g(q) = E g(s) + E[g(q) − g(s)].
 
-The sample gives the first term and the checks the second, so the estimate holds for any error that
+The sample gives the first term and the validation runs the second, so the estimate holds for any error that
 they can see, and its interval narrows as the surrogate improves. docs/method.md has the rest.
 """
 
@@ -16,24 +16,26 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from lejagrid.analysis.checks import Checks
 from lejagrid.analysis.estimate import Estimate
+from lejagrid.analysis.validation_runs import ValidationRuns
 from lejagrid.analysis.weighted import OF_COUNTS, Weighted, sampling_error
 from lejagrid.arrays import EPSILON, Floats
-from lejagrid.regression.selection import FEWEST_CHECKS
+from lejagrid.regression.misses import BEYOND_ERROR, MATERIAL, NOTICED, Misses
+from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 
-# Powers of the errors have heavy tails, which a few checks mostly understate.
+# Powers of the errors have heavy tails, which a few validation runs mostly understate.
 _MOMENT_MARGIN = 1.8
-_PRIOR_CHECKS = 2  # the overall error counts as so many residuals near a level
+_PRIOR_RUNS = 2  # the overall error counts as so many residuals near a level
 _TABLE_ACCURACY = 1e-6  # of the inputs' quantiles, from which the sample is drawn
-_ATOM_COUNT, _ATOM_REACH = 3, 3.0  # checks with one value; errors within which it attracts
+_ATOM_COUNT, _ATOM_REACH = 3, 3.0  # validation runs with one value; errors within which it attracts
 ENLARGEMENT = 2  # of the residuals, to see how many verdicts they could overturn
-_JUMP = 10  # a gap between the checks' values, over the range of those beside it
-_RARE_REGION = 0.4  # over the number of checks: its probability times its relative misfit,
+_JUMP = 10  # a gap between the validation runs' values, over the range of those beside it
+_RARE_REGION = 0.4  # over the number of validation runs: its probability times its relative misfit,
 _RARE_LIMIT = 3.0  # but at most this many times the measured error
 # The sample is too thin for a moment if so small a share of its points holds so much of it,
 _THIN_SHARE, _THIN_PART = 1 / 8192, 0.05
 _FEWEST_BEYOND = 30  # and for a quantile with fewer points beyond it.
+UNSEEN_POINTS = 3  # a sample may miss a region in which so many of its points are expected
 _EXACT = 1e-6  # a relative error
 
 
@@ -50,40 +52,79 @@ class Evidence:
 
     sample: Floats  # (N,): the surrogate, where success is predicted
     replicates: Sequence[slice]  # independent parts of the sample
-    values: Floats  # (m,): the model at the checks; the prediction, where it failed
+    values: Floats  # (m,): the model at the validation runs; the prediction, where it failed
     predicted: Floats  # (m,)
-    checks: Checks
+    validation: ValidationRuns
+    misses: Misses  # of any output; here with the values of this one
     exact: tuple[float, float] | None  # the surrogate's mean and standard deviation, if known
     round_off: float
+    reach: tuple[float, float]  # beyond these values of the runs, the surrogate may level off
     weighted: Callable[[], Weighted]  # a second sample, of the far tails; it is drawn if needed
-    # Only if it is derived and moves in steps, as a verdict does: then the checks see little.
+    # Only if it is derived and moves in steps, as a verdict does: then the validation runs see little.
     perturbed: Perturbed | None = None
 
     @cached_property
     def error(self) -> float:
         """The surrogate's RMS error."""
-        if self.checks.count < FEWEST_CHECKS:
+        if self.validation.count < FEWEST_TO_VALIDATE:
             return np.inf
-        measured = np.sqrt(self.checks.average((self.values - self.predicted) ** 2))
+        measured = np.sqrt(self.validation.average((self.values - self.predicted) ** 2))
         return float(max(measured, self._hidden_error))
 
     @cached_property
     def error_bound(self) -> float:
         """A bound that the RMS error is likely to be below."""
-        mean, standard_error = self.checks.correction((self.values - self.predicted) ** 2)
-        return float(max(np.sqrt(mean + self.checks.student * standard_error), self._hidden_error))
+        mean, standard_error = self.validation.correction((self.values - self.predicted) ** 2)
+        return float(
+            max(np.sqrt(mean + self.validation.student * standard_error), self._hidden_error)
+        )
 
     @property
     def is_exact(self) -> bool:
         """Tell whether the surrogate is so good that it is believed in the far tails."""
-        return self.perturbed is None and self.error_bound <= _EXACT * self._location[1]
+        spread, (values, predicted, *_) = self._location[1], self.misses
+        fits_all = not (np.abs(values - predicted) > NOTICED * spread + self.round_off).any()
+        return self.perturbed is None and self.error_bound <= _EXACT * spread and fits_all
+
+    @cached_property
+    def missed(self) -> Misses:
+        """The runs that are missed in this output, by enough to change an answer."""
+        values, predicted, probability, should_fit = self.misses
+        error = self.error if np.isfinite(self.error) else 0
+        least = max(BEYOND_ERROR * error, MATERIAL * self._location[1]) + self.round_off
+        rows = np.abs(values - predicted) > least
+        probability = np.minimum(probability, self.validation.unseen)
+        return Misses(values[rows], predicted[rows], probability[rows], should_fit[rows])
+
+    @property
+    def worst_miss(self) -> float:
+        values, predicted, probability, should_fit = self.missed
+        sizes = np.abs(values - predicted) * np.where(should_fit, 1, np.sqrt(probability))
+        return float(sizes.max(initial=0))
+
+    def at_stake_near(self, level: float) -> float:
+        """Return the probability that the missed runs leave in doubt at this level.
+
+        A run counts if the level lies between its value and its prediction, or further out in a
+        tail that no validation run has reached.
+        """
+        if not len(self.missed.values):
+            return 0.0
+        centre, seen = self._location[0], self.values[self.validation.succeeded]
+        sign = 1 if level >= centre else -1
+        inner, outer = np.sort(sign * np.array(self.missed[:2]), axis=0)
+        is_untested = not (sign * seen > sign * level).any()
+        reach = sign * (centre if is_untested else level)
+        return float(
+            self.missed.probability[(inner <= sign * level) & (outer >= reach)].max(initial=0)
+        )
 
     def mean(self) -> Estimate:
         return self._expect(lambda q: q, np.ones_like, 1)
 
     def variance(self) -> Estimate:
         mean = self._mean
-        # What the checks have missed is more likely to add variance than to remove any.
+        # What the validation runs have missed is more likely to add variance than to remove any.
         value, lower, upper = self._expect(
             lambda q: (q - mean) ** 2, lambda q: 2 * (q - mean), 2, (1, _MOMENT_MARGIN)
         )
@@ -104,25 +145,39 @@ class Evidence:
         return Estimate(*np.maximum(found, 1 if order == 4 else -np.inf))
 
     def quantile(self, probability: float) -> Estimate:
+        value, lower, upper = self._quantile(probability)
+        if at_stake := self.at_stake_near(value):
+            least, most = probability - at_stake, probability + at_stake
+            lower = min(lower, self._quantile(least).lower) if least > 0 else -np.inf
+            upper = max(upper, self._quantile(most).upper) if most < 1 else np.inf
+        return Estimate(value, lower, upper)
+
+    def _quantile(self, probability: float) -> Estimate:
         plain = self._plain_quantile(probability)
         if min(probability, 1 - probability) * len(self.sample) >= _FEWEST_BEYOND:
             return plain
         value, lower, upper = self.weighted().quantile(probability)
         half = self.shift_near(value) + self.round_off
-        if self.is_exact and not self.checks.any_failure:
+        if self.is_exact and not self.validation.any_failure:
             return Estimate(value, lower - half, upper + half)
         value = (max if probability > 0.5 else min)(value, plain.value)  # which has the noise
-        return Estimate(value, min(lower - half, plain.lower), max(upper + half, plain.upper))
+        lower, upper = min(lower - half, plain.lower), max(upper + half, plain.upper)
+        if probability * len(self.sample) < UNSEEN_POINTS and lower < self.reach[0]:
+            lower = -np.inf
+        if (1 - probability) * len(self.sample) < UNSEEN_POINTS and upper > self.reach[1]:
+            upper = np.inf
+        return Estimate(value, lower, upper)
 
     def _plain_quantile(self, probability: float) -> Estimate:
-        value = _quantile(self._ordered, probability)
-        parts = [_quantile(part, probability) for part in self._ordered_parts]
+        value = _order_statistic(self._ordered, probability)
+        parts = [_order_statistic(part, probability) for part in self._ordered_parts]
         half = np.hypot(self.shift_near(value), sampling_error(parts, OF_COUNTS)) + self.round_off
         # A mistake about where the model fails moves the probability, not the output.
         deviations = (self.values <= value) - probability
-        border = self.checks.border_error(deviations, probability * (1 - probability))
+        border = self.validation.border_error(deviations, probability * (1 - probability))
         lower, upper = (
-            _quantile(self._ordered, np.clip(probability + sign * border, 0, 1)) for sign in (-1, 1)
+            _order_statistic(self._ordered, np.clip(probability + sign * border, 0, 1))
+            for sign in (-1, 1)
         )
         below, above = np.hypot([value - lower, upper - value], half)
         return Estimate(value, value - below, value + above)
@@ -138,13 +193,13 @@ class Evidence:
         A surrogate smears a value that the model takes again and again, as when it clips. Such an
         atom is restored, or a limit right beside it would cut it in half.
         """
-        good = self.checks.counting
-        if self.checks.count < FEWEST_CHECKS:
+        good = self.validation.counting
+        if self.validation.count < FEWEST_TO_VALIDATE:
             return sample
         order = np.flatnonzero(good)[np.argsort(self.predicted[good])]
         predicted, values, width = self.predicted[order], self.values[order], self._neighbours
         first = (np.searchsorted(predicted, sample) - width // 2).clip(0, len(order) - width)
-        running = np.r_[0, np.cumsum(self.checks.weights[order])]
+        running = np.r_[0, np.cumsum(self.validation.weights[order])]
         drawn = np.random.default_rng(0).uniform(running[first], running[first + width])
         donors = np.searchsorted(running[1:-1], drawn)
         moved, seen = sample + (values - predicted)[donors], values[donors]
@@ -153,51 +208,55 @@ class Evidence:
 
     @cached_property
     def atoms(self) -> Floats:
-        values, counts = np.unique(self.values[self.checks.succeeded], return_counts=True)
+        values, counts = np.unique(self.values[self.validation.succeeded], return_counts=True)
         return values[counts >= _ATOM_COUNT]
 
     def jumps_across(self, level: float) -> bool:
-        """Tell whether the checks' values leave a gap around `level` that the surrogate bridges.
+        """Tell whether the validation runs' values leave a gap around `level` that the surrogate bridges.
 
         Their residuals can then all be small, though the jump lies anywhere between two runs.
         """
-        seen = np.sort(self.values[self.checks.succeeded])
+        seen = np.sort(self.values[self.validation.succeeded])
         below, above = seen[seen <= level][-_ATOM_COUNT:], seen[seen > level][:_ATOM_COUNT]
         if self.perturbed is not None or not (len(below) and len(above)):
             return False
         gap, middle = above[0] - below[-1], (above[0] + below[-1]) / 2
-        is_wide = gap > _JUMP * (np.ptp(below) + np.ptp(above))
-        return bool(
-            is_wide and not self.is_exact and (np.abs(self.sample - middle) < gap / 4).any()
+        if gap <= _JUMP * (np.ptp(below) + np.ptp(above)) or self.is_exact:
+            return False
+        # A lone run in a thin tail leaves a gap too, but there the surrogate has no second peak.
+        low, between, high = (
+            np.count_nonzero(np.abs(self.sample - place) < gap / 4)
+            for place in (below[-1], middle, above[0])
         )
+        return bool(0 < between < min(low, high))
 
     def shift_near(self, level: float) -> float:
         """Return by how much the predictive sample may be systematically off around `level`.
 
         That is the 95% interval of the mean of the nearest residuals.
         """
-        checks = self.checks
-        if checks.count < FEWEST_CHECKS:
+        validation = self.validation
+        if validation.count < FEWEST_TO_VALIDATE:
             return np.inf
-        tail, nearby = self._checks_near(level)
+        tail, nearby = self._runs_near(level)
         informative = nearby + 1 / (1 + special.ndtri(tail) ** 2)
-        factor = checks.coverage_factor / np.sqrt(informative) + checks.mismatch
+        factor = validation.coverage_factor / np.sqrt(informative) + validation.mismatch
         return float(factor * self.scatter_near(level))
 
     def scatter_near(self, level: float) -> float:
-        """Return the RMS error around `level`; the overall one, where few checks are near."""
-        used, (lowest, highest) = self.checks.counting, self._ordered[[0, -1]]
+        """Return the RMS error around `level`; the overall one, where few validation runs are near."""
+        used, (lowest, highest) = self.validation.counting, self._ordered[[0, -1]]
         nearest = np.argsort(np.abs(self.predicted[used] - level))[: self._neighbours]
         residuals = (self.values - self.predicted)[used][nearest]
         overall = self.error * max(self._error_growth(np.clip(level, lowest, highest)), 1)
         squares = np.array([np.mean(residuals**2), overall**2])
-        return np.sqrt(np.average(squares, weights=[self._checks_near(level)[1], _PRIOR_CHECKS]))
+        return np.sqrt(np.average(squares, weights=[self._runs_near(level)[1], _PRIOR_RUNS]))
 
-    def _checks_near(self, level: float) -> tuple[float, float]:
-        """Return the probability of the tail beyond `level`, and how many checks tell of it."""
+    def _runs_near(self, level: float) -> tuple[float, float]:
+        """Return the probability of the tail beyond `level`, and how many validation runs tell of it."""
         share = np.searchsorted(self._ordered, level) / len(self._ordered)
         tail = max(min(share, 1 - share), 1 / len(self._ordered))
-        return float(tail), float(min(self._neighbours, tail * self.checks.count))
+        return float(tail), float(min(self._neighbours, tail * self.validation.count))
 
     def _error_growth(self, level: Any) -> Any:
         """Return the error to expect where the output has this value, over the RMS error."""
@@ -210,8 +269,10 @@ class Evidence:
 
     @cached_property
     def _rare_misfit(self) -> float:
-        """How far the mean may move through a region that misfits badly, and that no check hit."""
-        return min(_RARE_REGION * self._location[1] / self.checks.count, _RARE_LIMIT * self.error)
+        """How far the mean may move through a region that misfits badly, and that no validation run hit."""
+        return min(
+            _RARE_REGION * self._location[1] / self.validation.count, _RARE_LIMIT * self.error
+        )
 
     @cached_property
     def _hidden_error(self) -> float:
@@ -232,7 +293,7 @@ class Evidence:
 
     @property
     def _neighbours(self) -> int:
-        m = int(self.checks.counting.sum())
+        m = int(self.validation.counting.sum())
         return min(m, max(5, int(np.sqrt(2 * m))))
 
     def _expect(
@@ -242,8 +303,8 @@ class Evidence:
         degree: int,
         margins: tuple[float, float] = (1, 1),
     ) -> Estimate:
-        """Return E g(q) for a polynomial g; `margins` widen the checks' part on either side."""
-        checks, on_sample = self.checks, g(self.sample)
+        """Return E g(q) for a polynomial g; `margins` widen the validation runs' part on either side."""
+        validation, on_sample = self.validation, g(self.sample)
         plain = float(on_sample.mean())
         sampling = sampling_error([on_sample[part].mean() for part in self.replicates])
         sampling += _TABLE_ACCURACY * on_sample.std()
@@ -254,25 +315,26 @@ class Evidence:
             far = self.weighted().average(g(self.weighted().values))
             plain, sampling = (far.value, 0) if self.is_exact else (plain, sampling)
             tails = np.maximum([plain - far.lower, far.upper - plain], 0)
-        if checks.count < FEWEST_CHECKS:
+        if validation.count < FEWEST_TO_VALIDATE:
             return Estimate(plain, -np.inf, np.inf)
 
         observed, predicted = g(self.values) - plain, g(self.predicted) - plain
-        correction, noise = checks.correction(
-            checks.succeeded * observed - checks.expected * predicted
+        correction, noise = validation.correction(
+            validation.succeeded * observed - validation.expected * predicted
         )
         # A correction within its own noise would only add that noise to the value.
         value = plain + (correction - noise**2 / correction if abs(correction) > noise else 0)
-        _, standard_error = checks.correction(checks.succeeded * (observed - predicted))
-        # The checks may all have missed the tails, where g is steep and errors are large.
+        _, standard_error = validation.correction(validation.succeeded * (observed - predicted))
+        # The validation runs may all have missed the tails, where g is steep and errors are large.
         steepness = np.sqrt(np.mean((slope(self.sample) * self._error_growth(self.sample)) ** 2))
-        standard_error = max(standard_error, steepness * self.error / np.sqrt(checks.count))
-        surrogate = checks.coverage_factor * standard_error * np.array(margins)
+        standard_error = max(standard_error, steepness * self.error / np.sqrt(validation.count))
+        surrogate = validation.coverage_factor * standard_error * np.array(margins)
         surrogate = np.maximum(surrogate, steepness * self._rare_misfit)
-        surrogate += checks.mismatch * steepness * self.error
-        others = np.hypot(checks.border_error(observed, on_sample.var()), sampling)
+        surrogate += validation.mismatch * steepness * self.error
+        others = np.hypot(validation.border_error(observed, on_sample.var()), sampling)
         round_off = (self.round_off + 16 * EPSILON) * steepness
-        below, above = np.hypot(surrogate, others) + round_off + tails
+        missed = self.missed.probability * np.abs(g(self.missed.values) - g(self.missed.predicted))
+        below, above = np.hypot(surrogate, others) + round_off + tails + missed.max(initial=0)
         return Estimate(value, value - below, value + above)
 
 
@@ -300,5 +362,5 @@ def _is_thin(sizes: Floats) -> bool:
     return bool(np.partition(sizes, -few)[-few:].sum() > _THIN_PART * sizes.sum())
 
 
-def _quantile(ordered: Floats, probability: float) -> float:
+def _order_statistic(ordered: Floats, probability: float) -> float:
     return float(ordered[min(int(probability * len(ordered)), len(ordered) - 1)])

@@ -1,95 +1,235 @@
-"""The rate at which a spec is broken, from an audit or from the surrogate, and what it rests on."""
+"""The one route to the probability that limits are broken.
 
-from collections.abc import Callable
+Verification runs give it if they were drawn for these limits and these inputs (`verification.py`).
+Otherwise the surrogate and its validation runs do (`probabilities.py`).
+"""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from lejagrid.analysis.advice import percent
-from lejagrid.analysis.assessment import Assessment
-from lejagrid.analysis.audit import Audit
-from lejagrid.analysis.estimate import Estimate
-from lejagrid.analysis.event import Event
-from lejagrid.arrays import Floats, Ints
-from lejagrid.reliability.spec import Spec, checksum, is_same_checksum
+from lejagrid.analysis.estimate import Estimate, complement
+from lejagrid.analysis.probabilities import Event
+from lejagrid.analysis.validated_fit import ValidatedFit
+from lejagrid.analysis.verification import Verification
+from lejagrid.arrays import Floats
+from lejagrid.outputs.outputs import Fault, Outputs
+from lejagrid.outputs.spec import is_outside, no_limits
 
-_UNTESTED = 0.1  # checks: where fewer are expected, an answer is the surrogate's alone
-_WIDE = 3  # an interval's upper end over its lower one; an audit does better
+_UNTESTED = 0.1  # where fewer validation runs are expected, an answer is the surrogate's alone
+_MOST_SEARCHED = 8  # values that are asked about singly; more share one sample of the tails
+_WIDE = 3  # an interval's upper end over its lower one; verification runs do better
 
 
 class Rate(NamedTuple):
     estimate: Estimate
-    audit: Audit | None  # from which the interval comes; without one, it comes from the checks
+    verification: Verification | None = None  # if the interval comes from its runs
 
 
-def audit_of(found: Assessment, spec: Spec | None = None) -> Audit | None:
-    """Return the audit, if it is of these inputs and of this spec."""
-    audit = found.record.audit
-    if audit is None or found.joint is not found.fit.blend.joint or found.census:
-        return None
-    if spec is None:
-        return audit
-    is_same = is_same_checksum(checksum(spec.margins(found.values)), audit.checksums.sum())
-    return audit if is_same else None
+class OutOfSpec:
+    """A curve is out of spec if any of its values is."""
+
+    def __init__(self, validated: ValidatedFit, outputs: Outputs) -> None:
+        self._validated, self._outputs = validated, outputs
+        self._events: dict[tuple[int, ...], Event] = {}
+
+    @cached_property
+    def rate(self) -> Rate:
+        """The probability that any limit is broken."""
+        for fault in self.left_out:
+            if not fault.is_unsaved:
+                raise ValueError(fault.reason)
+        if self.left_out and not self.names:
+            raise ValueError(
+                f"this result has no spec, as {self.left_out[0].reason}; give it again"
+            )
+        return self._rate(self.names)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Those of the outputs whose limits can be judged."""
+        return list(dict.fromkeys([*self._outputs.limited, *self._verified]))
+
+    @property
+    def left_out(self) -> list[Fault]:
+        """The specs that cannot be."""
+        return [fault for fault in self._outputs.faulty_specs if fault.name not in self.names]
+
+    @cached_property
+    def of_each_output(self) -> dict[str, Estimate]:
+        if len(self.names) == 1 and not self.left_out:
+            return {self.names[0]: self.rate.estimate}
+        return {name: self._rate([name]).estimate for name in self.names}
+
+    def of_each_value(self) -> list[Rate]:
+        """Return the rate for each of the model's own values alone."""
+        rates, shares_tails = [], len(self._outputs.labels(self._outputs.own)) > _MOST_SEARCHED
+        for output in self._outputs:
+            if output.limits is None:
+                rates += [self._rate([])] * output.size
+            elif output.size == 1 and output.name in self._verified:
+                rates.append(self._rate([output.name]))
+            else:
+                singles = np.r_[self._columns[output.name]].tolist()
+                rates += [Rate(self._predicted([k], shares_tails)) for k in singles]
+        return rates
+
+    def shares(self) -> dict[str, float]:
+        """Return the share of the failures that breaks each output's limits.
+
+        All come from one sample of failures, so they add up to 1, or to more if some break several.
+        """
+        if (verification := self.rate.verification) is not None:
+            broken = [verification.failures[:, self._verified[n]].any(axis=1) for n in self.names]
+            weights = np.ones(len(verification.failures))
+        else:
+            columns = self._columns_of(self.names)
+            outside, weights = self._event(columns).failures()
+            broken = [
+                outside[np.isin(columns, self._columns_of([n]))].any(axis=0) for n in self.names
+            ]
+        total = weights @ np.any(broken, axis=0)
+        return {
+            n: float(weights @ own / total)
+            for n, own in zip(self.names, broken, strict=True)
+            if total
+        }
+
+    def likeliest_failure(self) -> Floats | None:
+        verification = self._validated.verification
+        if verification and sorted(self._verified_columns(self.names)) == list(
+            range(len(verification.names))
+        ):
+            return next(iter(verification.likeliest), None)
+        return self._event(self._columns_of(self.names)).search.likeliest_failure()
+
+    def cautions(self) -> list[str]:
+        """Say what the rate rests on, and what would sharpen it."""
+        found, messages = self._validated, [_unsaved(fault) for fault in self.left_out]
+        if not self.names:
+            return messages
+        (value, lower, upper), verification = self.rate
+        if verification is not None:
+            return messages + _of_verification(verification)
+        if found.verification is not None and not self._verified_columns(self.names):
+            messages.append(
+                "The verification runs were drawn for other limits, or while runs failed that "
+                "have since been tried again. They now give only a lower bound. To verify this "
+                "rate, raise the budget, with focus set to yield."
+            )
+        is_wide = upper > _WIDE * lower and found.validation.count and not found.enumeration
+        advice = "The yield's interval is wide. Set focus to yield, and raise the budget."
+        return messages + (untested(found, value) or [advice] * bool(is_wide and not messages))
+
+    def _rate(self, names: Sequence[str]) -> Rate:
+        """Take the verification runs', unless failures are so common that the others do better."""
+        found, verification = self._validated, self._validated.verification
+        if not names:
+            return Rate(Estimate(*np.zeros(3)))
+        if verification is None or not (columns := self._verified_columns(names)):
+            return Rate(self._predicted(self._columns_of(names)))
+        rate = verification.rate(columns)
+        if found.fit.success is not None:  # statistics are those of the runs that succeed
+            with np.errstate(divide="ignore", invalid="ignore"):
+                successes = 1 - np.nan_to_num(found.failure_share)
+                rate = Estimate(*np.fmin(np.divide(rate, successes), 1))
+        if rate.value * found.validation.count >= 1 and set(names) <= set(self._outputs.limited):
+            other = self._predicted(self._columns_of(names))
+            is_narrower = other.upper - other.lower < rate.upper - rate.lower
+            if is_narrower and rate.lower <= other.value <= rate.upper:
+                return Rate(other)
+        return Rate(rate, verification)
+
+    def _predicted(self, columns: list[int], shares_tails: bool = False) -> Estimate:
+        """Return the surrogate's rate, but no less than verification runs for any limits show."""
+        value, lower, upper = complement(self._event(columns, shares_tails).probability())
+        verification = self._validated.verification
+        if verification is None or verification.sample.values is None:
+            return Estimate(value, lower, upper)
+        sample, shape = verification.sample, self._real.fit.evaluations.values.shape[1:]
+        values = self._real.derived(verification.sample.values.reshape(-1, *shape))
+        outside = is_outside(self._limits, values.reshape(len(values), -1))[:, columns]
+        least, most = sample.interval(sample.with_failed(np.asarray(outside.any(axis=1))))
+        if least > upper:  # then the surrogate cannot speak for what lies outside the strata
+            upper = min(most + self._validated.unseen, 1)
+        lower = max(lower, least)
+        return Estimate(*np.array([max(value, lower), lower, upper]))
+
+    @cached_property
+    def _verified(self) -> dict[str, list[int]]:
+        verification = self._validated.verification
+        return verification.columns(self._outputs, self._validated.values) if verification else {}
+
+    def _verified_columns(self, names: Sequence[str]) -> list[int]:
+        """Return the verification's; none unless it covers all of these outputs."""
+        if not self._verified.keys() >= set(names):
+            return []
+        return [column for name in names for column in self._verified[name]]
+
+    def _event(self, columns: list[int], shares_tails: bool = False) -> Event:
+        key = tuple(columns)
+        if key not in self._events:
+            self._events[key] = Event(self._real, self._limits, columns, shares_tails)
+        return self._events[key]
+
+    @cached_property
+    def _sampled_names(self) -> list[str]:
+        """The model's own outputs serve as they are, if they are real and all that is limited."""
+        outputs = self._outputs
+        is_plain = set(outputs.limited) <= set(outputs.own) and np.isrealobj(self._validated.values)
+        return outputs.own if is_plain else outputs.limited
+
+    @cached_property
+    def _real(self) -> ValidatedFit:
+        found, names = self._validated, self._sampled_names
+        if names != self._outputs.own or np.iscomplexobj(found.values):
+            return found.deriving(partial(self._outputs.real, names=names))
+        return found
+
+    @cached_property
+    def _columns(self) -> dict[str, slice]:
+        return self._outputs.columns(self._sampled_names)
+
+    @cached_property
+    def _limits(self) -> Floats:
+        return self._outputs.limits(self._sampled_names)
+
+    def _columns_of(self, names: Sequence[str]) -> list[int]:
+        """Return those of these outputs that have a limit."""
+        is_limited = (self._limits != no_limits(self._limits.shape[1])).any(axis=0)
+        own = np.r_[tuple(self._columns[name] for name in names)]
+        return own[is_limited[own]].tolist()
 
 
-def predicted_rate(found: Assessment, spec: Spec) -> Estimate:
-    spec.margins(found.values)  # names a spec that does not suit the outputs
-    limited = found if spec.of is None else found.deriving(spec.of)
-    return complement(Event(limited, *spec.limits(limited.outputs.shape)).probability())
-
-
-def best_rate(
-    found: Assessment,
-    audit: Audit | None,
-    predicted: Callable[[], Estimate] | None,
-    limits: Ints | slice = slice(None),
-) -> Rate:
-    """Return the audit's rate, unless failures are so common that the checks do better."""
-    if audit is None:
-        assert predicted is not None
-        return Rate(predicted(), None)
-    rate = audit.rate(limits)
-    if found.fit.success is not None:  # statistics are those of the runs that succeed
-        with np.errstate(divide="ignore", invalid="ignore"):
-            rate = Estimate(*np.fmin(np.divide(rate, 1 - np.nan_to_num(found.failure_share)), 1))
-    if predicted is None or rate.value * found.checks.count < 1:
-        return Rate(rate, audit)
-    other = predicted()
-    is_narrower = other.upper - other.lower < rate.upper - rate.lower
-    agrees = rate.lower <= other.value <= rate.upper
-    return Rate(other, None) if is_narrower and agrees else Rate(rate, audit)
-
-
-def complement(probability: Estimate) -> Estimate:
-    return Estimate(1 - probability.value, 1 - probability.upper, 1 - probability.lower)
-
-
-def untested(found: Assessment, probability: Floats | float) -> list[str]:
-    """Warn if a probability, or that of its opposite, is far too small for a check to meet."""
-    expected = np.minimum(probability, 1 - probability) * found.checks.count
-    if found.census or not found.checks.count or not (expected < _UNTESTED).any():
+def untested(found: ValidatedFit, probability: Floats | float) -> list[str]:
+    """Warn if a probability, or that of its opposite, is far too small for a random run to meet."""
+    expected = np.minimum(probability, 1 - probability) * found.validation.count
+    if found.enumeration or not found.validation.count or not (expected < _UNTESTED).any():
         return []
     return [
-        "This answer rests on the surrogate in a region that no random run has tested; the checks "
-        f"may have missed one of up to {percent(found.unseen)} probability. With a spec, a focus "
-        "on the yield and more runs would test it."
+        "This answer rests on the surrogate in a region that no random run has tested; the "
+        f"validation runs may have missed one of up to {percent(found.unseen)} probability. With a "
+        "spec, a focus on the yield and more runs would test it."
     ]
 
 
-def cautions(found: Assessment, rate: Rate) -> list[str]:
-    """Say what a spec's rate rests on, and what would sharpen it."""
-    (value, lower, upper), audit = rate
-    if audit is None:
-        is_wide = upper > _WIDE * lower and found.checks.count and not found.census
-        advice = "The yield's interval is wide. Set focus to yield, and raise the budget."
-        return untested(found, value) or [advice] * bool(is_wide)
-    runs, failed = len(audit.tally.failed), int(audit.tally.failed.sum())
+def _unsaved(fault: Fault) -> str:
+    return (
+        f"The limits of {fault.name} are left out, as {fault.reason}. Give the specs again to "
+        "include them."
+    )
+
+
+def _of_verification(verification: Verification) -> list[str]:
+    runs, failed = len(verification.sample.failed), int(verification.sample.failed.sum())
     messages = [
         f"The rate out of spec rests on {runs} random runs in and around the regions that were "
         "found to be out of spec. A separate region to which no margin points is not included."
     ]
-    if not audit.is_settled:
+    if not verification.is_settled:
         messages.append(
             "Those runs leave the rate open, or contradict the surrogate. Raise the budget, and "
             "give each margin as a number of its own, not as a verdict or the least of several."
@@ -97,6 +237,6 @@ def cautions(found: Assessment, rate: Rate) -> list[str]:
     if failed:
         messages.append(
             f"The model failed at {failed} of those runs. If that means out of spec, the rate is "
-            f"at least {audit.least_rate_with_failures:.2g}."
+            f"at least {verification.least_rate_with_failures:.2g}."
         )
     return messages

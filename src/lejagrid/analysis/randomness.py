@@ -1,4 +1,4 @@
-"""Test whether given runs could be a random sample of the inputs, as checks must be."""
+"""Test whether given runs could be a random sample of the inputs, as validation runs must be."""
 
 from collections.abc import Iterator
 

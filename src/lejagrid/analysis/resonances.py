@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lejagrid.analysis.assessment import Assessment
 from lejagrid.analysis.estimate import Estimate
+from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.arrays import Floats, Ints, Values
 from lejagrid.regression.fit import Fit, fit
-from lejagrid.regression.rational.contest import FEWEST_CHECKS, curve_values, usable_rows
+from lejagrid.regression.rational.contest import FEWEST_TO_CHOOSE_ORDER, curve_values, usable_rows
 from lejagrid.regression.rational.curve import Curve
 from lejagrid.regression.rational.resonances import refined_poles, resonant_poles
 
@@ -23,18 +23,20 @@ class Resonances(NamedTuple):
     total_order: Floats  # the Sobol indices, with a first dimension for the inputs
 
 
-def resonances(assessment: Assessment, curve: Curve) -> Resonances | None:
+def resonances(validated: ValidatedFit, curve: Curve) -> Resonances | None:
     """Regress them as outputs of their own. Their change with the order widens the intervals."""
-    own, runs = assessment.fit, assessment.fit.evaluations
-    if np.count_nonzero(runs.weights) < FEWEST_CHECKS:  # nothing would test the regression
+    own, runs = validated.fit, validated.fit.evaluations
+    if np.count_nonzero(runs.weights) < FEWEST_TO_CHOOSE_ORDER:  # nothing would test the regression
         return None
     rows, curves = _usable_curves(own, curve)
     if not (poles := resonant_poles(curve.axis, curves)).size:
         return None
     values, others = map(_frequency_and_q, refined_poles(curve.axis, curves, poles))
     runs = replace(runs, points=runs.points[rows], values=values, weights=runs.weights[rows])
-    record = replace(assessment.record, output_names=(), grid_doubt=None)
-    found = replace(assessment, fit=fit(own.blend.joint, None, runs), record=record)
+    record = replace(validated.record, output_names=(), grid_doubt=None)
+    found = replace(
+        validated, fit=fit(own.sampled, None, runs), record=record, function=None, samples={}
+    )
 
     # An error of this RMS moves neither a mean nor a standard deviation by more.
     misfit = np.sqrt(np.mean((values - others) ** 2, axis=0))
@@ -55,7 +57,7 @@ def is_resonant(own: Fit, curve: Curve) -> bool:
 
 def _usable_curves(own: Fit, curve: Curve) -> tuple[Ints, Values]:
     runs = own.evaluations
-    rows = usable_rows(own.blend.joint, runs.points, np.flatnonzero(runs.weights))
+    rows = usable_rows(own.sampled, runs.points, np.flatnonzero(runs.weights))
     return rows, curve_values(curve, runs.values[rows].reshape(len(rows), -1))[0]
 
 

@@ -1,27 +1,28 @@
 """The result's file: a NumPy archive of plain arrays. docs/formats.md describes it."""
 
 import os
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from lejagrid.analysis.audit import Audit
-from lejagrid.analysis.blend_file import blend_arrays, parse_blend
-from lejagrid.arrays import Floats, real_columns
-from lejagrid.formats.layout import Layout
+from lejagrid.analysis.ensemble_file import ensemble_arrays, parse_ensemble
+from lejagrid.analysis.verification import UNNAMED, Verification
+from lejagrid.analysis.what_if import changed_inputs
+from lejagrid.arrays import Floats, Mask, Values, real_columns
 from lejagrid.formats.npz import Archive, section, write_archive
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.pairs import checked_pairs
 from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.limits import MAX_INPUTS
+from lejagrid.outputs.file import UNSAVED, outputs_arrays, parse_outputs
+from lejagrid.outputs.outputs import Fault, Outputs
+from lejagrid.regression.ensemble import is_plausible
 from lejagrid.regression.fit import Evaluations, Fit
 from lejagrid.regression.rational.curve import Curve, is_sweep
-from lejagrid.reliability.spec import Spec, Specs
 
-FORMAT, VERSION = "lejagrid result", 2
+FORMAT, VERSION = "lejagrid result", 3
 
 
 @dataclass(frozen=True)
@@ -33,70 +34,55 @@ class Record:
     output_names: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     grid_doubt: str | None = None  # of the method "grid": why it has not converged, or nothing
-    objections: tuple[str, ...] = ()  # why the checks are none
+    objections: tuple[str, ...] = ()  # why the validation runs are none
     is_repeatable: bool = False  # whether runs were repeated, and agreed
     seed: int = 0  # of the random runs, and of the surrogate's sample
-    is_aimed: bool = False  # whether a larger budget would go to the spec, and not to checks
-    spec: Specs | None = None
-    audit: Audit | None = None
-    layout: Layout | None = None
+    has_learned: bool = (
+        False  # whether a larger budget would go to the spec, and not to validation runs
+    )
+    verification: Verification | None = None
 
 
-def write(path: str | os.PathLike[str], fit: Fit, joint: Joint, record: Record) -> None:
-    arrays: dict[str, Any] = {"format": FORMAT, "version": VERSION, "names": joint.names}
+def write(
+    path: str | os.PathLike[str], fit: Fit, described: Joint, record: Record, outputs: Outputs
+) -> None:
+    arrays: dict[str, Any] = {"format": FORMAT, "version": VERSION, "names": described.names}
     arrays |= {"tol": record.tol, "stop": record.stop}
     arrays["output_names"] = np.array(record.output_names, dtype=str)
     arrays["cautions"] = np.array(record.cautions, dtype=str)
     arrays["objections"] = np.array(record.objections, dtype=str)
     arrays["is_repeatable"] = record.is_repeatable
-    arrays |= {"seed": str(record.seed), "is_aimed": record.is_aimed}
-    with suppress(KeyError, ValueError):  # a spec that does not suit must not cost the file
-        if (limits := _limits(record, fit.evaluations.values.shape[1:])) is not None:
-            arrays["limits"] = limits
-    if record.layout is not None:
-        arrays |= section("layout", record.layout.arrays())
-    if record.audit is not None:
-        arrays |= section("audit", record.audit.arrays())
+    arrays |= {"seed": str(record.seed), "is_aimed": record.has_learned}
+    arrays |= outputs_arrays(outputs)
+    if record.verification is not None:
+        arrays |= section("audit", record.verification.arrays())
     if record.grid_doubt is not None:
         arrays["grid_doubt"] = record.grid_doubt
     arrays |= vars(fit.evaluations)
-    for name in ("predicted", "noise", "interpolation_error", "expected_success"):
+    for name in ("predicted", "noise", "interpolation_error", "expected_success", "is_node"):
         arrays[name] = getattr(fit, name)
-    arrays |= section("inputs", _joint_arrays(fit.blend.joint))
-    if joint is not fit.blend.joint:
-        arrays |= section("new_inputs", _joint_arrays(joint))
-    arrays |= section("blend", blend_arrays(fit.blend))
+    if fit.aside is not None:
+        arrays["aside_points"], arrays["aside_values"] = fit.aside
+    arrays |= section("inputs", _joint_arrays(fit.sampled))
+    if changed_inputs(fit.sampled, described):
+        arrays |= section("new_inputs", _joint_arrays(described))
+    arrays |= section("blend", ensemble_arrays(fit.ensemble))
     places = [(curve.first, len(curve.axis)) for curve in fit.curves]
     arrays["curves"] = np.array(places, dtype=int).reshape(-1, 2)
     arrays["axes"] = np.concatenate([[], *(curve.axis for curve in fit.curves)])
     if fit.success is not None:
-        arrays |= section("success", blend_arrays(fit.success))
+        arrays |= section("success", ensemble_arrays(fit.success))
     write_archive(path, arrays | {"arrays": len(arrays) + 1})
 
 
-def _limits(record: Record, shape: tuple[int, ...]) -> Floats | None:
-    """Return the spec's (2, outputs) limits, unless it has a function."""
-    spec, layout = record.spec, record.layout
-    if isinstance(spec, Spec):
-        return None if spec.of else np.array(spec.limits(shape))
-    if spec is None or layout is None or any(own.of for own in spec.values()):
-        return None
-    limits = np.full((2, len(layout.labels)), np.inf) * [[-1], [1]]
-    for name, own in spec.items():
-        limits[:, layout.columns[name]] = own.limits((layout.sizes[name],))
-    return limits
-
-
-def parse(archive: Archive) -> tuple[Fit, Joint, Record]:
+def parse(archive: Archive) -> tuple[Fit, Joint, Record, Outputs]:
     version = archive.version(VERSION)
     archive.require(archive.take("arrays", "i") == len(archive), "arrays")  # some are optional
     take, names = archive.take, archive.take("names", "U", None).tolist()
     archive.require(1 <= len(set(names)) == len(names) <= MAX_INPUTS, "names")
-    joint = sampled = _parse_joint(archive.section("inputs"), names)
+    described = sampled = _parse_joint(archive.section("inputs"), names)
     if "new_inputs.scores" in archive:
-        new = _parse_joint(archive.section("new_inputs"), names)
-        kept = {name: old for name, old in sampled.tables.items() if old.equals(new.tables[name])}
-        joint = Joint(new.tables | kept, new.pairs)
+        described = _parse_joint(archive.section("new_inputs"), names)
 
     points, failed = (archive.finite(name, None, len(names)) for name in ("points", "failed"))
     archive.require(len(points), "points")
@@ -104,37 +90,57 @@ def parse(archive: Archive) -> tuple[Fit, Joint, Record]:
     marks = archive.finite("weights", len(points)), archive.finite("failed_weights", len(failed))
     archive.require(np.r_[marks].min() >= 0, "weights")
     runs = Evaluations(points, values, marks[0], failed, marks[1])
-    predicted, shape = archive.values("predicted", len(runs.check_points)), values.shape[1:]
+    predicted, shape = archive.values("predicted", len(runs.validation_points)), values.shape[1:]
     archive.require(predicted.shape[1:] == shape and predicted.dtype == values.dtype, "predicted")
     has_success = "success.offset" in archive
     fit = Fit(
         runs,
-        parse_blend(archive.section("blend"), sampled, real_columns(values).shape[1]),
+        parse_ensemble(archive.section("blend"), sampled, real_columns(values).shape[1]),
         predicted,
         take("noise", "f", *shape),
         take("interpolation_error", "f", *shape),
-        parse_blend(archive.section("success"), sampled, 1) if has_success else None,
+        parse_ensemble(archive.section("success"), sampled, 1) if has_success else None,
         take("expected_success", "b", len(predicted)),
+        _parse_nodes(archive, sampled, runs),
         _parse_curves(archive, values[0].size) if "curves" in archive else (),
+        _parse_aside(archive, runs),
     )
-    outputs, cautions = (tuple(take(n, "U", None).tolist()) for n in ("output_names", "cautions"))
-    archive.require(len(outputs) in (0, 1, values[0].size), "output_names")
+    labels, cautions = (tuple(take(n, "U", None).tolist()) for n in ("output_names", "cautions"))
+    archive.require(len(labels) in (0, 1, values[0].size), "output_names")
     doubt = str(take("grid_doubt", "U")) if "grid_doubt" in archive else None
     tol, stop = float(archive.finite("tol")), str(take("stop", "U"))
     objections = tuple(take("objections", "U", None).tolist()) if version > 1 else ()
     is_repeatable = version > 1 and bool(take("is_repeatable", "b"))
-    is_aimed, spec, audit = "is_aimed" in archive and bool(take("is_aimed", "b")), None, None
+    has_learned = "is_aimed" in archive and bool(take("is_aimed", "b"))
     seed = str(take("seed", "U")) if "seed" in archive else "0"  # as text, since it has no bound
     archive.require(seed.isdecimal(), "seed")
-    if "limits" in archive:
-        spec = Spec(*take("limits", "f", 2, values[0].size).reshape(2, *shape))
+    verification = None
     if "audit.strata" in archive:
-        audit = Audit.parse(archive.section("audit"), len(names))
-    layout = None
-    if "layout.names" in archive:
-        layout = Layout.from_arrays(archive.section("layout"), values[0].size)
-    circumstances = tol, stop, outputs, cautions, doubt, objections, is_repeatable
-    return fit, joint, Record(*circumstances, int(seed), is_aimed, spec, audit, layout)
+        verification = Verification.parse(archive.section("audit"), runs)
+    outputs = parse_outputs(archive, values, labels, fit.curves[0].axis if fit.curves else None)
+    if version < 3 and verification is not None and not outputs.limited:
+        outputs = replace(outputs, faults=(Fault(UNNAMED, UNSAVED, True, is_unsaved=True),))
+    circumstances = tol, stop, labels, cautions, doubt, objections, is_repeatable
+    return fit, described, Record(*circumstances, int(seed), has_learned, verification), outputs
+
+
+def _parse_nodes(archive: Archive, sampled: Joint, runs: Evaluations) -> Mask:
+    """Versions 1 and 2 do not say which runs are on the grid, so this guesses."""
+    if "is_node" in archive:
+        return archive.take("is_node", "b", len(runs.points))
+    has_learned = "audit.strata" in archive or (
+        "is_aimed" in archive and archive.take("is_aimed", "b")
+    )
+    return ~is_plausible(sampled, runs.points) if has_learned else runs.weights == 0
+
+
+def _parse_aside(archive: Archive, runs: Evaluations) -> tuple[Floats, Values] | None:
+    if "aside_points" not in archive:
+        return None
+    points = archive.finite("aside_points", None, runs.points.shape[1])
+    values = archive.values("aside_values", len(points))
+    archive.require(values.shape[1:] == runs.values.shape[1:], "aside_values")
+    return points, values
 
 
 def _parse_curves(archive: Archive, outputs: int) -> list[Curve]:

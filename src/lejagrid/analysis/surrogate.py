@@ -20,7 +20,7 @@ from lejagrid.grids.interpolant import Interpolant
 
 
 class Surrogate(Interpolant):
-    """A polynomial stand-in for a model, made by `adapt`, `smolyak`, `tensor` or `load`.
+    """A polynomial sentinel value for a model, made by `adapt`, `smolyak`, `tensor` or `load`.
 
     Below, d is the number of inputs, and "..." the shape of the model's values at one point.
     Evaluation uses all cores; `NUMBA_NUM_THREADS` limits that, and changes no value.

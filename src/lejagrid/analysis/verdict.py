@@ -5,17 +5,18 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from lejagrid.analysis.advice import (
-    CHECKS_TO_CONVERGE,
+    FEWEST_TO_CONVERGE,
     Symptoms,
-    aimed_elsewhere,
     give_complex,
     heavy_tails,
+    misses_runs,
     percent,
+    spent_on_yield,
     unconverged,
 )
-from lejagrid.analysis.assessment import Assessment
 from lejagrid.analysis.grid_estimate import DEFAULT_TARGET
 from lejagrid.analysis.resonances import has_phase, is_resonant
+from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.arrays import Floats, Mask
 from lejagrid.formats.columns import component_names
 from lejagrid.regression.trend import convergence_rates
@@ -24,34 +25,40 @@ from lejagrid.regression.trend import convergence_rates
 class Verdict:
     """The one judgement that a result, a summary and the test of a tolerance all use."""
 
-    def __init__(self, assessment: Assessment) -> None:
-        self._found, record = assessment, assessment.record
+    def __init__(self, validated: ValidatedFit) -> None:
+        self._found, record = validated, validated.record
         self._target = record.tol or DEFAULT_TARGET
         # A grid's own estimate says nothing about other inputs.
-        is_as_run = assessment.joint is assessment.fit.blend.joint
-        self._grid_doubt = record.grid_doubt if is_as_run else None
+        self._grid_doubt = None if validated.changed_inputs else record.grid_doubt
 
     @cached_property
     def converged(self) -> Mask:
         found = self._found
-        if found.objections or found.census:
+        if found.objections or found.enumeration:
             return np.full(np.shape(found.error), not found.objections)[()]
         if self._grid_doubt is not None:
-            return np.full(np.shape(found.error), not self._grid_doubt)[()]
-        enough = found.checks.count >= CHECKS_TO_CONVERGE and not found.is_constant.all()
-        return (found.error_bound <= self._target) & enough
+            return ~self._misses_runs & (not self._grid_doubt)
+        enough = found.validation.count >= FEWEST_TO_CONVERGE and not found.is_constant.all()
+        return (found.error_bound <= self._target) & ~self._misses_runs & enough
+
+    @cached_property
+    def _misses_runs(self) -> Mask:
+        return np.asarray(self._found.worst_miss > self._target)[()]
 
     @cached_property
     def advice(self) -> list[str]:
         """The warnings that name the outputs which have not converged, or have no bound."""
         found, messages = self._found, []
-        if found.objections or found.census:
+        if found.objections or found.enumeration:
             return []
-        if found.stand_in and not self.converged.all():
-            messages.append(str(found.stand_in))
+        if found.sentinel and not self.converged.all():
+            messages.append(str(found.sentinel))
         unbounded = self.converged & np.isfinite(found.error) & np.isinf(found.std.upper)
         if unbounded.any():
             messages.append(heavy_tails([self._names[k] for k in np.flatnonzero(unbounded)]))
+        if len(missed := np.flatnonzero(self._misses_runs)):
+            worst = np.ravel(found.worst_miss)[missed].max()
+            messages.append(misses_runs([self._names[k] for k in missed], worst))
         return messages + self._causes() + self._missing_phases()
 
     def _missing_phases(self) -> list[str]:
@@ -71,19 +78,19 @@ class Verdict:
         return component_names(names, np.size(self.converged))
 
     def _causes(self) -> list[str]:
-        found, checks = self._found, self._found.checks.count
+        found, validation = self._found, self._found.validation.count
         if (doubt := self._grid_doubt) is not None:
             return [f"The study has not converged: {doubt}."] if doubt else []
-        if found.is_constant.all() and checks >= CHECKS_TO_CONVERGE:
+        if found.is_constant.all() and validation >= FEWEST_TO_CONVERGE:
             return [
                 "not converged: the model gave the same result at every point. It may still "
                 f"differ in a region of up to {percent(found.unseen)} probability."
             ]
-        if found.record.is_aimed:
-            return [aimed_elsewhere(checks)] * (not self.converged.all())
-        varying = sum(not table.is_constant for table in found.joint.tables.values())
+        if found.record.has_learned:
+            return [spent_on_yield(validation)] * (not self.converged.all())
+        varying = sum(not table.is_constant for table in found.described.tables.values())
         per_input = len(found.fit.evaluations.points) / max(varying, 1)
-        return unconverged(self._symptoms(), self._target, checks, per_input)
+        return unconverged(self._symptoms(), self._target, validation, per_input)
 
     def _symptoms(self) -> list[Symptoms]:
         found, fit = self._found, self._found.fit
@@ -97,12 +104,12 @@ class Verdict:
         scale = np.maximum(std, np.finfo(float).tiny)
         with np.errstate(over="ignore"):
             noise, interpolation = noise / scale, interpolation / scale
-        open_outputs = np.flatnonzero(~np.ravel(self.converged))
+        open_outputs = np.flatnonzero(~np.ravel(self.converged | self._misses_runs))
 
         @cache
         def rates() -> Floats:
             columns = values.reshape(residuals.shape)[:, open_outputs]
-            return convergence_rates(fit.blend.joint, points, columns)
+            return convergence_rates(fit.sampled, points, columns)
 
         def rate(output: int) -> float:
             return rates()[np.searchsorted(open_outputs, output)]

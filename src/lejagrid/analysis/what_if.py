@@ -1,4 +1,4 @@
-"""Reuse checks that were drawn from one distribution of the inputs, for another."""
+"""Reuse validation runs that were drawn from one distribution of the inputs, for another."""
 
 import numpy as np
 from scipy import special
@@ -7,40 +7,44 @@ from lejagrid.arrays import Floats
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.quantile_table import QuantileTable
 
-_EFFECTIVE_CHECKS = 12  # the weights are evened out until they amount to so many checks
+_EFFECTIVE_RUNS = 12  # the weights are evened out until they amount to so many validation runs
 _OUTSIDE = 0.01  # of a new input's probability may lie beyond what was sampled
 _WIDE_GAP = 0.1  # of the range: between two values of a discrete input that were run
 
 
+def changed_inputs(old: Joint, new: Joint) -> list[str]:
+    return [name for name, table in new.tables.items() if not table.equals(old.tables[name])]
+
+
 def reweigh(old: Joint, new: Joint, points: Floats) -> tuple[Floats, float]:
-    """Return weights for (m, d) checks, and the share of them that does not represent `new`."""
-    ratio, mismatch = np.ones(len(points)), 0.0
+    """Return weights for (m, d) validation runs, and the share of them that does not represent `new`."""
+    ratio, mismatch, changed = np.ones(len(points)), 0.0, changed_inputs(old, new)
     for column, (name, table) in enumerate(new.tables.items()):
-        if table is not old.tables[name]:
+        if name in changed:
             measure = QuantileTable.mass if old.tables[name].discrete else QuantileTable.density
             before, now = (measure(own, points[:, column]) for own in (old.tables[name], table))
             ratio *= now / np.where(before > 0, before, np.inf)
             if any(name in pair for pair in old.pairs):  # the ratio ignores the copula
                 mismatch = 0.5
-    if new is old:
+    if not changed:
         return ratio, 0.0
     if not ratio.any():
         return np.ones(len(points)), 1.0
     for even in np.linspace(0, 1, 21):
         weights = (1 - even) * ratio / ratio.mean() + even
-        if weights.sum() ** 2 >= _EFFECTIVE_CHECKS * np.sum(weights**2):
+        if weights.sum() ** 2 >= _EFFECTIVE_RUNS * np.sum(weights**2):
             break
     return weights, max(mismatch, float(even))
 
 
 def excursions(old: Joint, new: Joint, points: Floats) -> list[str]:
     """Return a warning for each new input that leaves the region that the runs have sampled."""
-    messages = []
+    messages, changed = [], changed_inputs(old, new)
     for (name, table), column in zip(new.tables.items(), points.T, strict=True):
-        if table is old.tables[name]:
+        if name not in changed:
             continue
         lower, upper = old.tables[name].practical_range
-        values = table.at_score(_even_scores())
+        values = table.from_normal(_even_scores())
         slack = 1e-9 * (upper - lower) + 1e-14 * abs(upper)
         share = np.mean((values < lower - slack) | (values > upper + slack))
         where = f"outside the range that was sampled, {lower:.6g} to {upper:.6g}"

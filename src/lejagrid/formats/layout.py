@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -21,6 +21,7 @@ class Layout:
     axes: dict[str, list[float]]
     axis_names: dict[str, str] = field(default_factory=dict)
     is_dict: bool = False  # whether Python gave the values as a dict, and so gets them as one
+    complex: list[str] | None = None  # the outputs that were given as complex, if that is known
 
     @classmethod
     def plain(cls, names: Iterable[str], width: int) -> Self:
@@ -74,7 +75,7 @@ class Layout:
             "axes": np.array([x for name in self.sizes for x in self.axes.get(name, ())], float),
             "axis_names": [self.axis_names.get(name, "") for name in self.sizes],
             "is_dict": self.is_dict,
-        }
+        } | ({} if self.complex is None else {"complex": np.array(self.complex, dtype=str)})
 
     @classmethod
     def from_arrays(cls, archive: Archive, width: int) -> Self:
@@ -91,6 +92,7 @@ class Layout:
             {str(name): axis.tolist() for name, axis in zip(names[has_axis], parts, strict=True)},
             {name: str(axis_name) for name, axis_name in axis_names if axis_name},
             bool(archive.take("is_dict", "b")),
+            archive.take("complex", "U", None).tolist() if "complex" in archive else None,
         )
 
 
@@ -114,6 +116,9 @@ def from_dict(
                 f"the outputs are {layout.description}, and those of the earlier runs "
                 f"{known.description}"
             )
-        layout = Layout(known.sizes, known.axes, known.axis_names, is_dict=True)
+        layout = replace(known, is_dict=True)
+    were_complex = layout.complex or ()
+    are_complex = [n for n in layout.sizes if np.iscomplexobj(parts[n]) or n in were_complex]
+    layout = replace(layout, complex=are_complex)
     values = np.hstack([parts[name] for name in layout.sizes])
     return values[:, 0] if values.shape[1] == 1 else values, layout

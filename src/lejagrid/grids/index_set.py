@@ -92,7 +92,7 @@ class IndexSet(NamedTuple):
 
 
 def axis_strides(axis: Ints) -> np.typing.NDArray[np.uint64]:
-    """Return a scattered 64-bit number for each axis (SplitMix64).
+    """Return a quasi-random 64-bit number for each axis (SplitMix64).
 
     Σ stride · degree modulo 2⁶⁴ then identifies a term, and a neighbour is one subtraction away.
     """

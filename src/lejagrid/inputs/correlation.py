@@ -22,7 +22,7 @@ _MOST_STEPS = 300
 def copula_matrix(tables: Mapping[str, QuantileTable], pairs: Correlations) -> Floats:
     """Return the (d, d) correlations of the normal scores, or raise ValueError naming entries."""
     names = list(tables)
-    matrix = np.eye(len(names))
+    matrix, given = np.eye(len(names)), np.eye(len(names))
     series = {name: _hermite_series(name, tables[name]) for name in set().union(*pairs)}
     for (a, b), wanted in pairs.items():
         pearson = partial(_pearson, tables[a], tables[b], series[a], series[b])
@@ -33,15 +33,21 @@ def copula_matrix(tables: Mapping[str, QuantileTable], pairs: Correlations) -> F
             )
         i, j = names.index(a), names.index(b)
         matrix[i, j] = matrix[j, i] = _solve(pearson, wanted)
-    if culprits := [names[k] for k in _contradiction(matrix)]:
+        given[i, j] = given[j, i] = wanted
+    impossible = _contradiction(given)
+    if culprits := [names[k] for k in impossible or _contradiction(matrix)]:
         entries = ", ".join(
             f"({a}, {b}) = {pairs.get((a, b), 0):g}"
             for k, a in enumerate(culprits)
             for b in culprits[k + 1 :]
         )
-        raise ValueError(
-            f"these correlations are impossible together: {entries}; a pair not given counts as 0"
-        )
+        cause = "these correlations are impossible together"
+        if not impossible:
+            cause = (
+                "a Gaussian copula, which joins the inputs, cannot give these distributions such "
+                "strong correlations together, so weaken them a little"
+            )
+        raise ValueError(f"{cause}: {entries}; a pair not given counts as 0")
     return matrix
 
 
@@ -85,7 +91,7 @@ def _hermite_series(name: str, table: QuantileTable) -> Floats:
     z = np.linspace(-REACH - 4, REACH + 4, 20_001)
     weights = np.exp(-(z**2) / 2)
     weights /= weights.sum()
-    y = table.at_score(z)
+    y = table.from_normal(z)
     y -= weights @ y
     weighted = weights * y / np.sqrt(weights @ y**2)
     coefficients, previous, current = np.zeros(_TERMS), np.zeros_like(z), np.ones_like(z)

@@ -59,12 +59,12 @@ class Joint:
 
     def points(self, unit: Floats) -> Floats:
         """Return points of this distribution, given (n, d) independent uniform numbers."""
-        return self.at_scores(special.ndtri(unit))
+        return self.from_normal(special.ndtri(unit))
 
-    def at_scores(self, independent: Floats) -> Floats:
+    def from_normal(self, independent: Floats) -> Floats:
         """Return points, given (n, d) independent normal scores."""
         columns = zip(self.tables.values(), self._correlated(independent).T, strict=True)
-        return np.column_stack([table.at_score(column) for table, column in columns])
+        return np.column_stack([table.from_normal(column) for table, column in columns])
 
     def is_beyond_tables(self, independent: Floats) -> Mask:
         """Tell which of those points lie further out in an endless tail than its table goes."""

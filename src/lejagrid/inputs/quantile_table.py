@@ -50,7 +50,7 @@ class QuantileTable:
     def is_constant(self) -> bool:
         return len(self.values) == 1
 
-    def at_score(self, scores: Floats) -> Floats:
+    def from_normal(self, scores: Floats) -> Floats:
         """Return the input's quantiles at the probabilities Φ(scores)."""
         return self._physical(self._working_at(scores)).clip(self.lower, self.upper)
 
@@ -88,7 +88,7 @@ class QuantileTable:
     @property
     def practical_range(self) -> tuple[float, float]:
         """The bounds; where there is none, the quantile at a normal score of ±3."""
-        lower, upper = self.at_score(np.array([-_TAIL_SCORE, _TAIL_SCORE])).tolist()
+        lower, upper = self.from_normal(np.array([-_TAIL_SCORE, _TAIL_SCORE])).tolist()
         is_bounded = np.isfinite([self.lower, self.upper]).all() and not self._has_remote_ends
         if is_bounded or self.words:
             return self.lower, self.upper
@@ -125,9 +125,16 @@ class QuantileTable:
 
     def equals(self, other: "QuantileTable") -> bool:
         """Tell whether both are the same distribution, up to the tables' accuracy."""
-        scores = np.linspace(-4, 4, 801)
-        own, others = self.at_score(scores), other.at_score(scores)
-        return bool(np.allclose(own, others, rtol=1e-13, atol=1e-6 * np.ptp(own)))
+        if other is self or other.discrete != self.discrete:
+            return other is self
+        if self.discrete:
+            if not np.array_equal(self.values, other.values):
+                return False
+            return np.allclose(self.mass(self.values), other.mass(self.values), atol=0)
+        z = np.linspace(-REACH, REACH, 801)
+        own, others = self.from_normal(z), other.from_normal(z)
+        allowed = 5 * _TOLERANCE * np.ptp(own[np.abs(z) <= 4]) * np.exp(z**2 / 3).clip(max=100)
+        return bool((np.abs(own - others) <= allowed + 1e-13 * np.abs(own)).all())
 
     def _working(self, y: Floats) -> Floats:
         if self.origin is None:

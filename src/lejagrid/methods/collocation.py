@@ -5,10 +5,6 @@ from concurrent.futures import Executor
 
 from lejagrid.analysis.grid_estimate import describe_ended, ended_rules, grid_warning
 from lejagrid.analysis.surrogate import Surrogate
-from lejagrid.design.problem import CHECKS_TO_STOP, Problem, Settings
-from lejagrid.design.refiner import Refiner
-from lejagrid.design.runs import Runs
-from lejagrid.design.warm_start import rules_to_continue
 from lejagrid.errors import ModelError
 from lejagrid.formats.layout import Layout
 from lejagrid.grids.history import Probes
@@ -16,6 +12,10 @@ from lejagrid.inputs.distributions import Inputs, as_marginals
 from lejagrid.methods.method import Method
 from lejagrid.methods.storage import StoreLike, open_runs
 from lejagrid.runner.evaluator import Evaluator, Model, checked_executor
+from lejagrid.sampling.problem import FEWEST_TO_STOP, Problem, Settings
+from lejagrid.sampling.refiner import Refiner
+from lejagrid.sampling.runs import Runs
+from lejagrid.sampling.warm_start import rules_to_continue
 
 
 class GridMethod(Method):
@@ -47,7 +47,7 @@ class GridMethod(Method):
         """Return the surrogate on all the values told so far."""
         if (found := self._sampler.interpolant()) is None:
             raise ValueError("no value has been told yet")
-        (grid, history), (points, values, _) = found, self._sampler.checks
+        (grid, history), (points, values, _) = found, self._sampler.validation
         checks = Probes(points, values) if len(points) else None
         return Surrogate(*grid.parts, history, self._runs.output_names, checks)
 
@@ -86,7 +86,7 @@ class Refinement(GridMethod):
         strategy: str = "auto",
         batch: int = 1,
         start: Surrogate | None = None,
-        checks: int = CHECKS_TO_STOP,
+        checks: int = FEWEST_TO_STOP,
     ) -> None:
         problem = Problem(as_marginals(inputs))
         settings = Settings("grid", budget, tol, 0, batch, "stop", rule, strategy, checks)

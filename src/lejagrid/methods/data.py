@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from lejagrid.arrays import Floats, Values, as_points, as_values, finite_rows
-from lejagrid.design.problem import stand_in_reason
-from lejagrid.design.runs import Role, Run
+from lejagrid.arrays import Floats, Values, as_points, as_values, column_labels, finite_rows
 from lejagrid.formats.columns import joined_parts
 from lejagrid.formats.csv_file import Words, read_columns, read_header
 from lejagrid.formats.layout import Layout, from_dict
 from lejagrid.formats.text import split_unit
 from lejagrid.inputs.marginal import Marginal, words_of
+from lejagrid.sampling.problem import sentinel_reason
+from lejagrid.sampling.runs import Role, Run
 
 _COUNTER = re.compile(
     r"[%#]?\s*(run|eval|evaluation|case|sample|trial|design|row|index|idx|id|no|nr|number|#)"
@@ -37,11 +37,13 @@ def as_data(
     if data is None:
         return (), layout
     if isinstance(data, str | os.PathLike):
-        *data, layout = _read_runs(Path(data), list(marginals), words_of(marginals))
+        *data, layout = _read_runs(
+            Path(data), inputs_in(Path(data), marginals), words_of(marginals)
+        )
     if not isinstance(data, tuple | list) or len(data) != 2:
         raise TypeError("data must be (points, values), or the path of a CSV file or a workbook")
     try:
-        points = as_points(data[0], tuple(marginals))
+        points = _with_constants(data[0], marginals)
         if not len(points):
             raise ValueError("there are no runs in it")
         if isinstance(data[1], Mapping):
@@ -59,14 +61,40 @@ def as_data(
     _check_ranges(points, marginals)
     runs = []
     for point, value, is_finite in zip(points, values, good, strict=True):
-        reason = stand_in_reason(value, failed_values) if is_finite else "no finite value"
+        reason = sentinel_reason(value, failed_values) if is_finite else "no finite value"
         runs.append(Run(point, Role.DATA, value=None if reason else value, reason=reason))
     return tuple(runs), layout
 
 
+def inputs_in(path: Path, marginals: Mapping[str, Marginal]) -> list[str]:
+    """Return the inputs that a table of data must have: all but the constants that it lacks."""
+    varying = _varying(marginals) or list(marginals)
+    others = {split_unit(name)[0].casefold() for name in read_header(path, varying)}
+    return [name for name in marginals if name in varying or name.casefold() in others]
+
+
+def _varying(marginals: Mapping[str, Marginal]) -> list[str]:
+    return [name for name, marginal in marginals.items() if marginal.lower != marginal.upper]
+
+
+def _with_constants(points: Any, marginals: Mapping[str, Marginal]) -> Floats:
+    """Take points that may lack the columns of constant inputs."""
+    names, varying = list(marginals), _varying(marginals)
+    if (labels := column_labels(points)) is not None:
+        present = {str(label) for label in labels}
+        if present >= set(varying):
+            names = [name for name in marginals if name in present] or names
+    elif np.shape(points)[1:] == (len(varying),):
+        names = varying
+    given = as_points(points, names)
+    whole = np.tile([float(marginal.lower) for marginal in marginals.values()], (len(given), 1))
+    whole[:, [list(marginals).index(name) for name in names]] = given
+    return whole
+
+
 def _read_runs(
     path: Path, inputs: Sequence[str], words: Words
-) -> tuple[Floats, Values, Layout | None]:
+) -> tuple[dict[str, Floats], Values, Layout | None]:
     """Read points and (n, k) values, all other columns being outputs; a single one gives (n,)."""
     names = [name for name in read_header(path, inputs) if name]
     if "%eval_id" in map(str.lower, names):  # Dakota's table
@@ -84,7 +112,8 @@ def _read_runs(
     labels = [split_unit(name)[0] for name in names]
     if np.iscomplexobj(values):
         labels = [label.removesuffix("_real") for label in labels[::2]]
-    return points, values[:, 0] if values.shape[1] == 1 else values, Layout.with_labels(labels)
+    by_name = dict(zip(inputs, points.T, strict=True))
+    return by_name, values[:, 0] if values.shape[1] == 1 else values, Layout.with_labels(labels)
 
 
 def _counts_runs(name: str, column: Floats, points: Floats) -> bool:

@@ -10,9 +10,6 @@ import numpy as np
 from lejagrid.analysis.grid_estimate import describe_ended
 from lejagrid.analysis.surrogate import Surrogate
 from lejagrid.arrays import as_count
-from lejagrid.design.grid import StoredNodes, grid_name
-from lejagrid.design.problem import Problem, Settings
-from lejagrid.design.runs import Role
 from lejagrid.grids.axis import axes_of
 from lejagrid.grids.fixed import sizes_up_to, smolyak_indices, tensor_indices
 from lejagrid.grids.history import History
@@ -22,6 +19,9 @@ from lejagrid.methods.storage import StoreLike, open_runs
 from lejagrid.rules.rule import Rule
 from lejagrid.rules.selection import RULES, rules_for
 from lejagrid.runner.evaluator import Evaluator, Model, checked_executor
+from lejagrid.sampling.grid import StoredNodes, grid_name
+from lejagrid.sampling.problem import Problem, Settings
+from lejagrid.sampling.runs import Role
 
 
 def smolyak(

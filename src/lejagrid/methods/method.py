@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from lejagrid.analysis.surrogate import Surrogate
 from lejagrid.arrays import Floats, finite_rows
-from lejagrid.design.loop import Loop
-from lejagrid.design.problem import Problem, Settings, stand_in_reason
-from lejagrid.design.runs import Runs, points_of, shape_of
-from lejagrid.design.sampler import Sampler
 from lejagrid.runner.evaluator import Evaluator
+from lejagrid.sampling.loop import Loop
+from lejagrid.sampling.problem import Problem, Settings, sentinel_reason
+from lejagrid.sampling.runs import Runs, points_of, shape_of
+from lejagrid.sampling.sampler import Sampler
 
 _HOPELESS = 20  # points that all failed: then it is not they that are at fault
 
@@ -54,7 +54,7 @@ class Method(ABC):
             raise ValueError("no points are wanted: the study has finished")
         array = self._runs.as_values(values, len(wanted))
         reasons = [
-            stand_in_reason(value, self._problem.failed_values) if ok else "the value is not finite"
+            sentinel_reason(value, self._problem.failed_values) if ok else "the value is not finite"
             for value, ok in zip(array, finite_rows(array), strict=True)
         ]
         for run, reason in zip(wanted, reasons, strict=True):

@@ -7,15 +7,16 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from lejagrid.design.problem import Settings
 from lejagrid.inputs.distributions import Inputs
 from lejagrid.inputs.pairs import Correlations
-from lejagrid.methods.call import Call
+from lejagrid.methods.call import as_problem
 from lejagrid.methods.quantification import QuantifyMethod
+from lejagrid.methods.samplers import samplers_for
 from lejagrid.methods.storage import StoreLike, open_runs
-from lejagrid.reliability.spec import Specs
+from lejagrid.outputs.spec import Specs
 from lejagrid.result import Result
 from lejagrid.runner.evaluator import Evaluator, Model, checked_executor
+from lejagrid.sampling.problem import Settings
 
 
 def quantify(
@@ -64,7 +65,7 @@ def quantify(
         the inputs.
     data
         Earlier runs: (points, values), or the path of a CSV file or a workbook. The values may be a
-        dict. With a budget of 0 they are also the checks, and so must be a random sample.
+        dict. With a budget of 0 they are also the validation runs, and so must be a random sample.
     on_failure
         "stop" raises `ModelError`. "skip" goes on, and describes the runs that succeed.
     failed_values
@@ -107,7 +108,7 @@ def quantify(
     - Rasmussen and Williams, *Gaussian Processes for Machine Learning*, MIT Press, 2006.
     - Sanathanan and Koerner, *IEEE Transactions on Automatic Control* 8(1), 56–58, 1963: the
       rational fits of `axis`.
-    - Clopper and Pearson, *Biometrika* 26(4), 404–413, 1934: the interval of an audit.
+    - Clopper and Pearson, *Biometrika* 26(4), 404–413, 1934: the interval from verification runs.
 
     Examples
     --------
@@ -119,14 +120,13 @@ def quantify(
     """
     if model is None and (data is None or budget != 0):
         raise ValueError("without a model, give data and budget=0")
-    call = Call(axis, spec)
-    problem = call.problem(inputs, correlation, data, on_failure, failed_values)
+    problem = as_problem(inputs, correlation, data, on_failure, failed_values, axis, spec)
     settings = Settings("quantify", budget, tol, seed, batch, on_failure, focus=focus)
     settings = settings.checked(problem)
     if model is not None:
         executor = checked_executor(model, executor)
     with open_runs(store, model, problem, settings, retry_failed) as runs:
-        method = QuantifyMethod(problem, settings, runs, call.reading(runs))
+        method = QuantifyMethod(problem, settings, runs, samplers_for(problem, settings, runs))
         if model is not None:
             skips = settings.skips_failures
             with Evaluator(model, problem, runs, executor, skips_failures=skips) as evaluator:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TypeAlias
 
-from lejagrid.design.problem import Problem, Settings
-from lejagrid.design.runs import Runs
 from lejagrid.runner.evaluator import Model
 from lejagrid.runner.identity import StoreMismatchError
 from lejagrid.runner.store import Store
 from lejagrid.runner.stored_runs import StoredRuns
+from lejagrid.sampling.problem import Problem, Settings
+from lejagrid.sampling.runs import Runs
 
 StoreLike: TypeAlias = Store | str | os.PathLike[str] | None
 

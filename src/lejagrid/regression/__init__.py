@@ -1,1 +1,1 @@
-"""Fits to scattered points, and their measured errors. Nothing here does I/O."""
+"""Fits to quasi-random points, and their measured errors. Nothing here does I/O."""

@@ -1,7 +1,7 @@
-"""Fit Gaussian processes, and predict each check point without the fit having seen it.
+"""Fit Gaussian processes, and predict each validation point without the fit having seen it.
 
 Leaving a point out of the conditioning alone is too hopeful, because it has shaped the
-hyperparameters. So the check points are dealt into folds, and each fold is predicted with
+hyperparameters. So the validation points are dealt into folds, and each fold is predicted with
 hyperparameters that were tuned without it.
 """
 
@@ -27,7 +27,9 @@ COVARIANCES: dict[str, Covariance] = {
 _TUNING_POINTS = 500  # tuning costs their cube, and gains little from more
 _FEW_POINTS = 150  # with so few, a fold must leave most of them to tune on
 _FOLDS, _FOLDS_IF_FEW = 2, 4
-_ENOUGH_LEFT = 0.8  # of the tuning points: with so many that are no checks, one fold serves
+_ENOUGH_LEFT = (
+    0.8  # of the tuning points: with so many that are no validation runs, one fold serves
+)
 _TUNING_COLUMNS = 16  # stand for a whole curve
 _MAX_GROUPS = 4  # each costs as much as one output
 _SIMILAR = 0.95  # columns correlated so closely share their hyperparameters
@@ -35,12 +37,12 @@ _SIMILAR = 0.95  # columns correlated so closely share their hyperparameters
 
 class Crossfit(NamedTuple):
     process: Process
-    predicted: Floats  # (checks, columns)
+    predicted: Floats  # (m, columns)
     noise: Floats  # (columns,): the variance that the process puts down to noise
 
 
-def crossfit(covariance: Covariance, sites: Sites, values: Floats, checks: Ints) -> Crossfit:
-    """Fit centred (n, columns) values, in a well-spread order; `checks` are rows of them."""
+def crossfit(covariance: Covariance, sites: Sites, values: Floats, validation: Ints) -> Crossfit:
+    """Fit centred (n, columns) values, in a well-spread order; `validation` are rows of them."""
     chosen = np.linspace(0, values.shape[1] - 1, _TUNING_COLUMNS).round().astype(int)
     representative, everything = values[:, np.unique(chosen)], np.arange(len(values))
 
@@ -48,18 +50,18 @@ def crossfit(covariance: Covariance, sites: Sites, values: Floats, checks: Ints)
         rows = rows[:_TUNING_POINTS]
         tuning = tune(covariance, sites.take(rows), representative[rows])
         process, left_out, noise = condition(tuning, sites, values)
-        return Crossfit(process, left_out[checks], noise)
+        return Crossfit(process, left_out[validation], noise)
 
     final = fit(everything)
     predicted = final.predicted.copy()
-    seen = np.flatnonzero(checks < _TUNING_POINTS)
+    seen = np.flatnonzero(validation < _TUNING_POINTS)
     tuned_on = min(len(values), _TUNING_POINTS)
     folds = fold_count(len(values))
     if len(values) - len(seen) >= _ENOUGH_LEFT * tuned_on:
         folds = 1
     for fold in range(min(folds, len(seen))):
         members = seen[fold::folds]
-        predicted[members] = fit(np.setdiff1d(everything, checks[members])).predicted[members]
+        predicted[members] = fit(np.setdiff1d(everything, validation[members])).predicted[members]
     return final._replace(predicted=predicted)
 
 

@@ -1,7 +1,8 @@
-"""Everything that `quantify` learns from its evaluations: the surrogate, and its checks."""
+"""Everything that `quantify` learns from its evaluations: the surrogate, and its validation runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -9,19 +10,21 @@ from threadpoolctl import threadpool_limits
 from lejagrid.arrays import Floats, Mask, Values, real_columns, shaped_like
 from lejagrid.grids.interpolant import Interpolant
 from lejagrid.inputs.joint import Joint
-from lejagrid.regression.blend import Blend, is_plausible
+from lejagrid.regression.ensemble import Ensemble, is_plausible
+from lejagrid.regression.misses import MATERIAL, NOTICED, Accuracy, MissedRuns
 from lejagrid.regression.rational.contest import with_rational
 from lejagrid.regression.rational.curve import Curve
-from lejagrid.regression.selection import FEWEST_CHECKS, Checked, select
+from lejagrid.regression.selection import FEWEST_TO_VALIDATE, CrossValidated, select
 
 _BORDER_COVARIANCES = ("matern", "matern, oblique")
+_SHARE_OF_OTHERS = 0.02  # of the validation runs' weight, when other runs help to choose the fit
 
 
 @dataclass(frozen=True)
 class Evaluations:
     """Runs of the model. Two are at one point only if their values differ.
 
-    A weight is 1 for a random point, less for a probe of a tail, and 0 for what is no check.
+    A weight is 1 for a random point, less for a probe of a tail, and 0 for what is no validation run.
     """
 
     points: Floats  # (n, d)
@@ -31,17 +34,17 @@ class Evaluations:
     failed_weights: Floats  # (f,)
 
     @property
-    def check_points(self) -> Floats:
+    def validation_points(self) -> Floats:
         """First those that succeeded, then those that failed."""
         return np.r_[self.points[self.weights > 0], self.failed[self.failed_weights > 0]]
 
     @property
     def drawn_points(self) -> Floats:
-        """The check points, each as often as it was drawn."""
-        return self.check_points.repeat(self.check_weights.round().astype(int), axis=0)
+        """The validation points, each as often as it was drawn."""
+        return self.validation_points.repeat(self.validation_weights.round().astype(int), axis=0)
 
     @property
-    def check_weights(self) -> Floats:
+    def validation_weights(self) -> Floats:
         weights = np.r_[self.weights, self.failed_weights]
         return weights[weights > 0]
 
@@ -49,13 +52,42 @@ class Evaluations:
 @dataclass(frozen=True)
 class Fit:
     evaluations: Evaluations
-    blend: Blend  # of the outputs' real columns
-    predicted: Values  # (m, ...) at the check points, each without that point
+    ensemble: Ensemble  # of the outputs' real columns
+    predicted: Values  # (m, ...) at the validation points, each without that point
     noise: Floats  # (...) the standard deviation that the regressions put down to noise
     interpolation_error: Floats  # (...) the RMS error of the grid alone; infinite if unknown
-    success: Blend | None  # above 1/2 where the model is expected to succeed
-    expected_success: Mask  # (m,) at the check points, each without that point
+    success: Ensemble | None  # above 1/2 where the model is expected to succeed
+    expected_success: Mask  # (m,) at the validation points, each without that point
+    is_node: Mask  # (n,): whether each run is on the grid
     curves: Sequence[Curve] = ()
+    aside: tuple[Floats, Values] | None = None  # the points and values of runs that join no fit
+
+    @property
+    def sampled(self) -> Joint:
+        """The inputs from which the validation runs were drawn."""
+        return self.ensemble.joint
+
+    @cached_property
+    def accuracy(self) -> Accuracy:
+        runs = self.evaluations
+        rows = np.flatnonzero(runs.weights)
+        if len(rows) < FEWEST_TO_VALIDATE:  # then nothing excuses a residual
+            return Accuracy.of(runs.values, runs.values, np.ones(len(runs.values)))
+        return Accuracy.of(runs.values[rows], self.predicted[: len(rows)], runs.weights[rows])
+
+    @cached_property
+    def misses(self) -> MissedRuns:
+        runs = self.evaluations
+        others = runs.weights == 0
+        points, values, should_fit = runs.points[others], runs.values[others], ~self.is_node[others]
+        if self.aside is not None:
+            points = np.r_[points, self.aside[0]]
+            values = np.r_[values, self.aside[1].reshape(-1, *values.shape[1:])]
+            should_fit = np.r_[should_fit, np.zeros(len(self.aside[0]), dtype=bool)]
+        with threadpool_limits(1):
+            predicted = shaped_like(self.ensemble(points), runs.values) if len(points) else values
+        rows = self.accuracy.is_missed(values, predicted, NOTICED)
+        return MissedRuns(points[rows], values[rows], predicted[rows], should_fit[rows])
 
 
 def fit(
@@ -65,42 +97,70 @@ def fit(
     curves: Sequence[Curve] = (),
     regress: bool = True,
 ) -> Fit:
-    """Fit the evaluations, among which are those of `grid`; without `regress`, just check that."""
+    """Fit the evaluations, among which are those of `grid`; without `regress`, just validate that.
+
+    The validation runs choose the surrogate. If it then misses other runs, those get a say too.
+    """
+    found = _fit(joint, grid, runs, curves, regress, runs.weights)
+    _, values, predicted, should_fit = found.misses
+    is_missed = found.accuracy.is_missed(values, predicted, MATERIAL) & should_fit
+    if not (regress and is_missed.any() and np.count_nonzero(runs.weights) >= FEWEST_TO_VALIDATE):
+        return found
+    others = (runs.weights == 0) & ~found.is_node
+    say = runs.weights + others * min(_SHARE_OF_OTHERS * runs.weights.sum() / others.sum(), 1)
+    return _fit(joint, grid, runs, curves, regress, say)
+
+
+def _fit(
+    joint: Joint,
+    grid: Interpolant | None,
+    runs: Evaluations,
+    curves: Sequence[Curve],
+    regress: bool,
+    say: Floats,
+) -> Fit:
+    """`say` weighs each run in the choice among the candidates."""
     with threadpool_limits(1):  # more threads would change the last digits
-        checks, like = np.flatnonzero(runs.weights), runs.values
+        validation, like = np.flatnonzero(runs.weights), runs.values
         interpolation_error = np.full(like.shape[1:], np.inf)
-        if grid is not None and len(checks):
-            residuals = np.abs(grid.extrapolate(runs.points[checks]) - like[checks])
-            roots = np.sqrt(runs.weights[checks] / runs.weights.sum())
+        if grid is not None and len(validation):
+            residuals = np.abs(grid.extrapolate(runs.points[validation]) - like[validation])
+            roots = np.sqrt(runs.weights[validation] / runs.weights.sum())
             interpolation_error = np.hypot.reduce((residuals.T * roots).T)
         real_grid = grid and grid.with_values(real_columns(grid.values.astype(like.dtype)))
-        if real_grid is not None and (len(checks) < FEWEST_CHECKS or not regress):
+        if real_grid is not None and (len(validation) < FEWEST_TO_VALIDATE or not regress):
             noise = np.zeros(real_grid.values.shape[1])
-            blend = Blend(joint, real_grid, [], np.zeros_like(noise))
-            predicted = blend(runs.points[checks])
+            ensemble = Ensemble(joint, real_grid, [], np.zeros_like(noise))
+            predicted = ensemble(runs.points[validation])
         else:
-            blend, predicted, noise = _select_pooled(joint, real_grid, runs, curves)
-        predicted = np.r_[predicted, blend(runs.failed[runs.failed_weights > 0])]
+            weighted = replace(runs, weights=say)
+            ensemble, predicted, noise = _select_pooled(joint, real_grid, weighted, curves)
+            predicted = predicted[runs.weights[say > 0] > 0]
+        predicted = np.r_[predicted, ensemble(runs.failed[runs.failed_weights > 0])]
         success, expected = _fit_success(joint, runs)
     noise = np.abs(shaped_like(noise, like))
     predicted = shaped_like(predicted, like)
-    return Fit(runs, blend, predicted, noise, interpolation_error, success, expected, curves)
+    nodes = set(map(tuple, [] if grid is None else grid.points.tolist()))
+    is_node = np.array([tuple(point) in nodes for point in runs.points.tolist()])
+    return Fit(
+        runs, ensemble, predicted, noise, interpolation_error, success, expected, is_node, curves
+    )
 
 
 def _select_pooled(
     joint: Joint, grid: Interpolant | None, runs: Evaluations, curves: Sequence[Curve]
-) -> Checked:
-    """Fit the mean of repeated runs, since a check's own repeats would give its value away.
+) -> CrossValidated:
+    """Fit the mean of repeated runs, since a validation run's own repeats would give its value away.
 
     Not so for discrete inputs: there the next random point may well be one that was run.
     """
 
-    def best(points: Floats, columns: Floats, weights: Floats) -> Checked:
-        checked = select(joint, grid, points, columns, weights)
+    def best(points: Floats, columns: Floats, weights: Floats) -> CrossValidated:
+        fitted = select(joint, grid, points, columns, weights)
         values = shaped_like(columns, runs.values).reshape(len(points), -1)
         for curve in curves:
-            checked = with_rational(checked, joint, curve, points, values, weights)
-        return checked
+            fitted = with_rational(fitted, joint, curve, points, values, weights)
+        return fitted
 
     columns = real_columns(runs.values)
     points, group, counts = np.unique(runs.points, axis=0, return_inverse=True, return_counts=True)
@@ -109,18 +169,18 @@ def _select_pooled(
     means = np.zeros((len(points), columns.shape[1]))
     np.add.at(means, group, columns / counts[group, None])
     weights = np.bincount(group, runs.weights).astype(float)
-    blend, predicted, _ = best(points, means, weights)
+    ensemble, predicted, _ = best(points, means, weights)
     rows = np.searchsorted(np.flatnonzero(weights), group[runs.weights > 0])
     noise = np.hypot.reduce(columns - means[group]) / np.sqrt(len(columns) - len(points))
-    return Checked(blend, predicted[rows], noise)
+    return CrossValidated(ensemble, predicted[rows], noise)
 
 
-def _fit_success(joint: Joint, runs: Evaluations) -> tuple[Blend | None, Mask]:
+def _fit_success(joint: Joint, runs: Evaluations) -> tuple[Ensemble | None, Mask]:
     """Regress on 1 for a success and 0 for a failure, unless all failures are remote."""
     weights = np.r_[runs.weights, runs.failed_weights]
     if not ((runs.failed_weights > 0) | is_plausible(joint, runs.failed)).any():
         return None, np.ones(np.count_nonzero(weights), dtype=bool)
     points = np.r_[runs.points, runs.failed]
     labels = np.r_[np.ones(len(runs.points)), np.zeros(len(runs.failed))][:, None]
-    blend, predicted, _ = select(joint, None, points, labels, weights, _BORDER_COVARIANCES)
-    return blend, predicted[:, 0] > 0.5
+    ensemble, predicted, _ = select(joint, None, points, labels, weights, _BORDER_COVARIANCES)
+    return ensemble, predicted[:, 0] > 0.5

@@ -1,4 +1,4 @@
-"""Fit each candidate surrogate, and blend them for each output by their weights."""
+"""Fit each candidate surrogate, and ensemble them for each output by their weights."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,7 +8,6 @@ import numpy as np
 from lejagrid.arrays import Floats, Ints, Mask
 from lejagrid.grids.interpolant import Interpolant
 from lejagrid.inputs.joint import Joint
-from lejagrid.regression.blend import Blend, is_plausible, sites_of
 from lejagrid.regression.candidates import (
     Candidate,
     Polynomial,
@@ -18,15 +17,16 @@ from lejagrid.regression.candidates import (
     processes,
 )
 from lejagrid.regression.crossfit import COVARIANCES
+from lejagrid.regression.ensemble import Ensemble, is_plausible, sites_of
 from lejagrid.regression.weights import weigh
 
-FEWEST_CHECKS = 3  # fewer measure nothing
+FEWEST_TO_VALIDATE = 3  # fewer measure nothing
 BEYOND_PROCESSES = 1e-7  # no process beats a polynomial with this relative error
 
 
-class Checked(NamedTuple):
-    blend: Blend
-    predicted: Floats  # (checks, columns), each made without that point
+class CrossValidated(NamedTuple):
+    ensemble: Ensemble
+    predicted: Floats  # (m, columns), each made without that point
     noise: Floats  # (columns,): the standard deviation that the regressions put down to noise
 
 
@@ -35,17 +35,17 @@ def select(
     grid: Interpolant | None,
     points: Floats,
     values: Floats,
-    check_weights: Floats,
+    validation_weights: Floats,
     covariances: Sequence[str] = tuple(COVARIANCES),
-) -> Checked:
+) -> CrossValidated:
     """Fit (n, columns) values at (n, d) points, which include those of the real `grid`.
 
-    The checks are the rows whose (n,) weight is not zero; none of them is on the grid.
+    The validation runs are the rows whose (n,) weight is not zero; none of them is on the grid.
     """
-    checks = np.flatnonzero(check_weights)
+    validation = np.flatnonzero(validation_weights)
     plausible = is_plausible(joint, points)
-    plausible[checks] = True
-    truth = values[checks]
+    plausible[validation] = True
+    truth = values[validation]
     centre, unit = centre_and_unit(values[plausible])
 
     def unsettled(columns: Ints, predicted: Floats) -> Mask:
@@ -56,31 +56,33 @@ def select(
     # The cheap candidates come first, and the processes only for the columns that they leave.
     remaining = np.flatnonzero(np.ptp(values[plausible], axis=0) > 0)
     unordered = np.array([bool(table.words) for table in joint.tables.values()])
-    fitted = polynomials(grid, points, values, checks, unordered)
+    fitted = polynomials(grid, points, values, validation, unordered)
     for polynomial in fitted:
         remaining = remaining[unsettled(remaining, polynomial.predicted[:, remaining])]
-    others = list(log_interpolant(grid, points[checks], truth, values[plausible], remaining))
+    others = list(log_interpolant(grid, points[validation], truth, values[plausible], remaining))
     for candidate in others:
         columns = candidate.term.columns
         remaining = np.setdiff1d(remaining, columns[~unsettled(columns, candidate.predicted)])
 
     # Tuning takes the first rows, so mix the grid's points with the others.
     order = np.random.default_rng(0).permutation(np.flatnonzero(plausible))
-    check_rows = np.argsort(order)[np.searchsorted(np.sort(order), checks)]
+    validation_rows = np.argsort(order)[np.searchsorted(np.sort(order), validation)]
     sites = sites_of(joint, points[order])
-    others += processes(covariances, sites, values[order], check_rows, remaining)
+    others += processes(covariances, sites, values[order], validation_rows, remaining)
 
     contest = _Contest(fitted, others, truth, centre)
     weights, predicted = _weigh(
-        (contest.predictions - centre) / unit, (truth - centre) / unit, check_weights[checks]
+        (contest.predictions - centre) / unit,
+        (truth - centre) / unit,
+        validation_weights[validation],
     )
-    return Checked(
-        contest.blend(joint, grid, weights), centre + unit * predicted, contest.noise(weights)
+    return CrossValidated(
+        contest.ensemble(joint, grid, weights), centre + unit * predicted, contest.noise(weights)
     )
 
 
 class _Contest:
-    """All that compete, a row each: the polynomials, the checks' mean, and each other kind."""
+    """All that compete, a row each: the polynomials, the validation runs' mean, and each other kind."""
 
     def __init__(
         self, fitted: list[Polynomial], others: list[Candidate], truth: Floats, centre: Floats
@@ -99,7 +101,7 @@ class _Contest:
         for candidate in others:
             self.predictions[self._row(candidate)][:, candidate.term.columns] = candidate.predicted
 
-    def blend(self, joint: Joint, grid: Interpolant | None, weights: Floats) -> Blend:
+    def ensemble(self, joint: Joint, grid: Interpolant | None, weights: Floats) -> Ensemble:
         """Return the sum of all candidates, given their (rows, columns) weights."""
         centre, terms = self._centre, []
         offset = centre + weights[self._mean_row] * (self._mean - centre)
@@ -112,10 +114,10 @@ class _Contest:
 
         of_polynomials = weights[: self._mean_row]
         if grid is None or not of_polynomials.any():
-            return Blend(joint, None, terms, offset)
+            return Ensemble(joint, None, terms, offset)
         on_grid = np.array([polynomial.on_grid - centre for polynomial in self._polynomials])
         together = grid.with_values(np.einsum("pc,pnc->nc", of_polynomials, on_grid))
-        return Blend(joint, together, terms, offset)
+        return Ensemble(joint, together, terms, offset)
 
     def noise(self, weights: Floats) -> Floats:
         noise = np.zeros(len(self._centre))
@@ -134,7 +136,7 @@ class _Contest:
 def _weigh(predictions: Floats, truth: Floats, importance: Floats) -> tuple[Floats, Floats]:
     """Weigh one column at a time, which bounds the memory."""
     columns = range(truth.shape[1])
-    weights, blended = zip(
+    weights, combined = zip(
         *(weigh(predictions[..., [k]], truth[:, [k]], importance) for k in columns), strict=True
     )
-    return np.hstack(weights), np.hstack(blended)
+    return np.hstack(weights), np.hstack(combined)

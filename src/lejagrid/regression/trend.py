@@ -5,9 +5,9 @@ from threadpoolctl import threadpool_limits
 
 from lejagrid.arrays import Floats, Ints, Values, real_columns
 from lejagrid.inputs.joint import Joint
-from lejagrid.regression.blend import sites_of
 from lejagrid.regression.candidates import centre_and_unit
 from lejagrid.regression.crossfit import COVARIANCES
+from lejagrid.regression.ensemble import sites_of
 from lejagrid.regression.process import MAX_CENTRES, condition, tune
 
 _TUNING_POINTS = 200  # a rate needs no fine tuning

@@ -1,4 +1,4 @@
-"""Weigh candidate surrogates by how well they predict the checks.
+"""Weigh candidate surrogates by how well they predict the validation runs.
 
 weight_k ∝ (mean square error of candidate k)^(−2)
 """
@@ -9,7 +9,7 @@ import numpy as np
 
 from lejagrid.arrays import EPSILON, Floats
 
-_SHARPNESS = 2.0  # picking the best alone would follow the noise of few checks
+_SHARPNESS = 2.0  # picking the best alone would follow the noise of few validation runs
 _NEGLIGIBLE = 0.05  # of the largest weight; such a candidate would only slow the surrogate down
 _RULED_OUT = 1e30  # stands for an infinite prediction, whose weight of 0 would give NaN
 
@@ -20,14 +20,14 @@ def weigh(
     importance: Floats,
     pooled: Callable[[Floats], Floats] = np.asarray,
 ) -> tuple[Floats, Floats]:
-    """Return the (candidates, columns) weights, and the blend's prediction at each check.
+    """Return the (candidates, columns) weights, and the ensemble's prediction at each validation run.
 
-    The predictions are (candidates, checks, columns), and vary by about 1. A check has no say in
+    The predictions are (candidates, m, columns), and vary by about 1. A validation run has no say in
     the weights with which it is predicted. `pooled` may share squared errors between columns.
     """
     predictions = np.where(np.isfinite(predictions), predictions, _RULED_OUT)
     squares = importance[:, None] * (predictions - truth) ** 2 + EPSILON**2
-    # Sums without each check. Subtracting it from the total would cancel if it is the worst.
+    # Sums without each validation run. Subtracting it from the total would cancel if it is the worst.
     before = np.cumsum(squares, axis=1)
     after = np.cumsum(squares[:, ::-1], axis=1)[:, ::-1]
     others = np.full_like(squares, EPSILON**2)

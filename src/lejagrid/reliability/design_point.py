@@ -3,20 +3,20 @@
 import numpy as np
 
 from lejagrid.arrays import Floats
-from lejagrid.reliability.importance import Safety
+from lejagrid.reliability.importance import UFunction
 
 _ROUNDS, _TRIALS, _KEPT = 24, 96, 12
 _FIRST_STEP, _LAST_STEP = 0.5, 0.01
 _BISECTIONS, _OVERSHOOT = 9, 1.1
 
 
-def design_point(safety: Safety, failing: Floats) -> Floats:
+def design_point(u: UFunction, failing: Floats) -> Floats:
     """Improve on (n, d) normal scores that are out of spec.
 
     The search tries random directions, and needs no gradient: inputs may be discrete.
     """
     origin = np.zeros((1, failing.shape[1]))
-    if safety(origin)[0] < 0:
+    if u(origin)[0] < 0:
         return origin[0]
     rng, best = np.random.default_rng(0), _nearest(failing)
     for step in np.geomspace(_FIRST_STEP, _LAST_STEP, _ROUNDS):
@@ -25,20 +25,20 @@ def design_point(safety: Safety, failing: Floats) -> Floats:
         starts[::2] = best[best @ best[0] >= best[0] @ best[0] / 2].mean(axis=0)
         trials = starts + step * rng.standard_normal(starts.shape)
         trials *= _OVERSHOOT * np.linalg.norm(best[-1]) / np.linalg.norm(trials, axis=1)[:, None]
-        if (is_failing := safety(trials) < 0).any():
-            best = _nearest(np.r_[best, _drawn_in(safety, trials[is_failing])])
+        if (is_failing := u(trials) < 0).any():
+            best = _nearest(np.r_[best, _drawn_in(u, trials[is_failing])])
     return best[0]
 
 
-def _nearest(scores: Floats) -> Floats:
-    return scores[np.argsort(np.linalg.norm(scores, axis=1), kind="stable")[:_KEPT]]
+def _nearest(z: Floats) -> Floats:
+    return z[np.argsort(np.linalg.norm(z, axis=1), kind="stable")[:_KEPT]]
 
 
-def _drawn_in(safety: Safety, failing: Floats) -> Floats:
+def _drawn_in(u: UFunction, failing: Floats) -> Floats:
     """Move each point towards the origin, as far as it stays out of spec."""
     inner, outer = np.zeros((len(failing), 1)), np.ones((len(failing), 1))
     for _ in range(_BISECTIONS):
         middle = (inner + outer) / 2
-        fails = safety(middle * failing)[:, None] < 0
+        fails = u(middle * failing)[:, None] < 0
         inner, outer = np.where(fails, inner, middle), np.where(fails, middle, outer)
     return outer * failing

@@ -18,7 +18,7 @@ from lejagrid.arrays import Floats
 from lejagrid.inputs.sobol_points import sobol_points
 
 # Maps (n, d) normal scores to (n,) margins, each over its standard error. Negative is out of spec.
-Safety: TypeAlias = Callable[[Floats], Floats]
+UFunction: TypeAlias = Callable[[Floats], Floats]
 
 SMALLEST_RATE = 1e-9  # the inputs' tables end about there
 REPLICATES = 8
@@ -32,8 +32,8 @@ _ADDED_VARIANCE, _MOST_ADDED = 16, 8  # of that part, over all inputs and for on
 CAUTION = 2.0  # standard errors are taken to be up to so many times too small
 
 
-class Pool(NamedTuple):
-    scores: Floats  # (n, d): `REPLICATES` independent parts, one after the other
+class ImportanceSample(NamedTuple):
+    z: Floats  # (n, d): `REPLICATES` independent parts, one after the other
     weights: Floats  # (n,): the probability that each point stands for
 
     def probability(self, terms: Floats) -> tuple[float, float]:
@@ -42,26 +42,26 @@ class Pool(NamedTuple):
         return float(parts.mean()), float(parts.std(ddof=1) / np.sqrt(REPLICATES))
 
 
-def pool_at_failures(
-    safety: Safety, dimension: int, size: int, seed: Sequence[int], modes: Sequence[Safety] = ()
-) -> Pool:
-    """If `safety` is the least of several `modes`, each is searched, lest one hide the others."""
+def sample_at_failures(
+    u: UFunction, dimension: int, size: int, seed: Sequence[int], modes: Sequence[UFunction] = ()
+) -> ImportanceSample:
+    """If `u` is the least of several `modes`, each is searched, lest one hide the others."""
     rng = np.random.default_rng(seed)
-    searches = [_subset_simulation(mode, dimension, rng) for mode in modes or [safety]]
+    searches = [_subset_simulation(mode, dimension, rng) for mode in modes or [u]]
     rates = [weights @ special.ndtr(-levels / CAUTION) for _, levels, weights in searches]
     shares = np.sqrt(np.add(rates, SMALLEST_RATE))
     shares /= shares.sum()
     centres, seeds = [], []
-    for (scores, levels, weights), share in zip(searches, shares, strict=True):
-        seeds.append(own := rng.choice(scores, _SEEDS, p=_interest(levels, weights)))
+    for (z, levels, weights), share in zip(searches, shares, strict=True):
+        seeds.append(own := rng.choice(z, _SEEDS, p=_interest(levels, weights)))
         labels = hierarchy.fcluster(hierarchy.ward(own), np.ceil(share * _REGIONS), "maxclust")
         centres += [own[labels == label].mean(axis=0) for label in np.unique(labels)]
     regions = _refitted(np.array(centres), np.concatenate(seeds), shares.repeat(_SEEDS))
     # The particles have few ancestors, so the regions are fitted again to independent points.
     for k in range(_REFITS):
-        scores, weights = mixture_pool(*regions, size // _PILOT, [*seed, k + 1])
-        regions = _refitted(regions[0], scores, _interest(safety(scores), weights))
-    return mixture_pool(*regions, size, [*seed, 0])
+        z, weights = mixture_sample(*regions, size // _PILOT, [*seed, k + 1])
+        regions = _refitted(regions[0], z, _interest(u(z), weights))
+    return mixture_sample(*regions, size, [*seed, 0])
 
 
 def _interest(levels: Floats, weights: Floats) -> Floats:
@@ -76,19 +76,19 @@ def _interest(levels: Floats, weights: Floats) -> Floats:
     return shares / 3
 
 
-def _refitted(centres: Floats, scores: Floats, shares: Floats) -> tuple[Floats, Floats, Floats]:
+def _refitted(centres: Floats, z: Floats, shares: Floats) -> tuple[Floats, Floats, Floats]:
     """Return the centre, the spread and the share of the points that are nearest to each centre."""
-    nearest = cdist(scores, centres).argmin(axis=1)
+    nearest = cdist(z, centres).argmin(axis=1)
     members = shares * (nearest == np.unique(nearest[shares > 0])[:, None])
     totals = members.sum(axis=1)
-    centres, squares = (members @ power / totals[:, None] for power in (scores, scores**2))
+    centres, squares = (members @ power / totals[:, None] for power in (z, z**2))
     # A narrower spread than the inputs' own could give the weights an infinite variance.
     return centres, np.sqrt(np.maximum(squares - centres**2, 1)), np.sqrt(totals)
 
 
-def mixture_pool(
+def mixture_sample(
     centres: Floats, spreads: Floats, shares: Floats, size: int, seed: Sequence[int]
-) -> Pool:
+) -> ImportanceSample:
     """Sample (k, d) normal distributions in proportion to (k,) shares, and the defensive ones."""
     d, n = centres.shape[1], size // REPLICATES
     wide = np.sqrt(1 + min(_ADDED_VARIANCE / d, _MOST_ADDED))
@@ -97,40 +97,40 @@ def mixture_pool(
     shares = np.r_[_DEFENSIVE, _DEFENSIVE, (1 - 2 * _DEFENSIVE) * shares / shares.sum()]
     part = np.searchsorted(np.cumsum(shares), (np.arange(n) + 0.5) / n)
     normal = [special.ndtri(sobol_points(d, n, [*seed, k])) for k in range(REPLICATES)]
-    scores = (centres[part] + spreads[part] * np.array(normal)).reshape(-1, d)
+    z = (centres[part] + spreads[part] * np.array(normal)).reshape(-1, d)
 
     # The logarithm of each part's density over the standard normal one.
     precisions = spreads**-2
-    ratios = scores**2 @ (1 - precisions).T / 2 + scores @ (precisions * centres).T
+    ratios = z**2 @ (1 - precisions).T / 2 + z @ (precisions * centres).T
     ratios -= np.sum(precisions * centres**2 / 2 + np.log(spreads), axis=1)
     counts = np.bincount(part, minlength=len(shares))
-    return Pool(scores, np.exp(-special.logsumexp(ratios, axis=1, b=REPLICATES * counts)))
+    return ImportanceSample(z, np.exp(-special.logsumexp(ratios, axis=1, b=REPLICATES * counts)))
 
 
 def _subset_simulation(
-    safety: Safety, dimension: int, rng: np.random.Generator
+    u: UFunction, dimension: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats, Floats]:
     """Return the particles of all levels, their safety, and the probability of each."""
-    scores = rng.standard_normal((_PARTICLES, dimension))
-    levels, mass, step = safety(scores), 1.0, 0.6
+    z = rng.standard_normal((_PARTICLES, dimension))
+    levels, mass, step = u(z), 1.0, 0.6
     left_behind = []
     while mass > SMALLEST_RATE:
         inner, outer = np.split(np.argsort(levels, kind="stable"), [_PARTICLES // _CHAIN])
         if (threshold := levels[inner[-1]]) < 0:
             break
-        left_behind.append((scores[outer], levels[outer], np.full(len(outer), mass / _PARTICLES)))
+        left_behind.append((z[outer], levels[outer], np.full(len(outer), mass / _PARTICLES)))
         mass /= _CHAIN
-        chain = [(scores[inner], levels[inner])]
+        chain = [(z[inner], levels[inner])]
         for _ in range(_CHAIN):  # such a step leaves the normal distribution as it is
             here, level_here = chain[-1]
             there = np.sqrt(1 - step**2) * here + step * rng.standard_normal(here.shape)
-            level_there = safety(there)
+            level_there = u(there)
             moves = level_there <= threshold
             chain.append(
                 (np.where(moves[:, None], there, here), np.where(moves, level_there, level_here))
             )
             step = min(step * np.exp(moves.mean() - _ACCEPTED), 1)
-        scores, levels = map(np.concatenate, zip(*chain[1:], strict=True))
-    left_behind.append((scores, levels, np.full(_PARTICLES, mass / _PARTICLES)))
-    scores, levels, weights = map(np.concatenate, zip(*left_behind, strict=True))
-    return scores, levels, weights
+        z, levels = map(np.concatenate, zip(*chain[1:], strict=True))
+    left_behind.append((z, levels, np.full(_PARTICLES, mass / _PARTICLES)))
+    z, levels, weights = map(np.concatenate, zip(*left_behind, strict=True))
+    return z, levels, weights

@@ -6,8 +6,8 @@ from scipy.spatial.distance import cdist
 
 from lejagrid.arrays import Floats, Ints
 from lejagrid.inputs.joint import Joint
-from lejagrid.regression.blend import sites_of
-from lejagrid.reliability.importance import CAUTION, Pool
+from lejagrid.regression.ensemble import sites_of
+from lejagrid.reliability.importance import CAUTION, ImportanceSample
 from lejagrid.reliability.limit_state import LimitState
 
 _CANDIDATES = 300
@@ -15,16 +15,16 @@ _EVEN_CANDIDATES = 30  # no candidate counts more than the one of this rank
 
 
 def most_informative(
-    state: LimitState, pool: Pool, safety: Floats, count: int, rng: np.random.Generator
+    state: LimitState, sample: ImportanceSample, u: Floats, count: int, rng: np.random.Generator
 ) -> Floats:
-    """Return the points that most reduce the variance where the pool may be misjudged."""
-    log_risk = np.log(pool.weights + np.finfo(float).tiny)
-    log_risk += special.log_ndtr(-np.abs(safety) / CAUTION)
+    """Return the points that most reduce the variance where the importance sample may be misjudged."""
+    log_risk = np.log(sample.weights + np.finfo(float).tiny)
+    log_risk += special.log_ndtr(-np.abs(u) / CAUTION)
     # Gumbel's noise turns sorting into drawing without replacement.
-    rows = np.argsort(-log_risk - rng.gumbel(size=len(safety)))[: max(_CANDIDATES, count)]
+    rows = np.argsort(-log_risk - rng.gumbel(size=len(u)))[: max(_CANDIDATES, count)]
     risk = np.exp(np.minimum(log_risk[rows] - np.sort(log_risk[rows])[-_EVEN_CANDIDATES], 0))
-    scores = pool.scores[rows]
-    binding, sites = state.safeties(scores).argmin(axis=1), state.sites(scores)
+    z = sample.z[rows]
+    binding, sites = state.u_each(z).argmin(axis=1), state.sites(z)
     gains = [
         _VarianceReduction(kriging.covariance(sites), kriging.tuning.nugget, risk * is_binding)
         for own, kriging in state.groups
@@ -37,7 +37,7 @@ def most_informative(
         chosen.append(int(total.argmax()))
         for gain in gains:
             gain.take(chosen[-1])
-    return state.joint.at_scores(scores[chosen])
+    return state.joint.from_normal(z[chosen])
 
 
 class _VarianceReduction:
@@ -55,9 +55,10 @@ class _VarianceReduction:
         return self._weights @ self._covariance**2 / self._variance
 
     def take(self, row: int) -> None:
-        self._covariance -= np.outer(
-            self._covariance[row], self._covariance[row] / self._variance[row]
-        )
+        # Round-off can break Cauchy and Schwarz's bound, and each step would then square the excess.
+        bound = np.sqrt(self._variance * self._variance[row])
+        column = self._covariance[row].clip(-bound, bound)
+        self._covariance -= np.outer(column, column / self._variance[row])
 
 
 def exploring(
@@ -70,7 +71,7 @@ def exploring(
     d = len(joint.names)
     directions = rng.standard_normal((max(_CANDIDATES, count), d))
     radii = np.sqrt((index + rng.random(len(directions))) ** 2 + d - 1)
-    points = joint.at_scores(directions * (radii / np.linalg.norm(directions, axis=1))[:, None])
+    points = joint.from_normal(directions * (radii / np.linalg.norm(directions, axis=1))[:, None])
     x, others = sites_of(joint, points).standard, sites_of(joint, taken).standard
     return points[_furthest(x, others, count)]
 

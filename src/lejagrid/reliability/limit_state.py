@@ -13,13 +13,13 @@ from scipy import linalg
 
 from lejagrid.arrays import Floats, Ints
 from lejagrid.inputs.joint import Joint
-from lejagrid.regression.blend import sites_of
 from lejagrid.regression.covariance import Sites
 from lejagrid.regression.crossfit import similar_columns
+from lejagrid.regression.ensemble import sites_of
 from lejagrid.regression.process import Tuning, factorised, tune
 from lejagrid.regression.radial import Matern
 from lejagrid.regression.trended import Trended
-from lejagrid.reliability.importance import Pool, Safety, pool_at_failures
+from lejagrid.reliability.importance import ImportanceSample, UFunction, sample_at_failures
 
 _COVARIANCE = Trended(Matern("matern"))
 _MOST_GROUPS = 12  # of similar margins, which share their hyperparameters
@@ -62,7 +62,7 @@ class Kriging(NamedTuple):
         offset = centre / unit / amplitude
         return cls(tuning, sites, root, whitened / amplitude, offset, misfit - log_jacobian)
 
-    def safeties(self, sites: Sites) -> Floats:
+    def u_each(self, sites: Sites) -> Floats:
         """Return (points, margins) safeties. The error includes the noise."""
         explained = self._explained(sites)
         prior = _COVARIANCE.diagonal(self.tuning.theta, sites) + 1
@@ -98,38 +98,38 @@ class LimitState:
             tried = sites_of(joint, np.r_[points[nearest], failed[:_MOST_RUNS]])
             self._success = Kriging.of(tried, labels[:, None])
 
-    def sites(self, scores: Floats) -> Sites:
-        return sites_of(self.joint, self.joint.at_scores(scores))
+    def sites(self, z: Floats) -> Sites:
+        return sites_of(self.joint, self.joint.from_normal(z))
 
-    def safety(self, scores: Floats) -> Floats:
+    def u(self, z: Floats) -> Floats:
         """Return the least of each point's safeties."""
-        return np.concatenate([block.min(axis=1) for block in self._blocks(scores)])
+        return np.concatenate([block.min(axis=1) for block in self._blocks(z)])
 
-    def pool(self, size: int, seed: Sequence[int]) -> Pool:
-        def mode(kriging: Kriging) -> Safety:
-            return lambda scores: self._bounded(kriging.safeties, self.sites(scores)).min(axis=1)
+    def sample(self, size: int, seed: Sequence[int]) -> ImportanceSample:
+        def mode(kriging: Kriging) -> UFunction:
+            return lambda z: self._bounded(kriging.u_each, self.sites(z)).min(axis=1)
 
         modes = [mode(kriging) for _, kriging in self.groups]
-        return pool_at_failures(self.safety, len(self.joint.names), size, seed, modes)
+        return sample_at_failures(self.u, len(self.joint.names), size, seed, modes)
 
-    def safeties(self, scores: Floats) -> Floats:
+    def u_each(self, z: Floats) -> Floats:
         """Return the (m, k) safeties."""
-        return np.concatenate(list(self._blocks(scores)))
+        return np.concatenate(list(self._blocks(z)))
 
-    def _blocks(self, scores: Floats) -> Iterator[Floats]:
-        for first in range(0, len(scores), _BLOCK):
-            yield self._bounded(self._of_all, self.sites(scores[first : first + _BLOCK]))
+    def _blocks(self, z: Floats) -> Iterator[Floats]:
+        for first in range(0, len(z), _BLOCK):
+            yield self._bounded(self._of_all, self.sites(z[first : first + _BLOCK]))
 
     def _of_all(self, sites: Sites) -> Floats:
-        safeties = np.tile(self._constant, (len(sites.standard), 1))
+        u_each = np.tile(self._constant, (len(sites.standard), 1))
         for own, kriging in self.groups:
-            safeties[:, own] = kriging.safeties(sites)
-        return safeties
+            u_each[:, own] = kriging.u_each(sites)
+        return u_each
 
-    def _bounded(self, safeties: Callable[[Sites], Floats], sites: Sites) -> Floats:
+    def _bounded(self, u_each: Callable[[Sites], Floats], sites: Sites) -> Floats:
         """Where the model fails, it breaks no limit."""
-        floor = -np.inf if self._success is None else -self._success.safeties(sites)
-        return np.maximum(safeties(sites), floor)
+        floor = -np.inf if self._success is None else -self._success.u_each(sites)
+        return np.maximum(u_each(sites), floor)
 
 
 def similar_margins(margins: Floats) -> list[Ints]:

@@ -10,11 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from lejagrid.analysis.statistics import Statistics
-from lejagrid.analysis.view import View
 from lejagrid.arrays import Floats
 from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.plots import style
+from lejagrid.result import Result, View
 
 _RED = "#D55E00"
 _LOOKS = [(style.BLUE, "-"), (style.ORANGE, "--"), (style.GREEN, "-."), (style.PURPLE, ":")]
@@ -36,7 +35,7 @@ def histogram(sample: Floats, limits: Sequence[float], label: str) -> str:
 
 
 def agreement(view: View, label: str) -> str:
-    """Draw the model's values at the checks against those predicted without them."""
+    """Draw the model's values at the validation runs against those predicted without them."""
     _, values, predicted = view.result.checks
     values, predicted = values[:, view.columns], predicted[:, view.columns]
     if values.shape[1] > 1:  # a curve's own shape would hide all errors
@@ -53,13 +52,13 @@ def agreement(view: View, label: str) -> str:
 def effects(view: View, names: Sequence[str], label: str) -> str:
     """Draw the output's mean against each input, with the others at random."""
     result, axes = view.result, _axes("Position in the input's range", label)
-    base = result.assessment.joint.points(sobol_points(len(result.names), _EFFECT_SAMPLES, [5]))
+    base = result.validated.described.points(sobol_points(len(result.names), _EFFECT_SAMPLES, [5]))
     shares = np.linspace(0, 1, 17)
     for name, (colour, dashes) in zip(names, _LOOKS, strict=False):
         points = np.tile(base, (len(shares), 1))
-        levels = result.assessment.joint.tables[name].within_bounds(shares)
+        levels = result.validated.described.tables[name].within_bounds(shares)
         points[:, result.names.index(name)] = levels.repeat(len(base))
-        means = result.assessment.predict(points)[:, view.own].reshape(len(shares), -1).mean(axis=1)
+        means = result.validated.predict(points)[:, view.own].reshape(len(shares), -1).mean(axis=1)
         axes.plot(shares, means, color=colour, linestyle=dashes, label=style.plain(name))
     axes.set_xticks([0, 0.5, 1], ["lowest", "middle", "highest"])
     return _embedded(axes, legend=True)
@@ -129,10 +128,10 @@ def indices_along(entry: dict[str, Any], names: Sequence[str]) -> str:
     return _embedded(axes, legend=True)
 
 
-def failures(result: Statistics) -> str:
+def failures(result: Result) -> str:
     """Draw the runs in the two inputs in which the failed ones differ most from the others."""
     good, failed, contrast = result.points, result.failed, []
-    for k, table in enumerate(result.assessment.joint.tables.values()):
+    for k, table in enumerate(result.validated.described.tables.values()):
         ours, theirs = table.uniform(failed[:, k]), table.uniform(good[:, k])
         shift, breadth = ours.mean() - theirs.mean(), np.abs(ours - 0.5).mean() - 0.25
         contrast.append(-1 if table.is_constant else abs(shift) + abs(breadth))
@@ -141,7 +140,7 @@ def failures(result: Statistics) -> str:
     axes.plot(good[:_MOST_DOTS, x], good[:_MOST_DOTS, y], "o", color="0.6", label="Succeeded")
     axes.plot(failed[:, x], failed[:, y], "x", color=_RED, markersize=6, label="Failed")
     for axis, k in ((axes.xaxis, x), (axes.yaxis, y)):
-        if words := result.assessment.joint.tables[result.names[k]].words:
+        if words := result.validated.described.tables[result.names[k]].words:
             axis.set_ticks(range(len(words)), [style.plain(word) for word in words])
     return _embedded(axes, legend=True)
 

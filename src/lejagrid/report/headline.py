@@ -19,12 +19,17 @@ class Trust(NamedTuple):
 
 
 def trust(summary: dict[str, Any]) -> Trust:
-    runs, checks = f"{summary['evaluations'] + summary['failed']:,}", f"{summary['checks']:,}"
+    runs, validation = (
+        f"{summary['evaluations'] + summary['failed']:,}",
+        f"{summary['checks']:,}",
+    )
     open_outputs = [name for name, own in summary["outputs"].items() if not own["converged"]]
     state = [f"The study has not converged{_listed(open_outputs)}."] * (not summary["converged"])
     if summary["measured_error"] is None:
-        why = f"Of {runs} runs, none can serve to check the surrogate. So there are no intervals."
-        return Trust(False, "It is not checked.", [why, *state])
+        why = (
+            f"Of {runs} runs, none can serve to validate the surrogate. So there are no intervals."
+        )
+        return Trust(False, "It is not validated.", [why, *state])
     if "audit" in summary:
         why = (
             f"Of {runs} runs, {summary['audit']['runs']} were drawn at random near the limits. "
@@ -35,7 +40,7 @@ def trust(summary: dict[str, Any]) -> Trust:
         return Trust(False, "Not yet.", [why, "They leave the rate open."])
 
     why = (
-        f"Of {runs} runs, {checks} checked the surrogate. A region of up to "
+        f"Of {runs} runs, {validation} validated the surrogate. A region of up to "
         f"{percent(summary['unseen'])} probability could have escaped them."
     )
     if not summary["unseen"]:

@@ -8,13 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lejagrid.analysis.statistics import Statistics
-from lejagrid.analysis.view import View
-from lejagrid.answers.answers import Answers
-from lejagrid.answers.omissions import Omissions
 from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.plots import style
 from lejagrid.report import figures, headline, templates, wording
+from lejagrid.report.omissions import Omissions
+from lejagrid.result import Result, View
 
 _DETAILED_OUTPUTS = 8
 _DRAWN_INPUTS, _NOTEWORTHY = 4, 0.01
@@ -36,12 +34,12 @@ class Picture(NamedTuple):
     caption: str
 
 
-def render(setting: Setting, summary: dict[str, Any], answers: Answers) -> str:
-    outputs, result = summary["outputs"], answers.result
-    sample, missing = cache(Statistics.sample), Omissions()
+def render(setting: Setting, summary: dict[str, Any], result: Result) -> str:
+    outputs = summary["outputs"]
+    sample, missing = cache(Result.sample), Omissions()
 
     def draw(name: str) -> list[Picture]:
-        view = answers.real_view(name)
+        view = result.view(name, real=True)
         return _pictures(name, outputs[name], view, sample(view.result))
 
     with style.applied(), warnings.catch_warnings():
@@ -53,7 +51,7 @@ def render(setting: Setting, summary: dict[str, Any], answers: Answers) -> str:
         failures = None
         if len(result.failed):
             failures = missing.attempt("The picture of failures", partial(figures.failures, result))
-    joint = result.assessment.joint
+    joint = result.validated.described
     return templates.render(
         "page.html.jinja",
         summary | {"warnings": [*summary["warnings"], *missing]},
@@ -62,7 +60,7 @@ def render(setting: Setting, summary: dict[str, Any], answers: Answers) -> str:
         failures=failures,
         inputs={name: _landmarks(table) for name, table in joint.tables.items()},
         correlation=joint.pairs,
-        derivations={o.name: o.function.description for o in answers.outputs if o.function},
+        derivations={o.name: o.function.description for o in result.outputs if o.function},
         culprits=headline.culprits(summary, joint.tables),
     )
 
@@ -72,7 +70,7 @@ def _landmarks(table: QuantileTable) -> tuple[float | str, ...]:
     if table.words:
         return "", ", ".join(table.words), ""
     lower, upper = table.practical_range
-    return lower, float(table.at_score(np.zeros(1))[0]), upper
+    return lower, float(table.from_normal(np.zeros(1))[0]), upper
 
 
 def _pictures(name: str, entry: dict[str, Any], view: View, sample: Any) -> list[Picture]:
@@ -87,7 +85,7 @@ def _pictures(name: str, entry: dict[str, Any], view: View, sample: Any) -> list
     own = sample[:, view.own]
     if own.ndim == 1:
         pictures = [Picture(figures.histogram(own, limits, label), "Its distribution.")]
-        tables = view.result.assessment.joint.tables
+        tables = view.result.validated.described.tables
         if ordered := [input_name for input_name in leading if not tables[input_name].words]:
             caption = "The effect of each leading input."
             pictures.append(Picture(figures.effects(view, ordered, label), caption))
@@ -104,7 +102,7 @@ def _pictures(name: str, entry: dict[str, Any], view: View, sample: Any) -> list
         if "mask" in entry:
             caption = "Its range at each point of the axis, against the mask."
             pictures.insert(0, Picture(figures.against_mask(entry, name, label), caption))
-    if len(view.result.checks[0]) and not view.result.assessment.census:
+    if len(view.result.checks[0]) and not view.result.validated.enumeration:
         caption = "Runs that the surrogate had not seen."
         pictures.append(Picture(figures.agreement(view, label), caption))
     return pictures

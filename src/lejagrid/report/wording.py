@@ -15,7 +15,7 @@ _MOST_DIGITS, _MOST_PPM_DIGITS = 8, 4  # after the point
 _NAMED_SPECS, _NAMED_INPUTS = 6, 20
 
 
-class Number(NamedTuple):
+class Printed(NamedTuple):
     """A value, and its interval if it has one; both as text."""
 
     value: str
@@ -25,17 +25,17 @@ class Number(NamedTuple):
         return f"{self.value} ({self.interval})" if self.interval else self.value
 
 
-def estimate(entry: dict[str, Any], key: str) -> Number:
+def estimate(entry: dict[str, Any], key: str) -> Printed:
     """Return an output's statistic with the digits that its interval warrants."""
     value, (lower, upper) = entry[key], entry["intervals"][key]
     numbers = [_as_number(part) for part in (value if isinstance(value, list) else [value])]
     if not np.isfinite(numbers).all():
-        return Number("–")
+        return Printed("–")
     if isinstance(value, list):
         sizes = np.abs(numbers) if np.iscomplexobj(numbers) else np.array(numbers)
-        return Number(f"{sizes.min():.4g} to {sizes.max():.4g}")
+        return Printed(f"{sizes.min():.4g} to {sizes.max():.4g}")
     if isinstance(value, dict):
-        return Number(f"{numbers[0]:.5g}")
+        return Printed(f"{numbers[0]:.5g}")
     return number(value, lower, upper)
 
 
@@ -45,42 +45,42 @@ def _as_number(value: Any) -> Any:
     return math.nan if value is None else value
 
 
-def number(value: float | None, lower: float | None, upper: float | None) -> Number:
+def number(value: float | None, lower: float | None, upper: float | None) -> Printed:
     if value is None or lower is None or upper is None:
-        return Number("–" if value is None else f"{value:.5g}")
+        return Printed("–" if value is None else f"{value:.5g}")
     shown, low, high = rounded(value, lower, upper)
-    return Number(shown, f"{low} to {high}" if low != high else "")
+    return Printed(shown, f"{low} to {high}" if low != high else "")
 
 
 def cell(value: float | str | None) -> str:
     return value if isinstance(value, str) else number(value, None, None).value
 
 
-def share(value: float, interval: list[float]) -> Number:
+def share(value: float, interval: list[float]) -> Printed:
     """Return a probability in percent. Its interval is rounded outwards."""
     digits = 2 if interval[1] - interval[0] < 0.002 else 1
     if 0 < (missing := 1 - interval[0]) < _RARE:  # show two digits of it
         digits = min(-1 - math.floor(math.log10(missing)), _MOST_DIGITS)
     lower = math.floor(interval[0] * 10 ** (digits + 2)) / 10**digits
     upper = math.ceil(interval[1] * 10 ** (digits + 2)) / 10**digits
-    return Number(f"{100 * value:.{digits}f}%", f"{lower:.{digits}f} to {upper:.{digits}f}")
+    return Printed(f"{100 * value:.{digits}f}%", f"{lower:.{digits}f} to {upper:.{digits}f}")
 
 
-def yield_of(entry: dict[str, Any]) -> Number:
-    return share(entry["yield"], entry["intervals"]["yield"]) if "yield" in entry else Number("")
+def yield_of(entry: dict[str, Any]) -> Printed:
+    return share(entry["yield"], entry["intervals"]["yield"]) if "yield" in entry else Printed("")
 
 
 def is_rare(entry: dict[str, Any]) -> bool:
     return entry["out_of_spec"] < _RARE and entry["intervals"]["out_of_spec"][1] < 10 * _RARE
 
 
-def out_of_spec(entry: dict[str, Any]) -> Number:
+def out_of_spec(entry: dict[str, Any]) -> Printed:
     """Return the rate; a small one in parts per million. Its interval is rounded outwards."""
     value, (lower, upper) = entry["out_of_spec"], entry["intervals"]["out_of_spec"]
     if not is_rare(entry):
         return share(value, [lower, upper])
     ends = f"{_ppm(lower, math.floor)} to {_ppm(upper, math.ceil)}"
-    return Number(f"{_ppm(value, round)} ppm", ends)
+    return Printed(f"{_ppm(value, round)} ppm", ends)
 
 
 def _ppm(rate: float, whole: Callable[[float], int]) -> str:

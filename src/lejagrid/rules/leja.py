@@ -95,7 +95,7 @@ class AllAtOnce(Rule):
         return density.atoms[np.argsort(-density.probabilities, kind="stable")][:n]
 
 
-class _Search:
+class _NodeSearch:
     """A growing sequence. The log-objective is kept up to date on probes in every gap."""
 
     def __init__(self, density: Density, tapered: bool) -> None:
@@ -195,5 +195,5 @@ class _Search:
 
 
 @lru_cache(maxsize=256)
-def _search_for(density: Density, tapered: bool) -> _Search:
-    return _Search(density, tapered)
+def _search_for(density: Density, tapered: bool) -> _NodeSearch:
+    return _NodeSearch(density, tapered)

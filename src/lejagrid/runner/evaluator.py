@@ -10,13 +10,13 @@ from typing import Any, NoReturn, Self, TypeAlias
 import numpy as np
 
 from lejagrid.arrays import Floats, Values, as_values, finite_rows
-from lejagrid.design.nearby import rows_at
-from lejagrid.design.problem import Problem, stand_in_reason
-from lejagrid.design.runs import Run, Runs, points_of, values_of
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.layout import from_dict
 from lejagrid.runner import interruption
 from lejagrid.runner.failures import describe, reason_of
+from lejagrid.sampling.nearby import rows_at
+from lejagrid.sampling.problem import Problem, sentinel_reason
+from lejagrid.sampling.runs import Run, Runs, points_of, values_of
 
 Model: TypeAlias = Callable[[Floats], Any]
 Attempt: TypeAlias = Values | BaseException  # the model's values, or why there are none
@@ -209,7 +209,7 @@ class Evaluator:
             value = (from_dict(outcome, 1)[0] if is_dict else as_values(outcome, 1))[0]
             if not np.isfinite(value).all():  # of whatever shape
                 return ValueError(f"the value is not finite: {value}")
-            if reason := stand_in_reason(value, self._problem.failed_values):
+            if reason := sentinel_reason(value, self._problem.failed_values):
                 return ModelError(reason)
             return self._runs.as_values(outcome, 1)[0]
         except ValueError as error:

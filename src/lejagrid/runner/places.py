@@ -20,17 +20,17 @@ class Place(NamedTuple):
     tables: int = 0  # in the text, if the output is a column of one
 
 
-class Finding(NamedTuple):
+class Located(NamedTuple):
     value: str  # as it is shown
     place: Place
 
 
-def read_findings(path: Path) -> dict[str, Finding] | None:
+def read_findings(path: Path) -> dict[str, Located] | None:
     """Return what the first run left, if there has been one."""
     return _parse(path.read_text("utf-8")) if path.exists() else None
 
 
-def agree_on_places(findings: Mapping[str, Finding], path: Path) -> None:
+def agree_on_places(findings: Mapping[str, Located], path: Path) -> None:
     """Leave these in `path` if no other run was first; raise ModelError if they differ from its."""
     first = _parse(write_once(path, json.dumps(findings)))
     for name, (_, place) in findings.items():
@@ -44,7 +44,7 @@ def agree_on_places(findings: Mapping[str, Finding], path: Path) -> None:
             raise ModelError(f"{name}: the text breaks off in its last line{shown}")
 
 
-def _parse(text: str) -> dict[str, Finding]:
+def _parse(text: str) -> dict[str, Located]:
     return {
-        name: Finding(value, Place(*place)) for name, (value, place) in json.loads(text).items()
+        name: Located(value, Place(*place)) for name, (value, place) in json.loads(text).items()
     }

@@ -8,7 +8,7 @@ import numpy as np
 from lejagrid.arrays import Floats, Values
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.layout import Layout
-from lejagrid.runner.places import Finding, Place
+from lejagrid.runner.places import Located, Place
 
 _SAME_AXIS = 1e-6  # of an axis's span, since solvers print few digits
 
@@ -32,7 +32,7 @@ class Reading(NamedTuple):
                 row = f" in row {gaps[0] + 1} of {len(numbers)}" * (len(numbers) > 1)
                 raise ModelError(f"{what} is not finite{row}: {numbers[gaps[0]]}")
 
-    def finding(self) -> Finding:
+    def finding(self) -> Located:
         numbers = [f"{value:.7g}" for value in self.values.tolist()]
         shown = ", ".join(numbers if len(numbers) <= 3 else [numbers[0], "...", numbers[-1]])
         if self.axis is not None:
@@ -40,14 +40,15 @@ class Reading(NamedTuple):
             shown += f" ({len(numbers)} values over {over})"
         elif len(numbers) > 1:
             shown += f" ({len(numbers)} values)"
-        return Finding(shown, self.place)
+        return Located(shown, self.place)
 
 
 def layout_of(readings: Mapping[str, Reading]) -> Layout:
     sizes = {name: len(reading.values) for name, reading in readings.items()}
     axes = {name: own.axis.tolist() for name, own in readings.items() if own.axis is not None}
     axis_names = {name: readings[name].axis_name for name in axes if readings[name].axis_name}
-    return Layout(sizes, axes, axis_names)
+    are_complex = [name for name, own in readings.items() if np.iscomplexobj(own.values)]
+    return Layout(sizes, axes, axis_names, complex=are_complex)
 
 
 def conformed(layout: Layout, name: str, reading: Reading) -> Values:

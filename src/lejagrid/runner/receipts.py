@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from lejagrid.arrays import Floats, Values
-from lejagrid.design.nearby import rows_at
-from lejagrid.design.problem import Problem, stand_in_reason
-from lejagrid.design.runs import Role, Run, Runs
 from lejagrid.formats.layout import Layout
 from lejagrid.formats.npz import read_archive, write_archive
-from lejagrid.runner.places import Finding, read_findings
+from lejagrid.runner.places import Located, read_findings
+from lejagrid.sampling.nearby import rows_at
+from lejagrid.sampling.problem import Problem, sentinel_reason
+from lejagrid.sampling.runs import Role, Run, Runs
 
 
 class Receipts:
@@ -26,7 +26,7 @@ class Receipts:
         self.layout_file = logs / f"layout-{model}.json"
         self.places_file = logs / f"places-{model}.json"
 
-    def findings(self) -> dict[str, Finding] | None:
+    def findings(self) -> dict[str, Located] | None:
         """Return what the first run read, and where."""
         return read_findings(self.places_file)
 
@@ -56,7 +56,7 @@ class Receipts:
             if row is None or not np.array_equal(row.point, found.point):
                 (row,) = rows_at(found.point[None], problem.marginals, runs, Role.OTHER)
             assert found.value is not None
-            if row.value is None and not stand_in_reason(found.value, problem.failed_values):
+            if row.value is None and not sentinel_reason(found.value, problem.failed_values):
                 runs.settle(row, found.value)
             path.unlink(missing_ok=True)
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from lejagrid.arrays import Floats, Values
-from lejagrid.design.runs import Role, Run
 from lejagrid.limits import MAX_NODES
 from lejagrid.runner.database import Row
+from lejagrid.sampling.runs import Role, Run
 
 SCHEMA = (
     "CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
@@ -38,18 +38,20 @@ def encode(run: Run) -> Row:
         outcome = "done", run.value.astype(kind).tobytes(), kind, json.dumps(run.value.shape), None
     elif run.reason is not None:
         outcome = "failed", None, None, None, run.reason.encode(errors="replace").decode()
-    drawn = str(run.role), run.sequence, json.dumps(run.place), run.design, run.step, run.seen
+    drawn = str(run.role), run.sequence, json.dumps(run.place), run.campaign, run.step, run.seen
     return run.id, run.point.astype("<f8").tobytes(), *drawn, copy_of, *outcome
 
 
 def decode(rows: Sequence[Row]) -> list[Run]:
     """Raise ValueError or TypeError if the rows are damaged."""
     runs: list[Run] = []
-    for number, point, role, sequence, place, design, step, seen, copy_of, *outcome in rows:
+    for number, point, role, sequence, place, campaign, step, seen, copy_of, *outcome in rows:
         status, *value, reason = outcome
-        if number != len(runs) or not {type(design), type(step), type(seen)} <= {int}:
+        if number != len(runs) or not {type(campaign), type(step), type(seen)} <= {int}:
             raise ValueError(f"row {len(runs)} is missing")
-        run = Run(decode_point(point), Role(role), sequence, design=design, step=step, seen=seen)
+        run = Run(
+            decode_point(point), Role(role), sequence, campaign=campaign, step=step, seen=seen
+        )
         run.id, run.place = number, _decode_place(place, run)
         if status == "done":
             run.value = decode_value(*value)

@@ -11,18 +11,19 @@ import filelock
 import numpy as np
 
 from lejagrid.arrays import Floats, Values
-from lejagrid.design.runs import Run, values_of
 from lejagrid.formats.atomic import sync_folder
 from lejagrid.runner import records
 from lejagrid.runner.database import Database, Row
 from lejagrid.runner.migration import reading as old_stores
+from lejagrid.sampling.runs import Run, values_of
 
-APPLICATION_ID, VERSION = 0x4C454A41, 3  # "LEJA"
+APPLICATION_ID, VERSION = 0x4C454A41, 4  # "LEJA"
+FIRST_WITH_RUNS = 3  # the version since which there is a table of runs
 _RESERVE_BYTES = 2**18
 
 # The names of the facts that are no part of the identity.
 BATCH = "batch"
-DESIGN = "design"
+CAMPAIGN = "design"
 FINISHED = "end of the grid"
 LAYOUT = "layout of the outputs"
 REVISION = "revision of the inputs"
@@ -100,7 +101,7 @@ class Store:
         return _points(failed), [str(run.reason) for run in failed]
 
     def runs(self) -> list[Run]:
-        is_old = self.version < VERSION
+        is_old = self.version < FIRST_WITH_RUNS
         rows = old_stores.rows(self._database, self.version) if is_old else self._database.rows()
         try:
             runs = old_stores.decode(rows) if is_old else records.decode(rows)
@@ -135,6 +136,11 @@ class Store:
     def retry_failures(self) -> None:
         if self.failures()[1]:
             self._database.commit([(records.RETRY, ())])
+
+    def raise_version(self) -> None:
+        """Mark a store of version 3 as of this one, whose new facts older releases cannot read."""
+        self._database.commit([(f"PRAGMA user_version = {VERSION}", ())])
+        self.version = VERSION
 
     def clear(self) -> None:
         self.rewrite([], {})
@@ -185,12 +191,12 @@ class Store:
             self._database.commit(_creating())
         if ask("application_id") != APPLICATION_ID:
             raise ValueError(f"{self.path} is a database, but not a store of evaluations")
-        self.version: int = ask("user_version")
+        self.version = ask("user_version")
         if not 1 <= self.version <= VERSION:
             raise ValueError(f"{self.path} has format version {self.version}; use a newer lejagrid")
         if (finding := ask("quick_check")) != "ok":
             raise ValueError(f"{self.path} is damaged: {finding}")
-        if self.version == VERSION:
+        if self.version >= FIRST_WITH_RUNS:
             if ask("table_info(runs)") is None:
                 raise ValueError(f"{self.path} is damaged: it lacks the table of runs")
             self._database.recover()

@@ -4,8 +4,6 @@ import json
 from collections.abc import Mapping, Sequence
 
 from lejagrid.arrays import Floats
-from lejagrid.design.problem import Problem, Settings, stand_in_reason
-from lejagrid.design.runs import Run, Runs, shape_of
 from lejagrid.formats.layout import Layout
 from lejagrid.runner.identity import (
     CONTENT,
@@ -16,8 +14,9 @@ from lejagrid.runner.identity import (
 )
 from lejagrid.runner.migration.roles import add_unrecorded, migrate
 from lejagrid.runner.store import (
-    DESIGN,
+    CAMPAIGN,
     FINISHED,
+    FIRST_WITH_RUNS,
     LAYOUT,
     REVISION,
     SEQUENCE,
@@ -25,6 +24,8 @@ from lejagrid.runner.store import (
     VERSION,
     Store,
 )
+from lejagrid.sampling.problem import Problem, Settings, sentinel_reason
+from lejagrid.sampling.runs import Run, Runs, shape_of
 
 
 class StoredRuns(Runs):
@@ -54,23 +55,25 @@ class StoredRuns(Runs):
             facts, rows = {}, []
         self.layout = Layout.parse(facts[LAYOUT]) if facts.get(LAYOUT) else None
         _check_shapes(rows, self.layout, problem)
-        if store.version < VERSION:
+        if store.version < FIRST_WITH_RUNS:
             migrate(store, problem, settings)
             facts, rows = store.facts(), store.runs()
+        elif store.version < VERSION:
+            store.raise_version()
 
         new = {
             name: text for name, text in identity.items() if name in changes or name not in facts
         }
         gone = [name for name in facts if name.startswith(CONTENT) and name not in identity]
-        new |= _design_facts(facts, problem, settings, changes)
+        new |= _campaign_facts(facts, problem, settings, changes)
         store.note(new, forget=gone if changes else ())
         facts |= new
-        self.revision, self.design = int(facts[REVISION]), int(facts[DESIGN])
+        self.revision, self.campaign = int(facts[REVISION]), int(facts[CAMPAIGN])
         self._finished = json.loads(facts.get(FINISHED) or "{}")
 
         super().__init__(rows)
         for run in self.done():  # only in memory, so that it can be undone
-            if run.value is not None and (why := stand_in_reason(run.value, problem.failed_values)):
+            if run.value is not None and (why := sentinel_reason(run.value, problem.failed_values)):
                 run.value, run.reason = None, why
         if retry_failed:
             self.retry_failures()
@@ -123,10 +126,10 @@ def _check_shapes(rows: Sequence[Run], layout: Layout | None, problem: Problem) 
         )
 
 
-def _design_facts(
+def _campaign_facts(
     facts: Mapping[str, str], problem: Problem, settings: Settings, changes: Mapping[str, str]
 ) -> dict[str, str]:
-    """Start a new design if the random points are drawn differently from now on."""
+    """Start a new campaign if the random points are drawn differently from now on."""
     inputs_changed = any(name.startswith("input ") for name in changes)
     new = {REVISION: str(int(facts.get(REVISION, 1)) + inputs_changed)}
     is_redrawn = False
@@ -137,4 +140,4 @@ def _design_facts(
         is_redrawn = facts.get(SEQUENCE, of_adapt) != new[SEQUENCE]
     if FINISHED in facts and inputs_changed:
         new[FINISHED] = ""
-    return new | {DESIGN: str(int(facts.get(DESIGN, 1)) + (inputs_changed or is_redrawn))}
+    return new | {CAMPAIGN: str(int(facts.get(CAMPAIGN, 1)) + (inputs_changed or is_redrawn))}

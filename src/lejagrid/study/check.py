@@ -9,11 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from lejagrid.answers.outputs import Outputs, derive
 from lejagrid.arrays import Floats
 from lejagrid.errors import ModelError
 from lejagrid.inputs.discrete import Discrete
-from lejagrid.runner.places import Finding, Place
+from lejagrid.runner.places import Located, Place
 from lejagrid.runner.readings import Reading, layout_of
 from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.study.definition import Study
@@ -58,9 +57,9 @@ def scratch_model(study: Study) -> Iterator[Attempts]:
     shutil.rmtree(logs, ignore_errors=True)
 
 
-def format_findings(study: Study, findings: Mapping[str, Finding], brief: bool = False) -> str:
+def format_findings(study: Study, findings: Mapping[str, Located], brief: bool = False) -> str:
     """If `brief`, quote only the line that holds the number."""
-    units, lines = {output.name: output.unit for output in study.all_outputs}, []
+    units, lines = {output.name: output.unit for output in study.declared.named}, []
     for name, (value, place) in findings.items():
         label = f"{name} ({units[name]})" if units[name] else name
         lines.append(f"  {label} = {value}    from {place.where}")
@@ -68,13 +67,14 @@ def format_findings(study: Study, findings: Mapping[str, Finding], brief: bool =
     return "\n".join(lines)
 
 
-def _derived(study: Study, readings: Mapping[str, Reading]) -> dict[str, Finding]:
-    outputs, findings = Outputs(layout_of(readings).axes), {}
-    for name, reading in readings.items():
-        outputs[name] = reading.values if len(reading.values) == 1 else reading.values[None]
-    for output in study.all_outputs:
+def _derived(study: Study, readings: Mapping[str, Reading]) -> dict[str, Located]:
+    values = np.concatenate([reading.values for reading in readings.values()])[None]
+    outputs, findings = study.declared.outputs(layout_of(readings), values), {}
+    for fault in outputs.faults:
+        raise ValueError(fault.reason)
+    named = outputs.named(values, outputs.derived)
+    for output in outputs:
         if output.function:
-            outputs[output.name] = derive(output, outputs, 1)
             place = Place("derived", output.function.description)
-            findings[output.name] = Reading(outputs[output.name].ravel(), place=place).finding()
+            findings[output.name] = Reading(named[output.name].ravel(), place=place).finding()
     return findings

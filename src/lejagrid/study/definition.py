@@ -7,8 +7,6 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from lejagrid.answers.outputs import Output
-from lejagrid.design.problem import Settings
 from lejagrid.errors import naming
 from lejagrid.formats.columns import Spelling
 from lejagrid.formats.csv_file import Words
@@ -18,11 +16,13 @@ from lejagrid.inputs.discrete import Discrete
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.marginal import Marginal, words_of
 from lejagrid.inputs.paired import unused_pairing
+from lejagrid.outputs.declarations import Declarations
 from lejagrid.rules.selection import mixed_rules
 from lejagrid.runner.identity import CONTENT
 from lejagrid.runner.simulators.function import PythonFunction
 from lejagrid.runner.simulators.simulator import Simulator, digest
 from lejagrid.runner.simulators.source import Source
+from lejagrid.sampling.problem import Settings
 from lejagrid.study.draft import Draft, check_input, naming_input, read_draft
 
 _MOST_VALIDATION = 200  # points, by default
@@ -35,7 +35,8 @@ class Study:
     inputs: dict[str, Marginal]
     spelling: Spelling
     correlation: dict[tuple[str, str], float]
-    all_outputs: tuple[Output, ...]  # the model's, and the derived ones
+    sources: list[Source]  # where the model's own outputs are read
+    declared: Declarations  # those, and the derived ones
     simulator: Simulator | None  # None for ask and tell
     files: tuple[Path, ...]  # those whose content defines the model
     cautions: tuple[str, ...]  # what looks wrong in the file
@@ -55,10 +56,6 @@ class Study:
     validation: int  # random points for the workflow's cross-validation
 
     @property
-    def sources(self) -> list[Source]:
-        return [output.source for output in self.all_outputs if output.source]
-
-    @property
     def outputs(self) -> tuple[str, ...]:
         """The names of the model's own outputs."""
         return tuple(source.name for source in self.sources)
@@ -72,7 +69,7 @@ class Study:
         """Those that the results depend on, but not the model's evaluations."""
         entries = [entry for entry in self.entries.values() if isinstance(entry, dict)]
         files = [self.path.parent / entry["file"] for entry in entries if "file" in entry]
-        for output in self.all_outputs:
+        for output in self.declared.named:
             if isinstance(output.function, PythonFunction):
                 files += output.function.files
         return [*files, self.data] if self.data else files
@@ -135,7 +132,8 @@ def complete(draft: Draft) -> Study:
         spelling=spelling,
         cautions=(*(simulator.cautions if simulator else ()), *cautions),
         correlation=draft.correlation,
-        all_outputs=draft.outputs,
+        sources=draft.sources,
+        declared=draft.declared,
         simulator=simulator,
         files=files,
         data=folder / document["data"] if "data" in document else None,

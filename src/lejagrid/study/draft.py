@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lejagrid.answers.outputs import Output
 from lejagrid.errors import naming
 from lejagrid.formats.columns import Spelling
 from lejagrid.formats.quantities import parse_quantity
@@ -18,9 +17,11 @@ from lejagrid.formats.yaml_file import read_yaml
 from lejagrid.inputs.keys import BadKeyError, recipe_for
 from lejagrid.inputs.pairs import checked_pairs
 from lejagrid.limits import MAX_INPUTS, check_grid_size
+from lejagrid.outputs.declarations import Declarations
 from lejagrid.runner.simulators.simulator import Simulator
+from lejagrid.runner.simulators.source import Source
 from lejagrid.study.model import build_simulator
-from lejagrid.study.outputs import build_output, margin_of
+from lejagrid.study.outputs import declare
 
 VERSION = 1
 _SCHEMA = Path(__file__).with_name("study.schema.yaml")
@@ -30,7 +31,8 @@ _SCHEMA = Path(__file__).with_name("study.schema.yaml")
 class Draft:
     path: Path
     document: Document
-    outputs: tuple[Output, ...]
+    sources: list[Source]
+    declared: Declarations
     on_last_line: bool  # whether the outputs are a plain list
     correlation: dict[tuple[str, str], float]
     method: str
@@ -42,10 +44,9 @@ class Draft:
     def model(self, spelling: Spelling) -> tuple[Simulator | None, tuple[Path, ...]]:
         """Return the simulator and the files that define it."""
         model, inputs = self.document.get("model", {}), list(self.document["inputs"])
-        sources = [output.source for output in self.outputs if output.source]
         with naming("model"):
             simulator = build_simulator(
-                self.folder, model, inputs, spelling, sources, self.on_last_line
+                self.folder, model, inputs, spelling, self.sources, self.on_last_line
             )
             files = tuple(self.folder / name for name in model.get("files", ()))
             files += simulator.files if simulator else ()
@@ -71,14 +72,14 @@ def read_draft(path: Path) -> Draft:
             raise ValueError(f"inputs: there are more than the limit of {MAX_INPUTS:,}")
         check_grid_size(document["budget"], len(entries), "the budget")
         check_grid_size(document.get("validation", 0), len(entries), "validation")
-        outputs = _outputs(document["outputs"], folder)
-        _require_distinct([*entries, *(output.name for output in outputs)])
-        if document["focus"] == "yield" and not any(output.spec for output in outputs):
+        sources, declared = _outputs(document["outputs"], folder)
+        _require_distinct([*entries, *(output.name for output in declared.named)])
+        if document["focus"] == "yield" and not declared.has_spec:
             raise ValueError("focus: yield needs an output with a spec or a mask to aim at")
         for name, entry in entries.items():
             check_input(name, entry, folder)
         correlation = _correlation(document.get("correlation", []), list(entries))
-        draft = Draft(path, document, outputs, is_list, correlation, _method(document))
+        draft = Draft(path, document, sources, declared, is_list, correlation, _method(document))
         draft.model(Spelling((), {}))
     return draft
 
@@ -125,16 +126,16 @@ def _require_distinct(names: list[str]) -> None:
         seen.add(name)
 
 
-def _outputs(entries: Document, folder: Path) -> tuple[Output, ...]:
-    outputs = []
+def _outputs(entries: Document, folder: Path) -> tuple[list[Source], Declarations]:
+    sources, named = [], []
     for name, entry in entries.items():
         with naming(f"outputs.{name}"):
-            outputs.append(build_output(name, entry, folder))
-        if outputs[-1].mask:
-            outputs.append(margin_of(outputs[-1]))
-    if not any(output.source for output in outputs):
+            source, declarations = declare(name, entry, folder)
+        sources += [source] if source else []
+        named += declarations
+    if not sources:
         raise ValueError("outputs: all are derived, so there is none to derive them from")
-    return tuple(outputs)
+    return sources, Declarations(tuple(named))
 
 
 def _correlation(rows: list[list[str]], names: list[str]) -> dict[tuple[str, str], float]:

@@ -10,15 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from lejagrid.arrays import Mask, Values
-from lejagrid.design.runs import Run, points_of, succeeded, values_of
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.layout import Layout
 from lejagrid.runner.failures import without_log
 from lejagrid.runner.identity import find_changes
-from lejagrid.runner.places import Finding
+from lejagrid.runner.places import Located
 from lejagrid.runner.readings import Reading, conformed
 from lejagrid.runner.simulators.command import Command
 from lejagrid.runner.store import LAYOUT, Store
+from lejagrid.sampling.runs import Run, points_of, succeeded, values_of
 from lejagrid.study.check import describe_point, nominal_point, scratch_model
 from lejagrid.study.definition import Study
 
@@ -54,7 +54,7 @@ def caution(study: Study) -> str:
     )
 
 
-def refuse_to_mix(study: Study, findings: Mapping[str, Finding]) -> None:
+def refuse_to_mix(study: Study, findings: Mapping[str, Located]) -> None:
     """Stop after one new run if its output is of the kind that was misread."""
     for name, (_, place) in findings.items():
         if place.tables > 1:

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lejagrid.answers.mask import Band, Mask
 from lejagrid.formats.quantities import parse_quantity
 from lejagrid.formats.schema import Document
+from lejagrid.outputs.mask import Band, CurveMask
 
 _DECIBELS = re.compile(r"(.*?)\s*dB", re.IGNORECASE)
 
 
-def build_mask(curve: str, unit: str, entries: Sequence[Document]) -> Mask:
+def build_mask(curve: str, unit: str, entries: Sequence[Document]) -> CurveMask:
     bands, in_decibels = [], set()
     for entry in entries:
         numbers = {key: parse_quantity(entry[key]) for key in entry.keys() & {"from", "to"}}
@@ -27,7 +27,7 @@ def build_mask(curve: str, unit: str, entries: Sequence[Document]) -> Mask:
                 raise ValueError(f"{low} ({entry[low]}) must not be above {high} ({entry[high]})")
         bands.append(Band(*map(numbers.get, ("from", "to", "lower", "upper"))))
     if unit.casefold().startswith("db"):
-        return Mask(curve, tuple(bands), takes_decibels=False)
+        return CurveMask(curve, tuple(bands), takes_decibels=False)
     if len(in_decibels) > 1:
         raise ValueError("give all limits in dB, or none")
-    return Mask(curve, tuple(bands), in_decibels.pop())
+    return CurveMask(curve, tuple(bands), in_decibels.pop())

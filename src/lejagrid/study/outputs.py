@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from lejagrid.answers.outputs import Output
 from lejagrid.errors import naming
 from lejagrid.formats.quantities import parse_quantity
 from lejagrid.formats.schema import Document
-from lejagrid.reliability.spec import Spec
+from lejagrid.outputs.declarations import Declaration
+from lejagrid.outputs.spec import Spec
 from lejagrid.runner.simulators.function import PythonFunction
 from lejagrid.runner.simulators.source import Source
 from lejagrid.study.mask import build_mask
@@ -18,26 +18,25 @@ from lejagrid.study.mask import build_mask
 _SOURCE_KEYS = ("pattern", "file", "column", "axis", "row", "after", "table", "complex")
 
 
-def build_output(name: str, entry: Document, folder: Path) -> Output:
-    """Return the output for one entry of the mapping `outputs`."""
+def declare(name: str, entry: Document, folder: Path) -> tuple[Source | None, list[Declaration]]:
+    """Return where one entry of `outputs` is read, and it with any margin of its mask."""
     spec, unit = _spec(entry["spec"]) if "spec" in entry else None, entry.get("unit", "")
     keys = {key: entry[key] for key in _SOURCE_KEYS if key in entry}
-    if "derive" not in entry:
-        with naming("mask"):
-            mask = build_mask(name, unit, entry["mask"]) if "mask" in entry else None
-        return Output(name, _source(name, keys), None, unit, spec, mask)
+    if "derive" in entry:
+        if "mask" in entry:
+            raise ValueError("a derived output has no axis, and so no mask")
+        if keys:
+            raise ValueError(f"a derived output is read from nowhere, so it has no {min(keys)}")
+        return None, [Declaration(name, PythonFunction(folder, entry["derive"]), unit, spec)]
+    source = _source(name, keys)
+    axis_name = source.axis if isinstance(source.axis, str) else ""
+    declarations = [Declaration(name, None, unit, spec, axis_name)]
     if "mask" in entry:
-        raise ValueError("a derived output has no axis, and so no mask")
-    if keys:
-        raise ValueError(f"a derived output is read from nowhere, so it has no {min(keys)}")
-    return Output(name, None, PythonFunction(folder, entry["derive"]), unit, spec)
-
-
-def margin_of(output: Output) -> Output:
-    """Return the derived output that stands for a curve's mask, and must not be negative."""
-    assert output.mask is not None
-    unit = "dB" if output.mask.takes_decibels else output.unit
-    return Output(f"{output.name}_margin", None, output.mask, unit, Spec(lower=0.0))
+        with naming("mask"):
+            mask = build_mask(name, unit, entry["mask"])
+        unit = "dB" if mask.takes_decibels else unit
+        declarations.append(Declaration(f"{name}_margin", mask, unit, Spec(lower=0.0)))
+    return source, declarations
 
 
 def _spec(limits: Document) -> Spec:

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from lejagrid.analysis.surrogate import Surrogate
-from lejagrid.answers.answers import Answers
-from lejagrid.answers.summary import Summary
-from lejagrid.design.nearby import Nearby
-from lejagrid.design.runs import points_of, values_of
 from lejagrid.formats.atomic import write_atomically
 from lejagrid.formats.columns import format_evaluations, in_words
 from lejagrid.formats.csv_file import format_csv
+from lejagrid.report.summary import Summary
+from lejagrid.result import Result
 from lejagrid.runner.failures import by_cause, without_log
 from lejagrid.runner.stored_runs import StoredRuns
+from lejagrid.sampling.nearby import Nearby
+from lejagrid.sampling.runs import points_of, values_of
 from lejagrid.study.definition import Study
 from lejagrid.study.summary import summarise_study
 
@@ -57,20 +57,20 @@ def write_surrogate(folder: Path, study: Study, grid: Surrogate, labels: tuple[s
 def write_results(
     folder: Path,
     study: Study,
-    answers: Answers,
+    result: Result,
     grid: Surrogate | None,
     batch: int,
     runs: StoredRuns,
 ) -> Summary:
     from lejagrid.report import page  # Matplotlib is slow to import
 
-    answers.result.save(folder / "result.npz")
+    result.save(folder / "result.npz")
     if grid is None:
         (folder / "surrogate.npz").unlink(missing_ok=True)
     else:
-        write_surrogate(folder, study, grid, answers.result.output_names)
+        write_surrogate(folder, study, grid, result.output_names)
     made = Nearby(study.inputs, [*runs.done(), *runs.failed()])
-    summary = summarise_study(study, answers, grid, batch, made)
+    summary = summarise_study(study, result, grid, batch, made)
     write_atomically(folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
 
     reasons = sorted(without_log(str(run.reason)) for run in runs.failed())
@@ -81,7 +81,7 @@ def write_results(
         inputs={name: _described(entry) for name, entry in study.entries.items()},
         causes=[(len(members), reasons[members[0]]) for members in by_cause(reasons)],
     )
-    write_atomically(folder / "report.html", page.render(setting, summary, answers))
+    write_atomically(folder / "report.html", page.render(setting, summary, result))
     return summary
 
 

@@ -1,19 +1,20 @@
 """Read runs of a study from a table: a column for each input, and one or more for each output."""
 
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from lejagrid.answers.outputs import Output
 from lejagrid.arrays import Floats, Values
-from lejagrid.design.runs import shape_of
 from lejagrid.formats.columns import find_columns, joined_parts
 from lejagrid.formats.csv_file import Table, read_columns, read_header
 from lejagrid.formats.layout import Layout
 from lejagrid.formats.quantities import differ_by_prefix
+from lejagrid.outputs.declarations import Declaration
 from lejagrid.runner.stored_runs import StoredRuns
+from lejagrid.sampling.runs import shape_of
 from lejagrid.study.definition import Study
 
 
@@ -24,23 +25,27 @@ class FileOfRuns(NamedTuple):
     layout: Layout
 
 
-def read_runs(path: Path, study: Study) -> FileOfRuns:
-    header = read_header(path, list(study.inputs))
+def read_runs(path: Path, study: Study, inputs: Sequence[str] = ()) -> FileOfRuns:
+    """Read the columns of these `inputs`; by default, of all."""
+    inputs = inputs or list(study.inputs)
+    header = read_header(path, inputs)
     columns = find_columns(study.outputs, header)
     names = [name for own in columns.values() for name in own]
-    table = read_columns(path, list(study.inputs), names, study.words)
-    stated = dict(zip(names, table.stated_units[len(study.inputs) :], strict=True))
-    for output in (output for output in study.all_outputs if output.source and output.unit):
+    table = read_columns(path, inputs, names, study.words)
+    stated = dict(zip(names, table.stated_units[len(inputs) :], strict=True))
+    for output in (
+        output for output in study.declared.named if output.unit and not output.function
+    ):
         for unit in dict.fromkeys(stated[name] for name in columns[output.name]):
             _check_unit(path, output, unit)
-    points, numbers = np.hsplit(table.numbers, [len(study.inputs)])
+    points, numbers = np.hsplit(table.numbers, [len(inputs)])
     values = joined_parts(names, numbers)
     parts = 1 + np.iscomplexobj(values)
     layout = Layout({name: len(own) // parts for name, own in columns.items()}, {})
     return FileOfRuns(table, points, values, layout)
 
 
-def _check_unit(path: Path, output: Output, stated: str) -> None:
+def _check_unit(path: Path, output: Declaration, stated: str) -> None:
     """No number is converted, so one in kHz must not meet a spec in Hz."""
     problem = f"{path} has {output.name} in {stated}, and the study in {output.unit}"
     if differ_by_prefix(stated, output.unit):

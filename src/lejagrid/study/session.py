@@ -13,25 +13,18 @@ from pathlib import Path
 
 import numpy as np
 
-from lejagrid.analysis.statistics import Statistics
-from lejagrid.answers.answers import Answers, curves_of
-from lejagrid.answers.margins import all_margins
-from lejagrid.answers.outputs import Output
-from lejagrid.answers.summary import WORST_CASES, Summary
-from lejagrid.answers.yields import Yields
 from lejagrid.arrays import Floats, Values
-from lejagrid.design.nearby import rows_at
-from lejagrid.design.problem import Problem
-from lejagrid.design.runs import Role, Run, points_of, succeeded, values_of
 from lejagrid.errors import ModelError
 from lejagrid.formats.atomic import remove_drafts
 from lejagrid.formats.layout import Layout
 from lejagrid.methods.assessed_grid import AssessedGrid
-from lejagrid.methods.data import as_data
+from lejagrid.methods.data import as_data, inputs_in
 from lejagrid.methods.quantification import QuantifyMethod
-from lejagrid.methods.reading import Reading
-from lejagrid.regression.rational.curve import Curve
-from lejagrid.reliability.spec import Spec
+from lejagrid.methods.samplers import samplers_for
+from lejagrid.outputs.declarations import Declaration
+from lejagrid.report.improvements import worst_cases
+from lejagrid.report.omissions import Omissions
+from lejagrid.report.summary import WORST_CASES, Summary
 from lejagrid.result import Result
 from lejagrid.runner.cluster import dask_executor
 from lejagrid.runner.evaluator import Evaluator
@@ -44,6 +37,10 @@ from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.runner.simulators.pool import LocalPool
 from lejagrid.runner.store import BATCH, Store, acquire_lock
 from lejagrid.runner.stored_runs import StoredRuns
+from lejagrid.sampling.gather import with_runs_aside
+from lejagrid.sampling.nearby import rows_at
+from lejagrid.sampling.problem import Problem
+from lejagrid.sampling.runs import Role, Run, points_of, succeeded, values_of
 from lejagrid.study import earlier_reader, results
 from lejagrid.study.check import format_findings
 from lejagrid.study.definition import Study
@@ -60,10 +57,7 @@ class Session:
     ) -> None:
         self.study, self._folder, self._jobs = study, folder, jobs
         self.batch = study.batch or int(store.facts().get(BATCH) or max(DEFAULT_BATCH, jobs))
-        problem, layout = _read_problem(study)
-        has_spec = any(output.spec for output in study.all_outputs)
-        spec = Spec(lower=0, of=self._margins) if has_spec else None
-        self._problem = replace(problem, curves=self._curves, spec=spec)
+        self._problem, layout = _read_problem(study)
         self._settings = study.settings(self.batch).checked(self._problem)
         earlier_reader.refuse_if_misread(store)
         self.runs = StoredRuns(store, self._problem, self._settings, study.identity(), retry_failed)
@@ -80,26 +74,14 @@ class Session:
                 self.runs.note_layout(known or layout)
         self._note_layout()
         self._receipts.collect(self._problem, self.runs)
+        self.runs.layout = stored_layout(study, self.runs)
         self.method = self._new_method()
 
     def _new_method(self) -> AssessedGrid | QuantifyMethod:
         if self.study.method == "grid":
             return AssessedGrid(self._problem, self._settings, self.runs)
-        reading = Reading(
-            layout=lambda: self.runs.layout,
-            derived=lambda result: self._answers(result).derived,
-            out_of_spec=lambda result: Yields(self._answers(result)).rate.estimate,
-        )
-        return QuantifyMethod(self._problem, self._settings, self.runs, reading)
-
-    def _curves(self, _: Values) -> list[Curve]:
-        return list(curves_of(self.runs.layout).values()) if self.runs.layout else []
-
-    def _answers(self, result: Result) -> Answers:
-        return Answers.of(Statistics(result.assessment), self._layout(), self.study.all_outputs)
-
-    def _margins(self, values: Values) -> Floats:
-        return all_margins(values, self._layout(), self.study.all_outputs)
+        samplers = samplers_for(self._problem, self._settings, self.runs)
+        return QuantifyMethod(self._problem, self._settings, self.runs, samplers)
 
     def _layout(self) -> Layout:
         if (layout := stored_layout(self.study, self.runs)) is None:
@@ -144,8 +126,8 @@ class Session:
 
     def validate(self) -> tuple[Floats, Values]:
         """Evaluate the model at the study's random validation points."""
-        points = self._problem.validation_points(self.study.validation)
-        good = succeeded(self._run_aside(points, Role.VALIDATION, self._settings.skips_failures))
+        points = self._problem.held_out_points(self.study.validation)
+        good = succeeded(self._run_aside(points, Role.HELD_OUT, self._settings.skips_failures))
         return points_of(good, self._problem.dimension), values_of(good)
 
     def finish(self, worst_case: bool = False) -> Summary:
@@ -155,11 +137,10 @@ class Session:
             self.runs.note_finished_grid(self.study.budget, self.study.tol)
         doubts = [earlier_reader.caution(self.study)] if self._is_in_doubt else []
         result = self.method.result(layout.labels, [*self.study.cautions, *doubts])
-        answers = self._answers(result)
         if worst_case:
-            self._run_worst_cases(answers)
+            result = self._with_worst_cases(result)
         grid = self.method.surrogate()
-        return results.write_results(self._folder, self.study, answers, grid, self.batch, self.runs)
+        return results.write_results(self._folder, self.study, result, grid, self.batch, self.runs)
 
     def write_surrogate(self) -> None:
         """Write surrogate.npz again, and nothing else."""
@@ -171,12 +152,16 @@ class Session:
             )
         results.write_surrogate(self._folder, self.study, grid, tuple(layout.labels))
 
-    def _run_worst_cases(self, answers: Answers) -> None:
-        found = answers.omissions.attempt(WORST_CASES, lambda: answers.worst_cases) or {}
+    def _with_worst_cases(self, result: Result) -> Result:
+        """Run the model at the predicted worst cases, and confront the result with those runs."""
+        found = Omissions().attempt(WORST_CASES, lambda: worst_cases(result)) or {}
         cases = [case.point for sides in found.values() for case in sides.values()]
         points = np.unique(np.reshape(cases, (-1, self._problem.dimension)), axis=0)
-        self._run_aside(points, Role.WORST_CASE, skips_failures=True)
+        known = set(self.runs.done())
+        rows = self._run_aside(points, Role.WORST_CASE, skips_failures=True)
         self._write_evaluations()
+        fitted = with_runs_aside(result.validated.fit, [run for run in rows if run not in known])
+        return Result(replace(result.validated, fit=fitted), result.outputs)
 
     def _run_aside(self, points: Floats, role: Role, skips_failures: bool) -> list[Run]:
         """Return the distinct rows at these points, which are run outside the budget."""
@@ -187,7 +172,7 @@ class Session:
             self.evaluator(advance, skips_failures) as evaluator,
         ):
             evaluator.evaluate(new)
-            if new and role is Role.VALIDATION and not succeeded(rows):
+            if new and role is Role.HELD_OUT and not succeeded(rows):
                 evaluator.give_up()
         return rows
 
@@ -255,7 +240,7 @@ def open_session(
     retry_failed: bool = False,
 ) -> Iterator[Session]:
     """Hold the folder's store. `restart` first moves the earlier results into a subfolder."""
-    for output in study.all_outputs:
+    for output in study.declared.named:
         if output.function:  # a mistake in its name shows now, not after the runs
             _check_function(output)
     folder.mkdir(parents=True, exist_ok=True)
@@ -277,13 +262,15 @@ def _read_problem(study: Study) -> tuple[Problem, Layout | None]:
     """Return the problem, and the layout of its data."""
     data, layout = None, None
     if study.data is not None:
-        _, points, values, layout = read_runs(study.data, study)
-        data = points, values
+        inputs = inputs_in(study.data, study.inputs)
+        _, points, values, layout = read_runs(study.data, study, inputs)
+        data = dict(zip(inputs, points.T, strict=True)), values
     given, _ = as_data(data, study.inputs, study.on_failure == "skip", study.failed_values)
-    return Problem(study.inputs, study.correlation, given, study.failed_values), layout
+    problem = Problem(study.inputs, study.correlation, given, study.failed_values, study.declared)
+    return problem, layout
 
 
-def _check_function(output: Output) -> None:
+def _check_function(output: Declaration) -> None:
     assert output.function is not None
     try:
         output.function.load()

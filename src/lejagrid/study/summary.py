@@ -3,22 +3,21 @@
 import math
 
 from lejagrid.analysis.surrogate import Surrogate
-from lejagrid.answers.answers import Answers
-from lejagrid.answers.summary import Summary, summarise
-from lejagrid.answers.yields import Yields
-from lejagrid.design.nearby import Nearby
+from lejagrid.report.summary import Summary, summarise
+from lejagrid.result import Result
+from lejagrid.sampling.nearby import Nearby
 from lejagrid.study.definition import Study
 
 
 def summarise_study(
     study: Study,
-    answers: Answers,
+    result: Result,
     grid: Surrogate | None = None,
     batch: int | None = None,
     made: Nearby | None = None,
     brief: bool = False,
 ) -> Summary:
-    summary = summarise(Yields(answers), made, brief)
+    summary = summarise(result, made, brief)
     outputs, estimate = summary.pop("outputs"), summary["measured_error"]
     if study.method == "grid" and grid is not None:
         last = float(grid.history.error_estimate[-1])

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lejagrid.arrays import Floats, Mask, Values
-from lejagrid.design.nearby import SAME_POINT
-from lejagrid.design.problem import stand_in_reason
-from lejagrid.design.runs import Run, point_key, points_of
 from lejagrid.runner.stored_runs import StoredRuns
+from lejagrid.sampling.nearby import SAME_POINT
+from lejagrid.sampling.problem import sentinel_reason
+from lejagrid.sampling.runs import Run, point_key, points_of
 from lejagrid.study.definition import Study
 from lejagrid.study.runs_file import check_sizes, read_runs, stored_layout
 
@@ -111,7 +111,7 @@ def _failure(
     """Return why a line stands for a failed run, if it does."""
     marks = {"failed", "nan"} if study.on_failure == "skip" else {"failed"}
     is_marked = not marks.isdisjoint(cell.lower() for cell in cells)
-    reason = "told as failed" if is_marked else stand_in_reason(value, study.failed_values)
+    reason = "told as failed" if is_marked else sentinel_reason(value, study.failed_values)
     if reason and study.method == "grid":
         raise ValueError("the method grid cannot go on past a failed point")
     if not reason and np.isnan(value).any():

@@ -6,15 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import lejagrid
-from lejagrid.analysis.statistics import Statistics
-from lejagrid.answers.answers import Answers
-from lejagrid.answers.summary import Summary
 from lejagrid.formats.layout import Layout
 from lejagrid.formats.text import suggestion
 from lejagrid.formats.yaml_file import parse_yaml
 from lejagrid.inputs.described import as_any_marginal, in_words_of
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.marginal import Marginal
+from lejagrid.report.summary import Summary
+from lejagrid.result import Result
 from lejagrid.study.definition import Study, read_input
 from lejagrid.study.summary import summarise_study
 
@@ -32,7 +31,7 @@ def what_if(study: Study, folder: Path, changes: list[str], brief: bool = False)
     layout = _layout(json.loads((folder / "summary.json").read_text("utf-8")), study, folder)
     if result.names != tuple(study.inputs):
         raise ValueError(f"the result in {folder} is for the inputs {', '.join(result.names)}")
-    if result.assessment.joint.pairs != study.correlation:
+    if result.validated.described.pairs != study.correlation:
         raise ValueError("what-if cannot change the correlations; that takes new runs")
 
     entries = dict(study.entries)
@@ -40,14 +39,15 @@ def what_if(study: Study, folder: Path, changes: list[str], brief: bool = False)
         name, entry = _changed_entry(change, entries)
         entries[name] = entry
     home = study.path.resolve().parent
-    old = result.assessment.joint.tables
+    old = result.validated.described.tables
     marginals = {name: _new_input(name, e, old[name].words, home) for name, e in entries.items()}
     changed = {name: t for name, t in Joint.of(marginals).tables.items() if not t.equals(old[name])}
     if not changed:
         raise ValueError("no input differs from the study that was run; try NAME.tolerance=2%")
-    assessment = replace(result.assessment.with_tables(changed), thinning=_THINNING if brief else 1)
-    answers = Answers.of(Statistics(assessment), layout, study.all_outputs)
-    summary = summarise_study(study, answers, brief=brief)
+    validated = result.validated.with_tables(changed).thinned(_THINNING if brief else 1)
+    layout = replace(layout, complex=result.outputs.layout.complex)
+    outputs = study.declared.outputs(layout, result.values)
+    summary = summarise_study(study, Result(validated, outputs), brief=brief)
     return summary | {"changed": list(changed)}
 
 

@@ -8,12 +8,12 @@ from typing import Any, Self
 import numpy as np
 
 from lejagrid.arrays import Floats, Values
-from lejagrid.design.nearby import Nearby
-from lejagrid.design.problem import Problem
-from lejagrid.design.runs import Role, Run, Runs, point_key, values_of
 from lejagrid.inputs.marginal import Marginal
 from lejagrid.runner.evaluator import Evaluator
 from lejagrid.runner.simulators.function import PythonFunction
+from lejagrid.sampling.nearby import Nearby
+from lejagrid.sampling.problem import Problem
+from lejagrid.sampling.runs import Role, Run, Runs, point_key, values_of
 from lejagrid.study.definition import Study, read_study
 from lejagrid_paper.comparison.case import Case, varying_inputs
 

@@ -15,7 +15,7 @@ _COSTS_A_DECADE = 100
 
 
 @dataclass(frozen=True)
-class Curve:
+class ErrorCurve:
     """An error at costs that rise geometrically up to the budget. It is NaN before the first step.
 
     Between steps it is interpolated in the logarithms, and after the last it stays. An error below
@@ -49,13 +49,13 @@ class Curve:
         return self.costs[(self.envelope <= errors[:, None]).argmax(axis=1)]
 
 
-def error_ratio(first: Curve, second: Curve) -> float:
+def error_ratio(first: ErrorCurve, second: ErrorCurve) -> float:
     """Return the geometric mean of the first's error over the second's, at equal costs."""
     ratios = (first.errors / second.errors)[last_decade(first, second)]
     return _geometric_mean(ratios)
 
 
-def cost_ratio(first: Curve, second: Curve) -> float:
+def cost_ratio(first: ErrorCurve, second: ErrorCurve) -> float:
     """Return the same of their costs, for the errors that the less accurate one reaches."""
     window = last_decade(first, second)
     worse = max(first, second, key=lambda curve: curve.envelope[window][-1:].sum())
@@ -71,7 +71,9 @@ def against_leja(table: pd.DataFrame, budget: int) -> pd.DataFrame:
     for method in (method for method in methods if method != baseline):
         has_weights = LEAST_SQUARES not in (method, baseline)
         for quantity in (*QUANTITIES, *["quadrature_variance"] * has_weights):
-            own, other = (Curve.of(table, name, quantity, budget) for name in (method, baseline))
+            own, other = (
+                ErrorCurve.of(table, name, quantity, budget) for name in (method, baseline)
+            )
             window = last_decade(own, other)
             is_exact = window.any() and (own.is_resolved & other.is_resolved)[window].all()
             ratios = error_ratio(own, other), cost_ratio(own, other)
@@ -80,7 +82,7 @@ def against_leja(table: pd.DataFrame, budget: int) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def last_decade(*curves: Curve) -> Mask:
+def last_decade(*curves: ErrorCurve) -> Mask:
     """Return the last decade of the costs at which all have begun, and any error is resolved."""
     costs, have_begun = curves[0].costs, np.isfinite([own.errors for own in curves]).all(axis=0)
     usable = have_begun & np.any([own.is_resolved for own in curves], axis=0)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from lejagrid_paper.comparison.case import Case
 from lejagrid_paper.comparison.curves import Curves
-from lejagrid_paper.comparison.ratios import Curve, last_decade
+from lejagrid_paper.comparison.ratios import ErrorCurve, last_decade
 
 _RULES = {"leja": "Leja", "clenshaw-curtis": "Clenshaw–Curtis", "patterson": "Patterson"}
 _NAMES = {
@@ -23,7 +23,7 @@ def verdict(name: str, case: Case, found: Curves) -> str:
     table, remarks, _ = found
     ranked = [m for m in table["method"].unique() if m not in remarks or remarks[m].is_ranked]
     curves = {
-        quantity: {method: Curve.of(table, method, quantity, case.budget) for method in ranked}
+        quantity: {method: ErrorCurve.of(table, method, quantity, case.budget) for method in ranked}
         for quantity in _PURPOSES
     }
     if len(ranked) < 2:
@@ -40,7 +40,7 @@ def verdict(name: str, case: Case, found: Curves) -> str:
     return "\n".join([*lines, _reference(case, found, every)]) + "\n"
 
 
-def _ranking(curves: dict[str, Curve], purpose: str) -> str:
+def _ranking(curves: dict[str, ErrorCurve], purpose: str) -> str:
     window = last_decade(*curves.values())
     if not window.any():
         return f"the errors of {purpose} cannot be measured"
@@ -64,7 +64,7 @@ def _ranking(curves: dict[str, Curve], purpose: str) -> str:
     return f"{text}, by a factor of {bound}{float(f'{others.iloc[0]:.2g}'):,g}"
 
 
-def _reference(case: Case, found: Curves, curves: list[Curve]) -> str:
+def _reference(case: Case, found: Curves, curves: list[ErrorCurve]) -> str:
     rms, mean, variance = (found.table[f"{name}_uncertainty"].iloc[0] for name in _PURPOSES)
     text = (
         f"The surrogates are measured at {case.validation:,} random points, and the moments "

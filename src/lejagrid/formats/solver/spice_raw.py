@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lejagrid.arrays import Values
-from lejagrid.formats.solver.table import Table
+from lejagrid.formats.solver.table import SolverTable
 from lejagrid.formats.text import parse_number
 
 _ENCODINGS = ("latin-1", "utf-16-le")  # LTspice's headers are in UTF-16
@@ -34,10 +34,10 @@ def is_raw_file(data: bytes) -> bool:
     return _beginning(data) is not None
 
 
-def read_raw_file(data: bytes) -> list[Table]:
+def read_raw_file(data: bytes) -> list[SolverTable]:
     """Return a table for each plot, and for each step of a stepped one."""
     start, encoding = _beginning(data) or (0, _ENCODINGS[0])
-    tables: list[Table] = []
+    tables: list[SolverTable] = []
     plots = 0
     while start < len(data):
         header, is_binary, start = _read_header(data, start, encoding)
@@ -121,7 +121,7 @@ def _ascii_values(text: str, header: _Header) -> list[Values]:
     return list((values.view(complex) if parts == 2 else values).T)
 
 
-def _tables(header: _Header, columns: list[Values], plot: int) -> Iterator[Table]:
+def _tables(header: _Header, columns: list[Values], plot: int) -> Iterator[SolverTable]:
     names = [variable[0] for variable in header.variables]
     is_stepped = "stepped" in header.flags
     is_sweep = header.points > 1 and not re.match("operating|transfer func", header.name, re.I)
@@ -137,7 +137,7 @@ def _tables(header: _Header, columns: list[Values], plot: int) -> Iterator[Table
             _unpadded(variable, column[rows])
             for variable, column in zip(header.variables, columns, strict=True)
         ]
-        yield Table(
+        yield SolverTable(
             own, len(rows), [tuple(names)], [title], title, f"plot {plot}", has_axis=is_sweep
         )
 

@@ -10,7 +10,7 @@ Header = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Table:
+class SolverTable:
     columns: Sequence[Values | str]  # in place of a column that has no numbers, the reason
     rows: int
     headers: Sequence[Header]  # each has a name for every column; the nearest comes first

@@ -14,7 +14,7 @@ import numpy as np
 from lejagrid.arrays import Values
 from lejagrid.formats.csv_file import check_decimal_mark
 from lejagrid.formats.solver.lines import Line, parse_line
-from lejagrid.formats.solver.table import Header, Table
+from lejagrid.formats.solver.table import Header, SolverTable
 
 _MOST_HEADER_LINES = 6  # from the names down to the first row: units, rules and the like
 
@@ -31,7 +31,7 @@ class _Block:
     may_continue: bool = False
 
 
-def find_tables(text: str, marker: re.Pattern[str] | None = None) -> list[Table]:
+def find_tables(text: str, marker: re.Pattern[str] | None = None) -> list[SolverTable]:
     """Return the tables in their order. A line that has the `marker` begins a new one."""
     texts = enumerate(text.replace("\f", "").split("\n"), start=1)
     lines = [line for k, own in texts if (line := parse_line(k, own)).cells]
@@ -191,14 +191,14 @@ def _headers(above: list[Line], row: Line) -> list[Header]:
     return [names for line in nearest if (names := line.as_header(row))]
 
 
-def _table(block: _Block, is_heading: Callable[[Line], bool], last_line: int | None) -> Table:
+def _table(block: _Block, is_heading: Callable[[Line], bool], last_line: int | None) -> SolverTable:
     """`last_line` is the number of the text's last one, if no line end follows that."""
     rows, typical = block.rows, _typical(block.rows)
     is_terminated = rows[-1].number != last_line
     damage = _damage(block, typical, is_heading) or ("" if is_terminated else _cut_short(rows))
     whole = [row for row in rows if row.shape == typical.shape]
     first, last = rows[0].number, rows[-1].number
-    return Table(
+    return SolverTable(
         columns=[_column(whole, k) for k in range(len(typical.cells))],
         rows=len(whole),
         headers=block.headers,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lejagrid.arrays import Values
-from lejagrid.formats.solver.table import Table
+from lejagrid.formats.solver.table import SolverTable
 from lejagrid.formats.text import parse_number
 
 _PARAMETER = re.compile(r"([SYZ])(?:(\d)(\d)|[(\[_]?(\d+)[,_] ?(\d+)[)\]]?)", re.IGNORECASE)
@@ -22,7 +22,7 @@ def is_parameter(name: str, text: str, column: str) -> bool:
     return bool(is_touchstone and _PARAMETER.fullmatch(column))
 
 
-def read_parameter(name: str, text: str, column: str) -> Table:
+def read_parameter(name: str, text: str, column: str) -> SolverTable:
     """Return the table of the frequencies, in Hz, and of this one parameter."""
     match = _PARAMETER.fullmatch(column)
     assert match is not None
@@ -37,7 +37,9 @@ def read_parameter(name: str, text: str, column: str) -> Table:
         raise ValueError(f"its last line has no end, and may be cut short: {last_line[-40:]!r}")
     columns = [file.f, _matrices(file, kind)[:, to - 1, source - 1]]
     where = f"{file.rank}-port {file.parameter.upper()} parameters, as {file.format.upper()}"
-    return Table(columns, len(file.f), [("frequency (Hz)", column)], [], "", where, has_axis=True)
+    return SolverTable(
+        columns, len(file.f), [("frequency (Hz)", column)], [], "", where, has_axis=True
+    )
 
 
 def _parse(name: str, text: str) -> Any:

@@ -1,6 +1,6 @@
-"""Choose a curve's order and tune its regressions, and predict each check without it.
+"""Choose a curve's order and tune its regressions, and predict each validation run without it.
 
-As in `crossfit`, the checks are dealt into folds. The delay, the order and the hyperparameters
+As in `crossfit`, the validation runs are dealt into folds. The delay, the order and the hyperparameters
 with which a fold is predicted were all found without it.
 """
 
@@ -31,7 +31,7 @@ class Screened(NamedTuple):
     option: Option
 
 
-class Recipe(NamedTuple):
+class Configuration(NamedTuple):
     fits: Fits
     form: Form
     tunings: list[Tuning]
@@ -41,12 +41,12 @@ class Recipe(NamedTuple):
 
 class Crossfitted(NamedTuple):
     term: RationalTerm
-    by_folds: Floats  # (checks, columns): each predicted by a fit in which it had no say
+    by_folds: Floats  # (m, columns): each predicted by a fit in which it had no say
     left_out: Floats  # the same by `term` itself, each left out of the conditioning alone
     noise: float  # a standard deviation
 
     def predicted(self, truth: Floats) -> Floats:
-        """Return the worse of the two at each check.
+        """Return the worse of the two at each validation run.
 
         `left_out` is too hopeful. But the folds may all have found a better order than `term`
         has, and would then vouch for a surrogate that is not the one in use.
@@ -56,10 +56,10 @@ class Crossfitted(NamedTuple):
 
 
 class Search:
-    """Of (n, k) `values` at `sites`, whose first rows are the checks, in a well-spread order."""
+    """Of (n, k) `values` at `sites`, whose first rows are the validation runs, in a well-spread order."""
 
-    def __init__(self, axis: Floats, sites: Sites, values: Values, checks: int) -> None:
-        self._sites, self._values, self._checks = sites, values, checks
+    def __init__(self, axis: Floats, sites: Sites, values: Values, validation: int) -> None:
+        self._sites, self._values, self._validation = sites, values, validation
         self._rows = np.arange(len(values))
         self._options = cache(lambda *reference: options(axis, values, np.array(reference)))
 
@@ -87,12 +87,12 @@ class Search:
         term, left_out = self._condition(final, columns)
         if not np.isfinite(left_out).all():
             return None
-        by_folds = left_out[: self._checks].copy()
-        seen = self._rows[: min(self._checks, _TUNING_RUNS)]
+        by_folds = left_out[: self._validation].copy()
+        seen = self._rows[: min(self._validation, _TUNING_RUNS)]
         for members in np.array_split(seen, min(fold_count(len(self._rows)), len(seen))):
             recipe = self._choose(form, np.setdiff1d(self._rows, members))
             by_folds[members] = self._condition(recipe, columns)[1][members] if recipe else np.inf
-        return Crossfitted(term, by_folds, left_out[: self._checks], self._noise(final.fits))
+        return Crossfitted(term, by_folds, left_out[: self._validation], self._noise(final.fits))
 
     def _options_of(self, rows: Ints) -> list[Option]:
         return self._options(*rows[:REFERENCE_RUNS].tolist())
@@ -112,7 +112,7 @@ class Search:
             ranking.append(Screened(self._error(option.fits, form, parts, rows), option))
         return sorted((own for own in ranking if own.error < np.inf), key=lambda own: own.error)
 
-    def _choose(self, form: Form, rows: Ints) -> Recipe | None:
+    def _choose(self, form: Form, rows: Ints) -> Configuration | None:
         """Tune the best option, and also a closer fit if its misfit may be what limits it.
 
         With no tuning, too low an order can look as good as the right one.
@@ -129,18 +129,18 @@ class Search:
         other = self._tune(closer.fits, form, rows[:_TUNING_RUNS])
         return min(best, other, key=lambda recipe: recipe.error)
 
-    def _tune(self, fits: Fits, form: Form, rows: Ints) -> Recipe:
+    def _tune(self, fits: Fits, form: Form, rows: Ints) -> Configuration:
         ratios, sites = fits.of(rows), self._sites.take(rows)
         groups, shape = form.encode(ratios, ratios), Representation(fits.scale, fits.order, form)
         tunings = [_best_tuning(sites, _effects(shape, groups, k)) for k in range(len(groups))]
         left_out = [_regress(t, sites, g).left_out for t, g in zip(tunings, groups, strict=True)]
-        return Recipe(fits, form, tunings, rows, self._error(fits, form, left_out, rows))
+        return Configuration(fits, form, tunings, rows, self._error(fits, form, left_out, rows))
 
     def _error(self, fits: Fits, form: Form, groups: Sequence[Floats], rows: Ints) -> float:
         curves = Representation(fits.scale, fits.order, form).curves(groups)
         return rms(curves - self._values[rows])
 
-    def _condition(self, recipe: Recipe, columns: Ints) -> tuple[RationalTerm, Floats]:
+    def _condition(self, recipe: Configuration, columns: Ints) -> tuple[RationalTerm, Floats]:
         """Return the fit of all runs, and its prediction of each from the others."""
         fits, form, tunings, rows, _ = recipe
         groups = form.encode(fits.of(self._rows), like=fits.of(rows))

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from lejagrid.design.runs import Role, Run
 from lejagrid.runner.database import Database, Row
 from lejagrid.runner.records import decode_point, decode_value
+from lejagrid.sampling.runs import Role, Run
 
 
 def rows(database: Database, version: int) -> list[Row]:

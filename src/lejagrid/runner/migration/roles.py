@@ -13,15 +13,16 @@ from dataclasses import replace
 import numpy as np
 
 from lejagrid.arrays import Floats
-from lejagrid.design.grid import Grid
-from lejagrid.design.loop import Loop
-from lejagrid.design.mixture import Mixture, probe_pool
-from lejagrid.design.nearby import Nearby, rows_at
-from lejagrid.design.problem import Problem, Settings, no_curves
-from lejagrid.design.refiner import Refiner
-from lejagrid.design.runs import Role, Run, Runs, points_of
 from lejagrid.inputs.discrete import Discrete
+from lejagrid.outputs.declarations import Declarations
 from lejagrid.runner.store import BATCH, FINISHED, SEQUENCE, UNRECORDED, Store
+from lejagrid.sampling.grid import Grid
+from lejagrid.sampling.loop import Loop
+from lejagrid.sampling.mixture import Mixture, probe_candidates
+from lejagrid.sampling.nearby import Nearby, rows_at
+from lejagrid.sampling.problem import Problem, Settings
+from lejagrid.sampling.refiner import Refiner
+from lejagrid.sampling.runs import Role, Run, Runs, points_of
 
 _SAME_POINT = 1e-6  # in the inputs' widths: generous, as any machine may have made the store
 _FEWEST_CANDIDATES = 200
@@ -58,7 +59,7 @@ def migrate(store: Store, problem: Problem, settings: Settings) -> None:
     outside_budget = set(old[: int(facts.get(_FREE, 0))])
     for run in others:
         runs.add([run])
-        run.seen, run.design = run.id, 0 if run in outside_budget else runs.design
+        run.seen, run.campaign = run.id, 0 if run in outside_budget else runs.campaign
 
     kept = facts.keys() - {_FREE, _HANDOVER, _LOGARITHMS, _WORST_CASES}
     new = {name: text for name, text in facts.items() if name in kept}
@@ -77,7 +78,7 @@ def add_unrecorded(points: Floats, problem: Problem, settings: Settings, runs: R
     the rehearsal to other nodes than those at which the user has run the model.
     """
     if settings.method == "quantify":
-        grid = Mixture(problem, settings, runs, lambda: False).grid
+        grid = Mixture(problem, settings, runs, lambda _: False).grid
     else:
         grid = Refiner(problem, settings, runs).grid
     is_new = [run is None for run in Nearby(problem.marginals, runs.rows, _SAME_POINT).at(points)]
@@ -96,7 +97,7 @@ def _as_stored(
     if is_of_quantify or settings.method == "fixed":
         settings = replace(settings, rule="leja")
     return (
-        replace(problem, correlation=correlation, curves=no_curves),  # axes had no say then
+        replace(problem, correlation=correlation, declared=Declarations()),  # axes had no say then
         replace(settings, seed=int(seed.removeprefix("seed ")), batch=batch),
     )
 
@@ -107,7 +108,7 @@ def _sampler(
     if SEQUENCE in facts:
         settings = replace(settings, budget=max(settings.budget, stored))
         logarithms = facts.get(_LOGARITHMS) != "no"
-        return Mixture(problem, settings, Runs(), lambda: False, logarithms)
+        return Mixture(problem, settings, Runs(), lambda _: False, logarithms)
     if any(isinstance(marginal.density, Discrete) for marginal in problem.marginals.values()):
         return None
     settings = replace(settings, checks=0) if version == 1 else settings
@@ -161,12 +162,16 @@ def _recognise(
     if problem.is_discrete:  # any point lies on any random sequence
         return
     candidates, seed = max(2 * stored, _FEWEST_CANDIDATES), settings.seed
-    mark(problem.validation_points(candidates), Role.VALIDATION)
-    mark(problem.scattered_points(candidates, seed), Role.SCATTERED, problem.sequence_name(seed))
+    mark(problem.held_out_points(candidates), Role.HELD_OUT)
+    mark(
+        problem.quasi_random_points(candidates, seed),
+        Role.QUASI_RANDOM,
+        problem.sequence_name(seed),
+    )
     for told in range(stored + 1) if SEQUENCE in facts else ():
         if all(run.role is not Role.OTHER for run in others[int(facts.get(_FREE, 0)) :]):
             break
-        mark(probe_pool(problem, seed, told), Role.PROBE)
+        mark(probe_candidates(problem, seed, told), Role.PROBE)
 
 
 def _recognise_nodes(others: Sequence[Run], problem: Problem, grid: Grid) -> None:

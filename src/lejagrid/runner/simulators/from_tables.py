@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from lejagrid.arrays import Values
-from lejagrid.formats.solver.table import Table
+from lejagrid.formats.solver.table import SolverTable
 from lejagrid.formats.text import suggestion
 from lejagrid.runner.places import Place
 from lejagrid.runner.readings import Reading
@@ -42,14 +42,14 @@ def read_from_tables(source: Source, texts: Sequence[Text]) -> Reading:
     return Reading(values, axis, parts[0].axis_name, place)
 
 
-def _choose(source: Source, found: list[Table]) -> list[Table]:
+def _choose(source: Source, found: list[SolverTable]) -> list[SolverTable]:
     """Return the one table that the keys leave; with `table: all`, each that fits."""
     if not found:
         raise ValueError("it has no rows of numbers")
     tables = found if source.marker is None else _after(source, source.marker, found)
     if isinstance(source.table, int):
         return [tables[counted(source.table, len(tables), "table(s)")]]
-    fitting: list[Table] = []
+    fitting: list[SolverTable] = []
     for before, table in zip([None, *tables], tables, strict=False):
         is_rest = table.may_continue and bool(fitting) and fitting[-1] is before
         if _fits(source, table) or is_rest:
@@ -63,7 +63,7 @@ def _choose(source: Source, found: list[Table]) -> list[Table]:
     return fitting[:1]
 
 
-def _after(source: Source, marker: re.Pattern[str], found: list[Table]) -> list[Table]:
+def _after(source: Source, marker: re.Pattern[str], found: list[SolverTable]) -> list[SolverTable]:
     """Return the table that follows each mark; for a named column, the first one that has it."""
     tables, is_open = [], False
     for table in found:
@@ -77,11 +77,11 @@ def _after(source: Source, marker: re.Pattern[str], found: list[Table]) -> list[
     return tables
 
 
-def _fits(source: Source, table: Table) -> bool:
+def _fits(source: Source, table: SolverTable) -> bool:
     return bool(source.column is not None and table.find(source.column))
 
 
-def _differ(source: Source, tables: list[Table]) -> bool:
+def _differ(source: Source, tables: list[SolverTable]) -> bool:
     """There is no choice to make if a solver prints the same numbers twice."""
     if isinstance(source.column, int) and len({(t.caption, *t.headers) for t in tables}) > 1:
         return True  # even if they agree in this run, as zeros at the nominal point may
@@ -92,7 +92,7 @@ def _differ(source: Source, tables: list[Table]) -> bool:
     return not all(np.array_equal(first.values, other.values) for other in others)
 
 
-def _read(source: Source, table: Table) -> Reading:
+def _read(source: Source, table: SolverTable) -> Reading:
     assert source.column is not None
     if table.damage:
         raise ValueError(table.damage)
@@ -121,7 +121,7 @@ def _read(source: Source, table: Table) -> Reading:
     return Reading(values, None if source.axis is None else _axis(source, table))
 
 
-def _axis(source: Source, table: Table) -> Values:
+def _axis(source: Source, table: SolverTable) -> Values:
     assert source.axis is not None
     axes = [_numbers(table, k).real for k in table.find(source.axis)]
     if not axes:
@@ -131,7 +131,7 @@ def _axis(source: Source, table: Table) -> Values:
     return axes[0]
 
 
-def _numbers(table: Table, k: int) -> Values:
+def _numbers(table: SolverTable, k: int) -> Values:
     if k >= len(table.columns):
         raise ValueError(f"it has {len(table.columns)} column(s), so none with the number {k + 1}")
     if isinstance(column := table.columns[k], str):
@@ -139,7 +139,7 @@ def _numbers(table: Table, k: int) -> Values:
     return column
 
 
-def _form(source: Source, table: Table) -> str:
+def _form(source: Source, table: SolverTable) -> str:
     """A table that is picked by its position must keep its title, but for the numbers in that."""
     has_labels = any(isinstance(column, str) for column in table.columns)
     form = "in lines with words" if has_labels and not table.headers else "in a table"
@@ -150,7 +150,7 @@ def _form(source: Source, table: Table) -> str:
     return f"{form} headed {' '.join(words[:2])!r}"
 
 
-def _missing(source: Source, tables: list[Table]) -> str:
+def _missing(source: Source, tables: list[SolverTable]) -> str:
     if damaged := [table.damage for table in tables if table.damage]:
         return damaged[0]
     if isinstance(source.column, int):
@@ -163,14 +163,14 @@ def _missing(source: Source, tables: list[Table]) -> str:
     return f"no table has the column {source.column!r}{hint}"
 
 
-def _candidates(source: Source, tables: list[Table], fitting: list[Table]) -> str:
+def _candidates(source: Source, tables: list[SolverTable], fitting: list[SolverTable]) -> str:
     return (
         f"{len(fitting)} tables have the column {source.column!r}. Pick one with table: N, or with "
         "after: TEXT for words that stand above it; table: all joins them."
     ) + _listing(tables, fitting)
 
 
-def _listing(tables: list[Table], shown: list[Table]) -> str:
+def _listing(tables: list[SolverTable], shown: list[SolverTable]) -> str:
     numbers = {id(table): k for k, table in enumerate(tables, start=1)}
     lines = [
         f"\n  table: {numbers[id(table)]}  {table.where} ({table.rows} × {len(table.columns)})  "

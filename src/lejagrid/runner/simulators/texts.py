@@ -9,7 +9,7 @@ from pathlib import Path
 from lejagrid.errors import SetupError
 from lejagrid.formats.solver import spice_raw, touchstone
 from lejagrid.formats.solver.named_values import line_at
-from lejagrid.formats.solver.table import Table
+from lejagrid.formats.solver.table import SolverTable
 from lejagrid.formats.solver.text_tables import find_tables
 from lejagrid.formats.text import decode
 from lejagrid.limits import MAX_TEXT_BYTES
@@ -27,7 +27,7 @@ class Text:
     path: Path
 
     def __post_init__(self) -> None:
-        self._tables: dict[str | None, list[Table]] = {}
+        self._tables: dict[str | None, list[SolverTable]] = {}
 
     @property
     def name(self) -> str:
@@ -40,7 +40,7 @@ class Text:
             self._check_size()
         return decode(self._data)
 
-    def tables(self, source: Source) -> list[Table]:
+    def tables(self, source: Source) -> list[SolverTable]:
         self._check_size()
         if spice_raw.is_raw_file(self._data):
             return self._found(None, lambda: spice_raw.read_raw_file(self._data))
@@ -60,7 +60,7 @@ class Text:
     def _data(self) -> bytes:
         return _tail(self.path, MAX_TEXT_BYTES)
 
-    def _found(self, key: str | None, find: Callable[[], list[Table]]) -> list[Table]:
+    def _found(self, key: str | None, find: Callable[[], list[SolverTable]]) -> list[SolverTable]:
         if key not in self._tables:
             self._tables[key] = [replace(t, where=f"{self.name}, {t.where}") for t in find()]
         return self._tables[key]

@@ -1,1 +1,0 @@
-"""What a result says about named outputs and their specs, for a study file and Python alike."""

@@ -1,0 +1,144 @@
+"""From the table of runs to a `Result`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lejagrid.analysis.grid_estimate import describe_ended, ended_rules
+from lejagrid.analysis.randomness import departure
+from lejagrid.analysis.result_file import Record
+from lejagrid.analysis.validated_fit import ValidatedFit
+from lejagrid.analysis.verification import Verification
+from lejagrid.grids.interpolant import Interpolant
+from lejagrid.outputs.outputs import Outputs
+from lejagrid.regression.fit import Evaluations, Fit, fit
+from lejagrid.regression.selection import FEWEST_TO_VALIDATE
+from lejagrid.result import Result
+from lejagrid.sampling.data_offset import FEWEST_TO_COMPARE, DataComparison, Offset
+from lejagrid.sampling.gather import gather, with_runs_aside
+from lejagrid.sampling.mixture import Mixture
+from lejagrid.sampling.problem import Problem, Settings
+from lejagrid.sampling.repeats import Repeats
+from lejagrid.sampling.runs import Role, Run, Runs
+from lejagrid.sampling.validation import validation_weights
+from lejagrid.sampling.verification import stratified_sample
+
+_ASSUMED_RANDOM = (
+    "The given runs are the only validation runs, so the errors and intervals assume that they "
+    "were drawn at random from the inputs."
+)
+_NOT_RANDOM = (
+    "The given runs are no random sample of the inputs: {}. So the surrogate's error is unknown, "
+    "and there are no intervals. Give a budget for some random runs."
+)
+_ASSUMED_EXACT = (
+    "Points recurred, but no point was run twice, so the intervals assume that the model has no "
+    "noise. A larger budget tests that."
+)
+_NAMED_OFFSETS = 4
+
+
+class Fitting:
+    """Each method takes the mixture, whose grid is one of the candidates."""
+
+    def __init__(self, problem: Problem, settings: Settings, runs: Runs) -> None:
+        self._problem, self._settings, self._runs = problem, settings, runs
+
+    def of_all(self, mixture: Mixture, rows: Sequence[Run], record: Record) -> Result:
+        """Return the result of all runs. The campaign's `rows` bring the random ones."""
+        runs, told = self._runs, [run for run in rows if run.source.is_paid]
+        others = [run for run in runs.rows if run.is_paid and not run.is_aside]
+        fitted, record, outputs = self._fit(mixture, told, others, record)
+        fitted = with_runs_aside(fitted, [run for run in runs.done() if run.is_aside])
+        has_learned = any(run.role is Role.LEARNING for run in told)
+        record = replace(record, has_learned=has_learned and self._settings.focus == "yield")
+        if found := stratified_sample(outputs, rows, runs.of_earlier_campaigns()):
+            sample, names = found
+            verification = Verification.of(sample, names, outputs, fitted, record.seed)
+            record = replace(record, verification=verification)
+        return Result(ValidatedFit(fitted, fitted.sampled, record), outputs)
+
+    def of_first(self, mixture: Mixture, count: int, record: Record) -> Result:
+        """Return that of the campaign's first runs alone."""
+        fitted, record, outputs = self._fit(mixture, mixture.told[:count], [], record)
+        return Result(ValidatedFit(fitted, fitted.sampled, record), outputs)
+
+    def is_sharp(self, mixture: Mixture, count: int) -> bool:
+        """Tell whether so many runs give an interval that is no wider than the rate itself."""
+        trial = self.of_first(mixture, count, Record(0.0, "unfinished"))
+        value, lower, upper = trial.rates.rate.estimate
+        return bool(upper - lower <= value)
+
+    def meets_tolerance(self, mixture: Mixture) -> bool:
+        trial = self.of_first(mixture, len(mixture.told), Record(self._settings.tol, "unfinished"))
+        if not trial.converged.all():
+            return False
+        return trial.derived is None or bool(trial.derived.converged.all())
+
+    def _fit(
+        self, mixture: Mixture, told: Sequence[Run], others: Sequence[Run], record: Record
+    ) -> tuple[Fit, Record, Outputs]:
+        problem, cautions = self._problem, list(record.cautions)
+        repeats = Repeats.among(told, problem.is_discrete)
+        can_validate = np.count_nonzero(validation_weights(told)) >= FEWEST_TO_VALIDATE
+        data_validate = not (self._settings.budget or can_validate)
+        runs = gather(problem, problem.data, told, others, repeats.is_noisy, data_validate)
+        labels = record.output_names or tuple(self._runs.output_names)
+        outputs = problem.declared.outputs(self._runs.layout, runs.values, record.output_names)
+
+        if data_validate and (reason := departure(problem.sampled, runs.drawn_points)):
+            record = replace(record, objections=(_NOT_RANDOM.format(reason),))
+        elif data_validate:
+            cautions.append(_ASSUMED_RANDOM)
+        if not repeats.compared and len(repeats.first_visits(told)) < len(told):
+            cautions.append(_ASSUMED_EXACT)
+        grid = mixture.grid.interpolant([*told, *others])
+        error = mixture.allocation.error
+        if grid and (ended := ended_rules(grid, mixture.grid.rules, error, record.tol)):
+            cautions.append(describe_ended(ended))
+
+        if (
+            problem.data
+            and not data_validate
+            and np.count_nonzero(runs.weights) >= FEWEST_TO_COMPARE
+        ):
+            own = gather(problem, (), told, others, repeats.is_noisy)
+            fitted, offsets = self._fit_unless_data_differ(grid, runs, own, outputs)
+            cautions += [_describe(offsets)] if offsets else []
+        else:
+            fitted = self._surrogate(grid, runs)
+        record = replace(record, output_names=labels, cautions=tuple(cautions))
+        return (
+            fitted,
+            replace(record, is_repeatable=repeats.have_agreed, seed=self._settings.seed),
+            outputs,
+        )
+
+    def _fit_unless_data_differ(
+        self, grid: Interpolant | None, runs: Evaluations, own: Evaluations, outputs: Outputs
+    ) -> tuple[Fit, list[Offset]]:
+        """Fit all `runs`; or only the model's `own`, if the user's data contradict those."""
+        alone = self._surrogate(grid, own)
+        comparison = DataComparison(alone, self._problem.data, outputs)
+        if not (offsets := comparison.contradictions()):
+            joined = self._surrogate(grid, runs)
+            if not (offsets := comparison.contradictions(joined)):
+                return joined, []
+        # Data on one side may show a feature of the model, so the answers must allow for them.
+        return alone if comparison.are_spread else with_runs_aside(
+            alone, self._problem.data
+        ), offsets
+
+    def _surrogate(self, grid: Interpolant | None, runs: Evaluations) -> Fit:
+        curves = self._problem.declared.curves(self._runs.layout, runs.values[0])
+        return fit(self._problem.sampled, grid, runs, curves)
+
+
+def _describe(offsets: Sequence[Offset]) -> str:
+    more = f", and {len(offsets) - _NAMED_OFFSETS} more" * (len(offsets) > _NAMED_OFFSETS)
+    return (
+        "The data contradict the model, and are left out of the fit. They differ from it in "
+        f"{'; '.join(map(str, offsets[:_NAMED_OFFSETS]))}{more}. If they are measurements, or of "
+        "another mesh, that is the model's own error, which no interval includes."
+    )

@@ -1,0 +1,1 @@
+"""A model's named outputs, those derived from them, and their limits."""

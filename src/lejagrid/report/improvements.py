@@ -1,0 +1,54 @@
+"""Where a design is weakest, and which tolerance to tighten."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lejagrid.analysis.estimate import Estimate, complement
+from lejagrid.analysis.out_of_spec import OutOfSpec
+from lejagrid.analysis.worst_case import Extreme, extreme
+from lejagrid.result import Result
+
+_MOST_WORST_CASES = 12  # outputs
+_MOST_TIGHTENED = 10  # inputs, each of which costs a new sample
+
+
+class Tightening(NamedTuple):
+    input: str
+    halved: Estimate  # the yield of all specs, if this input's tolerance were halved
+
+
+def worst_cases(result: Result) -> dict[str, dict[str, Extreme]]:
+    """Return the "lowest" and "highest" value of each output; with limits, only towards those."""
+    # Where the limits vary along a curve, its extremes are no worst cases.
+    sides = {
+        output.name: np.isfinite(output.limits[:, 0])
+        for output in result.outputs
+        if output.limits is not None and (output.limits == output.limits[:, :1]).all()
+    }
+    sides |= {
+        o.name: np.ones(2, dtype=bool) for o in result.outputs if o.limits is None and o.size == 1
+    }
+    found: dict[str, dict[str, Extreme]] = {}
+    for name, (lower, upper) in list(sides.items())[:_MOST_WORST_CASES]:
+        own, found[name] = result.select([name]).validated, {}
+        for side, sign, is_wanted in (("lowest", -1, lower), ("highest", 1, upper)):
+            if is_wanted:
+                found[name][side] = extreme(own.predict, own.described, sign)
+    return found
+
+
+def tightenings(result: Result) -> list[Tightening]:
+    """Return the yield with each leading input's tolerance halved, the best first."""
+    influence, tables = np.zeros(len(result.names)), result.validated.described.tables
+    for view in map(result.view, result.outputs.limited):
+        total = view.result.sobol().total_order.value[:, view.columns]
+        influence += np.nan_to_num(total).mean(axis=1)
+    leading = [result.names[k] for k in np.argsort(-influence, kind="stable")]
+    found = []
+    for name in [name for name in leading if not tables[name].discrete][:_MOST_TIGHTENED]:
+        narrowed = result.validated.with_tables({name: tables[name].narrowed(0.5)})
+        found.append(
+            Tightening(name, complement(OutOfSpec(narrowed, result.outputs).rate.estimate))
+        )
+    return sorted(found, key=lambda tightening: -tightening.halved.value)

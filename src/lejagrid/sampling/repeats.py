@@ -1,0 +1,68 @@
+"""Where every input is discrete, points recur. Running a few of them again reveals noise."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lejagrid.arrays import CONSTANT_WITHIN
+from lejagrid.sampling.runs import Role, Run, point_key
+
+REPEATS = 8  # that must agree before a recurring point is copied instead of run
+
+
+class Repeats:
+    def __init__(self, can_recur: bool, wanted: int) -> None:
+        self.is_noisy = False
+        self.compared = 0
+        self._can_recur, self._left = can_recur, wanted
+        self._first: dict[bytes, Run] = {}
+
+    @classmethod
+    def among(cls, told: Sequence[Run], can_recur: bool) -> "Repeats":
+        """Return what these rows show, which all have their outcomes."""
+        repeats = cls(can_recur, REPEATS)
+        repeats.note(told)
+        repeats.observe(told)
+        return repeats
+
+    @property
+    def have_agreed(self) -> bool:
+        return self.compared >= REPEATS and not self.is_noisy
+
+    def first_visits(self, runs: Sequence[Run]) -> Sequence[Run]:
+        """Return the rows that repeat no earlier one of them."""
+        if not self._can_recur:
+            return runs
+        return list({point_key(run.point): run for run in reversed(runs)}.values())
+
+    def decide(self, step: Sequence[Run]) -> None:
+        """Make each new row at a known point a run of its own, or else a copy."""
+        for run in step if self._can_recur else ():
+            if first := self._first.get(point_key(run.point)):
+                run.original = None if self._wants_repeats else first.source
+            self.note([run])
+
+    @property
+    def _wants_repeats(self) -> bool:
+        return self._left > 0 or self.is_noisy
+
+    def note(self, step: Sequence[Run]) -> None:
+        for run in step if self._can_recur else ():
+            first = self._first.setdefault(point_key(run.point), run)
+            # A store keeps no copy of the user's data, so such a row is made a copy again.
+            if first.source.role is Role.DATA and not (run.is_paid or self._wants_repeats):
+                run.original = first.source
+            self._left -= first is not run and run.original is None
+
+    def observe(self, step: Sequence[Run]) -> None:
+        for run in step if self._can_recur else ():
+            first = self._first[point_key(run.point)]
+            if first is not run and run.original is None:
+                self.compared += 1
+                self.is_noisy |= not agree(first.source, run)
+
+
+def agree(first: Run, second: Run) -> bool:
+    if first.value is None or second.value is None:
+        return first.value is second.value
+    return bool(np.allclose(first.value, second.value, rtol=CONSTANT_WITHIN, atol=0))
