@@ -27,10 +27,11 @@ from crossed import Comparison
 _SEEDS = range(100, 140)  # lower ones were used in development
 _STEPS, _BATCH = 4, 4
 _REPLICATES, _WIDENING = 8, 2.0  # of the brute force, which samples a wider normal distribution
+HIDDEN, _KINK = "any, while no run has met the kink", 3.2
 _SHAPES = {
     "straight": "u",
     "bent": "u + np.exp(u / 2)",
-    "late kink": "u + 2 * np.maximum(u - 3.2, 0)",
+    "late kink": f"u + 2 * np.maximum(u - {_KINK}, 0)",
     "decades": "np.exp(6 * u - 30)",
 }
 _MODEL = """
@@ -117,6 +118,10 @@ class Sequence:
         ) as own:
             return own.run()
 
+    def hides_kink(self, result: lg.Result) -> bool:
+        """Tell whether the model has one that no run has met, so that nothing can know of it."""
+        return "maximum" in self.source and result["f"].values.max() <= _KINK
+
     def true_rates(self, state: State, draws: int) -> Floats:
         """Return that of the runs that succeed, in each replicate."""
         rates = []
@@ -170,8 +175,9 @@ def compare(seed: int, draws: int = 2**18, with_study_file: bool = True) -> list
                 again = [rate for *_, rate in _rates(sequence, state, other)]
                 is_same = np.allclose(again, [rate for *_, rate in rates], rtol=1e-9, atol=0)
                 _require(is_same, f"a loaded result of seed {seed} differs at {state}")
+            is_hidden = sequence.hides_kink(result)
             for name, asked, rate in rates:
-                truth = sequence.true_rates(asked, draws)
+                truth, name = sequence.true_rates(asked, draws), HIDDEN if is_hidden else name
                 found.append(Comparison(name, rate, truth.mean(), 3 * stats.sem(truth)))
     return found
 
@@ -217,10 +223,15 @@ def report() -> str:
 def tabulate(comparisons: list[Comparison]) -> str:
     from timing import table
 
-    names = sorted({own.statistic for own in comparisons}, reverse=True)
-    groups = {name: [own for own in comparisons if own.statistic == name] for name in names}
+    seen = [own for own in comparisons if own.statistic != HIDDEN]
+    names = sorted({own.statistic for own in seen}, reverse=True)
+    groups = {name: [own for own in seen if own.statistic == name] for name in names}
+    groups |= {
+        "all of these": seen,
+        HIDDEN: [own for own in comparisons if own.statistic == HIDDEN],
+    }
     rows = []
-    for name, group in (groups | {"all": comparisons}).items():
+    for name, group in groups.items():
         holds = np.mean([own.miss == 0 for own in group])
         errors = [abs(np.log10(max(own.estimate.value, 1e-300) / own.truth)) for own in group]
         worst = max(map(factor_missed, group))

@@ -1,8 +1,10 @@
 """How the package compiles its kernels, and on how many threads they run."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import copy_context
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -13,6 +15,9 @@ from numba.core.codegen import get_host_cpu_features
 from numba.np.ufunc import threading_layer
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Item, Outcome = TypeVar("Item"), TypeVar("Outcome")
+
+_MOST_THREADS = 4  # for tasks that are partly in Python, and so gain nothing from more
 
 # Fused multiply-adds, but no reordering of sums: results do not depend on how work is split.
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
@@ -52,6 +57,19 @@ def kernel(function: Function) -> Function:
 def _target_tag() -> str:
     name = vars(numba.config)["CPU_NAME"] or binding.get_host_cpu_name()
     return f"_{zlib.crc32(f'{name} {target_features()}'.encode()):08x}"
+
+
+def in_threads(task: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+    """Return the task's outcome for each item. They do not depend on the number of threads."""
+    threads = min(thread_count(), len(items), _MOST_THREADS)
+    if threads < 2:
+        return list(map(task, items))
+    contexts = [copy_context() for _ in items]  # they hold NumPy's handling of errors
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(pool.map(lambda context, item: context.run(task, item), contexts, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def thread_count() -> int:

@@ -98,11 +98,11 @@ def test_true_data_join_the_fit_in_silence():
 
 def test_data_on_one_side_may_show_what_the_random_runs_have_missed():
     def step(y):
-        return y.sum(axis=1) + 5 * (y.min(axis=1) > 0.7)
+        return y.sum(axis=1) + 5 * (np.abs(y - 0.77).max(axis=1) < 0.1)
 
     points = 0.72 + lg.sample([stats.uniform(0, 0.1)] * 2, 6, seed=0)
     assert lg.quantify(step, [UNIT] * 2, 24).converged
     r = lg.quantify(step, [UNIT] * 2, 24, data=(points, step(points)))
     assert not r.converged
-    assert_holds(r.probability(lower=4), 0.15**2, within=0.3)
-    assert_holds(r.mean(), 5 * 0.15**2, within=1.5)
+    assert_holds(r.probability(lower=4), 0.1**2, within=0.3)
+    assert_holds(r.mean(), 5 * 0.1**2, within=1.5)

@@ -4,7 +4,8 @@ There are three intervals, and the narrowest counts. One moves the limits by the
 possible bias there, one compares its verdicts with those of the runs, and one only counts these.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -25,28 +26,30 @@ _FEWEST_BEYOND = 100  # points of the sample; with fewer, one of the tails is dr
 _NORMAL = special.ndtri(0.975)
 
 
-class _Limited(NamedTuple):
+@dataclass(frozen=True)
+class _Limited:
     """One real column, and its limits in the units of its evidence."""
 
     output: Evidence
     lower: float
     upper: float
 
-    @property
-    def sides(self) -> Iterator[tuple[float, int]]:
+    @cached_property
+    def sides(self) -> list[tuple[float, int]]:
         """Each limit that can be broken, with the direction in which it is."""
         sides = (self.lower, -1), (self.upper, 1)
-        return ((limit, sign) for limit, sign in sides if limit != sign * np.inf)
+        return [(limit, sign) for limit, sign in sides if limit != sign * np.inf]
 
     def holds(self, values: Floats, leeway: int = 0) -> Mask:
         """Move the limits outwards by `leeway` times the shift that the runs leave possible."""
         output, met = self.output, np.ones(len(values), dtype=bool)
         for limit, sign in self.sides:
-            excess = sign * (values - limit)
+            moved: Floats | float = limit
             if leeway and output.perturbed is None and np.isfinite(limit):
-                is_exact = np.isin(values, output.atoms)
-                excess -= leeway * (output.shift_near(limit) + output.round_off) * ~is_exact
-            met &= excess <= 0
+                moved = limit + sign * leeway * (output.shift_near(limit) + output.round_off)
+                if len(output.atoms):  # which are exact
+                    moved = np.where(np.isin(values, output.atoms), limit, moved)
+            met &= values <= moved if sign > 0 else values >= moved
         return met
 
     def holds_with_errors(self, values: Floats, normal: Floats) -> Mask:

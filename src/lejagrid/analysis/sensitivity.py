@@ -21,6 +21,7 @@ from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.sobol_points import sobol_points
 
 _REPLICATES = 8
+_POINTS_PER_CALL = 2**12  # fewer would leave the surrogate little to share among threads
 _WORK = 2**28  # calls of the surrogate, times the cost of one
 
 
@@ -98,10 +99,14 @@ class PickFreeze:
             yield a, b, self._surrogate(a), self._surrogate(b)
 
     def _changes(self, base: Floats, other: Floats, at_base: Values) -> Iterator[Values]:
-        for columns in self.joint.groups:
-            mixed = base.copy()
-            mixed[:, columns] = other[:, columns]
-            yield self._surrogate(mixed) - at_base
+        groups, together = self.joint.groups, max(_POINTS_PER_CALL // len(base), 1)
+        for first in range(0, len(groups), together):
+            own = groups[first : first + together]
+            mixed = np.tile(base, (len(own), 1, 1))
+            for points, columns in zip(mixed, own, strict=True):
+                points[:, columns] = other[:, columns]
+            values = self._surrogate(mixed.reshape(-1, base.shape[1]))
+            yield from values.reshape(len(own), *at_base.shape) - at_base
 
 
 def sobol_estimates(

@@ -45,7 +45,11 @@ class Anova(Covariance):
 
     def against(self, theta: Floats, columns: Sites) -> Callable[[Sites], Floats]:
         weights, (y, v) = _weights(theta, columns.standard.shape[1]), _by_input(columns)
-        return lambda rows: _product(weights, *_by_input(rows), y, v)
+        return lambda rows: _against_many(weights, y, v, *_by_input(rows)).T
+
+    def matrix(self, theta: Floats, rows: Sites, columns: Sites) -> Floats:
+        weights = _weights(theta, columns.standard.shape[1])
+        return _product(weights, *_by_input(rows), *_by_input(columns))
 
     def linearised(self, theta: Floats, sites: Sites) -> tuple[Floats, Pullback]:
         weights = _weights(theta, sites.standard.shape[1])
@@ -88,6 +92,25 @@ def _product(weights: Floats, x: Floats, u: Floats, y: Floats, v: Floats) -> Flo
             for b in range(len(row)):
                 slope, curvature, wave, cubic, linear = _parts(x_a, u_a, y_j[b], v_j[b])
                 row[b] *= 1 + w0 * slope + w1 * curvature + w2 * wave + w3 * cubic + w4 * linear
+    return result
+
+
+@kernel
+def _against_many(weights: Floats, x: Floats, u: Floats, y: Floats, v: Floats) -> Floats:
+    """Return `_product` to round-off in half the time, with each sum arranged for many y."""
+    result = np.ones((x.shape[1], y.shape[1]))
+    for a in range(len(result)):
+        row = result[a]
+        for j in range(len(weights)):
+            w0, w1, w2, w3, w4 = weights[j]
+            x_a, u_a, y_j, v_j = x[j, a], u[j, a], y[j], v[j]
+            slope, curvature = w0 * x_a, w1 * (x_a * x_a - 1)
+            level, wave, cubic, linear = 1 + w3 + w4 - curvature, 16 * w2, -30 * w3, -6 * w4
+            for b in range(len(row)):
+                gap, distance = abs(u_a - v_j[b]), x_a - y_j[b]
+                arch = gap - gap * gap
+                smooth = level + y_j[b] * (slope + curvature * y_j[b])
+                row[b] *= smooth + arch * (linear + cubic * arch) + wave / (16 + distance**2)
     return result
 
 

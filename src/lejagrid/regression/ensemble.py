@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lejagrid.arrays import Floats, Ints, Mask
-from lejagrid.compiled import kernel
+from lejagrid.compiled import in_threads, kernel
 from lejagrid.grids.interpolant import Interpolant
 from lejagrid.inputs.joint import Joint
 from lejagrid.regression.covariance import Sites
@@ -17,6 +17,7 @@ from lejagrid.regression.rational.model import RationalTerm
 # standard deviations, as a bounded input's do.
 _REMOTE = 1e-5, 4.0
 _MANY_COLUMNS = 32
+_WORK_PER_TASK, _FEWEST_ROWS = 2**21, 512  # of a thread: covariances, and points
 
 
 class Member(NamedTuple):
@@ -77,16 +78,24 @@ class Ensemble:
         else:
             result = self.polynomial.multiply_out(points)
         result += self.offset
-        sites = sites_of(self.joint, points) if self.centres else None
         for term in self.terms:
             if isinstance(term.latent, Interpolant):
                 _add(result, term.columns, term.link(term.latent.extrapolate(points)))
-            elif sites is not None:
+        if self.centres:
+            sites, step = (
+                sites_of(self.joint, points),
+                max(_WORK_PER_TASK // self.centres, _FEWEST_ROWS),
+            )
+            blocks = [slice(first, first + step) for first in range(0, len(points), step)]
+            in_threads(lambda rows: self._add_processes(result[rows], sites.take(rows)), blocks)
+        return result
+
+    def _add_processes(self, result: Floats, sites: Sites) -> None:
+        for term in self.terms:
+            if isinstance(term.latent, Process):
                 _add(result, term.columns, term.link(term.latent(sites)))
         for curve in self.rational:
-            assert sites is not None
             _add(result, curve.columns, curve(sites))
-        return result
 
 
 @kernel

@@ -17,7 +17,7 @@ MAX_CENTRES = 2500  # past this, the process is projected onto so many of its po
 _SMALLEST_NUGGET = 1e-12  # relative to k's diagonal; Cholesky's method needs it
 _FIRST_NUGGET = 1e-4
 _ITERATIONS = 50
-_BLOCK = 2**16  # entries of k computed at a time, so that they stay in the cache
+_BLOCK = 2**17  # entries of k computed at a time, so that they stay in the cache
 
 
 class Tuning(NamedTuple):

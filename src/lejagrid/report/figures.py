@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from numpy.typing import ArrayLike
 
 from lejagrid.arrays import Floats
 from lejagrid.inputs.sobol_points import sobol_points
@@ -116,6 +118,7 @@ def spread(entry: dict[str, Any], unit: str) -> str:
     if (error * std > 0).any():
         axes.plot(axis, np.where(error > 0, error * std, np.nan), "--", label="Error")
     axes.set_yscale("log")
+    _label_decades(axes.yaxis, axes.get_ylim())
     return _embedded(axes, legend=True)
 
 
@@ -162,7 +165,20 @@ def _curve_axes(entry: dict[str, Any], y_label: str) -> tuple[Axes, Floats]:
     axis = np.array(entry.get("axis", range(len(entry["std"]))), dtype=float)
     if axis.min() > 0 and np.median(axis) < 0.25 * axis.max():  # spaced by decades
         axes.set_xscale("log")
+        _label_decades(axes.xaxis, axis)
     return axes, axis
+
+
+def _label_decades(axis: Axis, shown: ArrayLike) -> None:
+    """In plain text, since Matplotlib's powers of ten take longer than the rest of a figure."""
+    is_short = np.max(shown) < 10 * np.min(shown)
+    axis.set_major_locator(
+        MaxNLocator(4)
+        if is_short
+        else LogLocator(subs=(1, 3) if np.max(shown) < 100 * np.min(shown) else (1,), numticks=6)
+    )
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(NullLocator())
 
 
 def _embedded(axes: Axes, legend: bool = False) -> str:
@@ -179,5 +195,9 @@ def _embedded(axes: Axes, legend: bool = False) -> str:
             columnspacing=1,
             handlelength=1.6,
         )
+    # With a layout engine, saving would draw everything twice.
+    if (engine := figure.get_layout_engine()) is not None:
+        engine.execute(figure)
+        figure.set_layout_engine("none")
     figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()

@@ -10,7 +10,8 @@ from lejagrid.analysis.worst_case import Extreme, extreme
 from lejagrid.result import Result
 
 _MOST_WORST_CASES = 12  # outputs
-_MOST_TIGHTENED = 10  # inputs, each of which costs a new sample
+_MOST_TIGHTENED, _MOST_IF_BRIEF = 10, 5  # inputs, each of which costs a new sample
+_SCREENING, _MOST_REFINED = 8, 3  # the thinning of the first samples; inputs that get a second
 
 
 class Tightening(NamedTuple):
@@ -38,17 +39,29 @@ def worst_cases(result: Result) -> dict[str, dict[str, Extreme]]:
     return found
 
 
-def tightenings(result: Result) -> list[Tightening]:
+def tightenings(result: Result, brief: bool = False) -> list[Tightening]:
     """Return the yield with each leading input's tolerance halved, the best first."""
     influence, tables = np.zeros(len(result.names)), result.validated.described.tables
     for view in map(result.view, result.outputs.limited):
         total = view.result.sobol().total_order.value[:, view.columns]
         influence += np.nan_to_num(total).mean(axis=1)
     leading = [result.names[k] for k in np.argsort(-influence, kind="stable")]
-    found = []
-    for name in [name for name in leading if not tables[name].discrete][:_MOST_TIGHTENED]:
+    candidates = [name for name in leading if not tables[name].discrete]
+    del candidates[_MOST_IF_BRIEF if brief else _MOST_TIGHTENED :]
+
+    def halved(name: str, thinning: int) -> Tightening:
         narrowed = result.validated.with_tables({name: tables[name].narrowed(0.5)})
-        found.append(
-            Tightening(name, complement(OutOfSpec(narrowed, result.outputs).rate.estimate))
-        )
+        rate = OutOfSpec(narrowed.thinned(thinning), result.outputs).rate.estimate
+        return Tightening(name, complement(rate))
+
+    # A small sample sorts them. Only those that may be the best are worth the full one.
+    thinning = result.validated.thinning
+    found = _ranked([halved(name, max(thinning, _SCREENING)) for name in candidates])
+    for k, own in enumerate(found[:_MOST_REFINED] if thinning < _SCREENING else ()):
+        if own.halved.upper >= found[0].halved.lower:
+            found[k] = halved(own.input, thinning)
+    return _ranked(found)
+
+
+def _ranked(found: list[Tightening]) -> list[Tightening]:
     return sorted(found, key=lambda tightening: -tightening.halved.value)

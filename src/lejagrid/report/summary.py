@@ -70,7 +70,9 @@ def summarise(
     if "yield" in summary and not brief:
         summary |= attempt("The likeliest failure", partial(_likeliest_failure, result)) or {}
     if "yield" in summary and tighten and not result.outputs.faulty_specs:
-        summary |= attempt("The table of tolerances to tighten", partial(_tighten, result)) or {}
+        summary |= (
+            attempt("The table of tolerances to tighten", partial(_tighten, result, brief)) or {}
+        )
     cautions += omissions
     return summary | {"outputs": outputs}
 
@@ -111,10 +113,10 @@ def _likeliest_failure(result: Result) -> Summary:
     return {} if point is None else {"likeliest_failure": _inputs(result, point)}
 
 
-def _tighten(result: Result) -> Summary:
+def _tighten(result: Result, brief: bool) -> Summary:
     rows = [
         {"input": name, "yield": float(halved.value), "interval": _plain(halved[1:])}
-        for name, halved in tightenings(result)
+        for name, halved in tightenings(result, brief)
     ]
     return {"tighten": rows}
 
