@@ -1,4 +1,4 @@
-"""Small probabilities from few runs: their errors, their intervals, and the time to aim."""
+"""Small probabilities from few runs: their errors, their intervals, and the time to choose runs."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -56,7 +56,7 @@ def _table(problems: dict[str, Problem], columns: dict[str, tuple[int, str]]) ->
 
 def ordinary() -> str:
     columns = {f"{n} runs": (n, "yield") for n in (_FEWER_RUNS, _RUNS, _MORE_RUNS)}
-    return _table(ORDINARY, columns | {f"{_RUNS}, not aimed": (_RUNS, "statistics")})
+    return _table(ORDINARY, columns | {f"{_RUNS}, default focus": (_RUNS, "statistics")})
 
 
 def hard() -> str:

@@ -21,6 +21,7 @@ TIMED = {
     "speed": "speed:report",
     "growth": "growth:report",
     "scale": "scale:report",
+    "answers": "answers:report",
     "workers": "workers:report",
     "rare_time": "rare:times",
     "resonant_time": "resonant:times",

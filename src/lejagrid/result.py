@@ -168,7 +168,7 @@ class Result:
                 f"The model failed at {len(self.failed)} point(s){share}. The statistics are "
                 "those of the runs that succeed."
             )
-        return (*messages, *self.verdict.advice, *self._spec_warnings)
+        return (*messages, *self.verdict.advice, *self.spec_warnings)
 
     def mean(self) -> Estimate:
         """Return the mean. That of a complex output has an interval for each part."""
@@ -249,7 +249,7 @@ class Result:
         if not result.outputs.has_spec:
             raise ValueError("this result has no spec; give one, such as lg.Spec(lower=0)")
         estimate = result.rates.rate.estimate
-        _warn(result._spec_warnings)
+        _warn(result.spec_warnings)
         return estimate
 
     def sobol(self) -> SobolEstimates:
@@ -435,7 +435,7 @@ class Result:
         return Result(self.validated, with_other_specs(self.outputs, specs, self.values))
 
     @cached_property
-    def _spec_warnings(self) -> list[str]:
+    def spec_warnings(self) -> list[str]:
         messages = doubtful_limits(self.outputs, self.values)
         for fault in self.outputs.faults:
             if fault.has_spec and not fault.is_unsaved:

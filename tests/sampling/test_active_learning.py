@@ -217,7 +217,7 @@ def test_verification_runs_are_not_taken_for_those_of_another_limit():
     def model(y):
         return 14 + y.sum(axis=1) / np.sqrt(2) + np.where(y[:, 0] > 3, 1e10 * (1 + y[:, 1] / 10), 0)
 
-    with pytest.warns(UserWarning):  # noqa: PT030, PT031 (several, and all of them apt)
+    with pytest.warns(UserWarning):
         r = aimed(model, budget=80, spec=lg.Spec(lower=10), seed=1)
         for found in (r, lg.load(SAMPLES / "v3/outliers.npz")):
             assert_holds(found.out_of_spec(lg.Spec(lower=13)), TAIL(1), within=1)

@@ -51,16 +51,17 @@ def unconverged(
         if len(members) > _NAMED:
             names += f" and {len(members) - _NAMED:,} more"
         error = (
-            f"the error is {'up to ' * (len(members) > 1)}{_beside(worst.error, target)} of the standard "
-            f"deviation, and the target is {percent(target)}"
+            f"the error is {'up to ' * (len(members) > 1)}{_beside(worst.error, target)} of the "
+            f"standard deviation, and the target is {percent(target)}"
         )
         noise = float(worst.std) * float(worst.error)
         growth = max(member.growth_to(target) for member in members) if cause == "bend" else 1
         advice = {
-            "few runs": f"only {int(validation)} random points have validated the surrogate, and that "
-            f"takes at least {FEWEST_TO_CONVERGE}. Raise the budget.",
+            "few runs": f"only {int(validation)} random points have validated the surrogate, and "
+            f"that takes at least {FEWEST_TO_CONVERGE}. Raise the budget.",
             "flat": "the surrogate is constant, but the model is not. Raise the budget.",
-            "close": f"{error}, too close to tell from {validation:.0f} validation runs. Raise the budget.",
+            "close": f"{error}, too close to tell from {validation:.0f} validation runs. Raise "
+            "the budget.",
             "noise": f"{error}. It looks like noise of about {noise:.2g} in the "
             "output's units, which no budget removes. Tighten the solver's tolerances, print more "
             f"digits, or set tol to {worst.error * 2:.1g}.",
@@ -78,16 +79,16 @@ def unconverged(
 def spent_on_yield(validation: float) -> str:
     return (
         "not converged: the runs were spent on the yield, and the other statistics rest on only "
-        f"{validation:.0f} validation runs. To sharpen them, set focus to statistics, and raise the "
-        "budget."
+        f"{validation:.0f} validation runs. To sharpen them, set focus to statistics, and raise "
+        "the budget."
     )
 
 
 def misses_runs(names: Sequence[str], worst: float) -> str:
     return (
-        f"{', '.join(names[:_NAMED])}: not converged: the surrogate misses runs of the model by far "
-        f"more than its measured error ({percent(worst)} of the standard deviation or more). The "
-        "intervals near those runs are widened, or open. Raise the budget."
+        f"{', '.join(names[:_NAMED])}: not converged: the surrogate misses runs of the model by "
+        f"far more than its measured error ({percent(worst)} of the standard deviation or more). "
+        "The intervals near those runs are widened, or open. Raise the budget."
     )
 
 

@@ -149,6 +149,6 @@ def gather(
 
 
 def _moves_in_steps(sample: Floats, observed: Floats) -> bool:
-    """Discrete inputs give a sample of few values too, but not validation runs that share theirs."""
+    """Discrete inputs give a sample of few values too, but not runs that share theirs."""
     has_few_values = len(np.unique(sample[:_GLANCE])) <= _MOST_STEPS
     return has_few_values and len(np.unique(observed)) <= max(len(observed) // 2, 2)

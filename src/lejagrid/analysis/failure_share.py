@@ -24,7 +24,7 @@ def counted(validation: ValidationRuns) -> Estimate:
 
 
 def predicted(odds: Floats, validation: ValidationRuns) -> Estimate:
-    """Return the share from the odds of success at random points, if the validation runs are of others."""
+    """Return the share from the odds of success at random points, for inputs that have changed."""
     mistakes = counted(
         replace(validation, succeeded=validation.succeeded == validation.expected)
     ).upper

@@ -1,4 +1,4 @@
-"""Read a grid's own error estimate, which without validation runs is all there is to judge it by."""
+"""Read a grid's own error estimate, which is all there is without validation runs."""
 
 import numpy as np
 

@@ -1,10 +1,10 @@
-"""Statistics of one real output, from a large sample of its surrogate and a few validation runs of it.
+"""Statistics of one real output, from a large sample of its surrogate and the validation runs.
 
 For any function g of the output q and its surrogate s,
 
     E g(q) = E g(s) + E[g(q) − g(s)].
 
-The sample gives the first term and the validation runs the second, so the estimate holds for any error that
+The sample gives the first term and the runs the second, so the estimate holds for any error that
 they can see, and its interval narrows as the surrogate improves. docs/method.md has the rest.
 """
 
@@ -60,7 +60,7 @@ class Evidence:
     round_off: float
     reach: tuple[float, float]  # beyond these values of the runs, the surrogate may level off
     weighted: Callable[[], Weighted]  # a second sample, of the far tails; it is drawn if needed
-    # Only if it is derived and moves in steps, as a verdict does: then the validation runs see little.
+    # Only if it is derived and moves in steps, as a verdict does: then the runs see little.
     perturbed: Perturbed | None = None
 
     @cached_property
@@ -212,7 +212,7 @@ class Evidence:
         return values[counts >= _ATOM_COUNT]
 
     def jumps_across(self, level: float) -> bool:
-        """Tell whether the validation runs' values leave a gap around `level` that the surrogate bridges.
+        """Tell whether the runs' values leave a gap around `level` that the surrogate bridges.
 
         Their residuals can then all be small, though the jump lies anywhere between two runs.
         """
@@ -244,7 +244,7 @@ class Evidence:
         return float(factor * self.scatter_near(level))
 
     def scatter_near(self, level: float) -> float:
-        """Return the RMS error around `level`; the overall one, where few validation runs are near."""
+        """Return the RMS error around `level`; the overall one, where few runs are near."""
         used, (lowest, highest) = self.validation.counting, self._ordered[[0, -1]]
         nearest = np.argsort(np.abs(self.predicted[used] - level))[: self._neighbours]
         residuals = (self.values - self.predicted)[used][nearest]
@@ -253,7 +253,7 @@ class Evidence:
         return np.sqrt(np.average(squares, weights=[self._runs_near(level)[1], _PRIOR_RUNS]))
 
     def _runs_near(self, level: float) -> tuple[float, float]:
-        """Return the probability of the tail beyond `level`, and how many validation runs tell of it."""
+        """Return the probability of the tail beyond `level`, and how many runs tell of it."""
         share = np.searchsorted(self._ordered, level) / len(self._ordered)
         tail = max(min(share, 1 - share), 1 / len(self._ordered))
         return float(tail), float(min(self._neighbours, tail * self.validation.count))
@@ -269,7 +269,7 @@ class Evidence:
 
     @cached_property
     def _rare_misfit(self) -> float:
-        """How far the mean may move through a region that misfits badly, and that no validation run hit."""
+        """How far the mean may move through a region that misfits badly, and that no run hit."""
         return min(
             _RARE_REGION * self._location[1] / self.validation.count, _RARE_LIMIT * self.error
         )
@@ -303,7 +303,7 @@ class Evidence:
         degree: int,
         margins: tuple[float, float] = (1, 1),
     ) -> Estimate:
-        """Return E g(q) for a polynomial g; `margins` widen the validation runs' part on either side."""
+        """Return E g(q) for a polynomial g; `margins` widen the runs' part on either side."""
         validation, on_sample = self.validation, g(self.sample)
         plain = float(on_sample.mean())
         sampling = sampling_error([on_sample[part].mean() for part in self.replicates])

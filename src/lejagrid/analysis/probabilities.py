@@ -82,7 +82,7 @@ class Event:
         columns: list[int],
         shares_tails: bool = False,
     ) -> None:
-        """The (2, k) `limits` are those of all columns. Many events can share one sample of tails."""
+        """The (2, k) `limits` are those of all columns. Events may share a sample of the tails."""
         found, self._shares_tails = validated.columns, shares_tails
         own = ((limits - found.centre) / found.unit)[:, columns]
         self._limited = list(map(_Limited, [found.evidence[k] for k in columns], *own))

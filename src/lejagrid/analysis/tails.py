@@ -1,6 +1,6 @@
 """Sample a surrogate's far tails, by importance sampling from a defensive mixture.
 
-In the inputs' normal scores, most of its parts are shifted towards the outputs' extremes.
+In standard normal space, most of its parts are shifted towards the outputs' extremes.
 """
 
 from collections.abc import Callable

@@ -155,7 +155,7 @@ class ValidatedFit:
 
     @cached_property
     def objections(self) -> list[str]:
-        """Why the validation runs say nothing about these inputs, so that there are no intervals."""
+        """Why the validation runs say nothing of these inputs, so that there are no intervals."""
         found = [*self.record.objections, *self._excursions]
         if self.sentinel and self.sentinel.swamps_others:
             found.append(str(self.sentinel))
@@ -302,7 +302,7 @@ class ValidatedFit:
             return sample(surrogate, self.described, self.odds, self.sample_size, self.record.seed)
 
     def _perturbed_sample(self, factor: float) -> list[Values]:
-        """Return the same, with a multiple of a random validation run's residuals added before deriving."""
+        """Return the same, with a multiple of random residuals added before deriving."""
         runs, rng = self.fit.evaluations, np.random.default_rng(0)
         values = runs.values[runs.weights > 0]
         residuals = factor * (values - self.fit.predicted[: len(values)])
@@ -315,7 +315,7 @@ class ValidatedFit:
         return self._sample(perturbed)
 
     def weighted_sample(self, size: int) -> Weighted:
-        """Return every combination of a full enumeration; or else about `size` points, many in the tails."""
+        """Return a full enumeration; or else about `size` points, many in the tails."""
         if self.enumeration:
             cells = self.enumeration.population()
             weights = cells.weights * (cells.values >= 0)

@@ -75,7 +75,7 @@ class ValidationRuns:
     def border_error(self, deviations: Values, variance: float) -> float:
         """Return how far a mean may be off, from not knowing just where the model fails.
 
-        The (m,) `deviations` from that mean are the validation runs', and `variance` is the sample's.
+        The (m,) `deviations` from that mean are the runs', and `variance` is the sample's.
         """
         if not self.any_failure or self.count < FEWEST_TO_VALIDATE:
             return 0.0

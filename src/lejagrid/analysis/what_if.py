@@ -17,7 +17,7 @@ def changed_inputs(old: Joint, new: Joint) -> list[str]:
 
 
 def reweigh(old: Joint, new: Joint, points: Floats) -> tuple[Floats, float]:
-    """Return weights for (m, d) validation runs, and the share of them that does not represent `new`."""
+    """Return weights for (m, d) validation runs, and the share that does not represent `new`."""
     ratio, mismatch, changed = np.ones(len(points)), 0.0, changed_inputs(old, new)
     for column, (name, table) in enumerate(new.tables.items()):
         if name in changed:

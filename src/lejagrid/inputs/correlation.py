@@ -1,7 +1,7 @@
 """Turn the inputs' Pearson correlations into those of a Gaussian copula (Nataf's model).
 
-With input a = Σ a_k h_k(z_a) in orthonormal Hermite polynomials, and b likewise, normal scores of
-correlation ρ give the covariance Σ_{k ≥ 1} a_k b_k ρ^k. That is solved for ρ.
+With input a = Σ a_k h_k(z_a) in orthonormal Hermite polynomials, and b likewise, normal variables
+of correlation ρ give the covariance Σ_{k ≥ 1} a_k b_k ρ^k. That is solved for ρ.
 """
 
 from collections.abc import Callable, Mapping
@@ -20,7 +20,7 @@ _MOST_STEPS = 300
 
 
 def copula_matrix(tables: Mapping[str, QuantileTable], pairs: Correlations) -> Floats:
-    """Return the (d, d) correlations of the normal scores, or raise ValueError naming entries."""
+    """Return the (d, d) correlations of the copula, or raise ValueError naming entries."""
     names = list(tables)
     matrix, given = np.eye(len(names)), np.eye(len(names))
     series = {name: _hermite_series(name, tables[name]) for name in set().union(*pairs)}

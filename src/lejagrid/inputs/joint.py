@@ -54,7 +54,7 @@ class Joint:
         return tuple(tuple(self.names[k] for k in group) for group in self.groups if len(group) > 1)
 
     def scores(self, unit: Floats) -> Floats:
-        """Return correlated normal scores, given (n, d) independent uniform numbers."""
+        """Return correlated standard normal numbers, given (n, d) independent uniform numbers."""
         return self._correlated(special.ndtri(unit))
 
     def points(self, unit: Floats) -> Floats:
@@ -62,7 +62,7 @@ class Joint:
         return self.from_normal(special.ndtri(unit))
 
     def from_normal(self, independent: Floats) -> Floats:
-        """Return points, given (n, d) independent normal scores."""
+        """Return points, given (n, d) ones of standard normal space."""
         columns = zip(self.tables.values(), self._correlated(independent).T, strict=True)
         return np.column_stack([table.from_normal(column) for table, column in columns])
 

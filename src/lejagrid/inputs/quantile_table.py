@@ -13,7 +13,7 @@ from lejagrid.inputs.densities import Density
 from lejagrid.inputs.discrete import Discrete
 from lejagrid.inputs.marginal import Marginal
 
-REACH = 6.0  # the table covers the normal scores within ± this
+REACH = 6.0  # the table covers standard normal space within ± this
 _TOLERANCE = 2e-7  # of the interpolated quantiles, in standard deviations
 _TAIL_SCORE = 3.0
 _MAX_KNOTS = 20_000
@@ -21,7 +21,7 @@ _MAX_KNOTS = 20_000
 
 @dataclass(frozen=True)
 class QuantileTable:
-    """The working coordinate w, which is y or log(y − origin), against the normal score z.
+    """The working coordinate w, which is y or log(y − origin), against a standard normal z.
 
     For a discrete input, `values` are the atoms, and each score ends its atom's interval.
     """
@@ -87,7 +87,7 @@ class QuantileTable:
 
     @property
     def practical_range(self) -> tuple[float, float]:
-        """The bounds; where there is none, the quantile at a normal score of ±3."""
+        """The bounds; where there is none, the quantile at z = ±3."""
         lower, upper = self.from_normal(np.array([-_TAIL_SCORE, _TAIL_SCORE])).tolist()
         is_bounded = np.isfinite([self.lower, self.upper]).all() and not self._has_remote_ends
         if is_bounded or self.words:

@@ -19,8 +19,8 @@ def doubtful_limits(outputs: Outputs, values: Values) -> list[str]:
         is_negative = ((np.isfinite(lower) & (lower < 0)) | (upper < 0)).any()
         if output.is_complex and not output.in_decibels and is_negative and not is_symmetric:
             messages.append(
-                f"{name} is complex, so its limits hold for its magnitude, which is never negative. "
-                "For a limit in decibels or on the real part, derive that."
+                f"{name} is complex, so its limits hold for its magnitude, which is never "
+                "negative. For a limit in decibels or on the real part, derive that."
             )
         sign_matters = (named[name].real < 0).any() and not is_symmetric
         if outputs.layout.complex is None and not output.is_complex and sign_matters:

@@ -81,7 +81,7 @@ class Declarations:
         return list(curves_of(layout).values())
 
     def outputs(self, layout: Layout | None, values: Values, labels: Sequence[str] = ()) -> Outputs:
-        """Return the outputs, given (n, ...) values of runs. `labels` serve for want of a layout."""
+        """Return them, given (n, ...) values of runs. `labels` stand for a missing layout."""
         form = Form.ARRAY if layout is None else Form.DICT if layout.is_dict else Form.EITHER
         layout = self._with_axis(layout or self._made_up(labels, values[0].size))
         return self.outputs_in(layout, form, values)
@@ -217,8 +217,8 @@ def _with_declared(outputs: Outputs, declaration: Declaration, values: Values) -
 def _check_unit(output: Output) -> None:
     if output.is_complex and output.unit.casefold().startswith("db") and not output.in_decibels:
         raise ValueError(
-            f"{output.name} is complex, so it cannot be in {output.unit}. With unit: dB, its limits "
-            "hold for 20 log10 of its magnitude; for another reference, derive an output"
+            f"{output.name} is complex, so it cannot be in {output.unit}. With unit: dB, its "
+            "limits hold for 20 log10 of its magnitude; for another reference, derive an output"
         )
 
 

@@ -113,7 +113,7 @@ class Outputs:
         if self.form is Form.ARRAY:
             return values
         named = self.named(values)
-        return named if self.form is Form.DICT else NamedArray.of(values, named)
+        return named if self.form is Form.DICT else NamedArray(values, named)
 
     def breaks_limits(self, values: Values, names: Sequence[str]) -> Mask:
         """Tell whether each run breaks a limit of each of these outputs: (n, names)."""

@@ -27,26 +27,25 @@ class NamedArray(np.ndarray[Any, Any]):
     Whatever is computed from this is a plain array.
     """
 
-    _named: NamedValues
+    named: NamedValues
 
-    @classmethod
-    def of(cls, values: Values, named: NamedValues) -> Self:
+    def __new__(cls, values: Values, named: NamedValues) -> Self:
         both = values.view(cls)
-        both._named = named
+        both.named = named
         return both
 
     @property
     def axes(self) -> dict[str, Floats]:
-        return self._named.axes
+        return self.named.axes
 
     def keys(self) -> KeysView[str]:
-        return self._named.keys()
+        return self.named.keys()
 
     def items(self) -> ItemsView[str, Values]:
-        return self._named.items()
+        return self.named.items()
 
     def __getitem__(self, key: Any) -> Any:
-        return self._named[key] if isinstance(key, str) else np.asarray(self)[key]
+        return self.named[key] if isinstance(key, str) else np.asarray(self)[key]
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return np.asarray(array)[()]

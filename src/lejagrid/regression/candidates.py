@@ -23,7 +23,7 @@ _CLOSE = (
 _REACH = 4  # how far a fit of it may go beyond the values seen
 _LEAST_LOG_SPREAD = 0.01  # with less, the logarithm is as good as linear
 
-# A process that misses the validation runs by more than this share of the values' standard deviation
+# A process that misses the validation runs by more than this share of the standard deviation
 _SUPPORTED = 0.01
 _NORMAL_TAIL = 5.5  # is believed only to so many of those from their mean.
 # But it may go beyond the values seen by at least, and at most, so many times their tail's length.

@@ -1,4 +1,4 @@
-"""Everything that `quantify` learns from its evaluations: the surrogate, and its validation runs."""
+"""What `quantify` learns from its evaluations: the surrogate, and its cross-validation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ _SHARE_OF_OTHERS = 0.02  # of the validation runs' weight, when other runs help 
 class Evaluations:
     """Runs of the model. Two are at one point only if their values differ.
 
-    A weight is 1 for a random point, less for a probe of a tail, and 0 for what is no validation run.
+    A weight is 1 for a random point, less for a probe of a tail, and 0 for any other run.
     """
 
     points: Floats  # (n, d)
@@ -150,7 +150,7 @@ def _fit(
 def _select_pooled(
     joint: Joint, grid: Interpolant | None, runs: Evaluations, curves: Sequence[Curve]
 ) -> CrossValidated:
-    """Fit the mean of repeated runs, since a validation run's own repeats would give its value away.
+    """Fit the mean of repeated runs, since a run's own repeats would give its value away.
 
     Not so for discrete inputs: there the next random point may well be one that was run.
     """

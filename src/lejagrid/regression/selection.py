@@ -82,7 +82,7 @@ def select(
 
 
 class _Contest:
-    """All that compete, a row each: the polynomials, the validation runs' mean, and each other kind."""
+    """All that compete, a row each: the polynomials, the mean, and each other kind."""
 
     def __init__(
         self, fitted: list[Polynomial], others: list[Candidate], truth: Floats, centre: Floats

@@ -20,14 +20,14 @@ def weigh(
     importance: Floats,
     pooled: Callable[[Floats], Floats] = np.asarray,
 ) -> tuple[Floats, Floats]:
-    """Return the (candidates, columns) weights, and the ensemble's prediction at each validation run.
+    """Return the (candidates, columns) weights, and the ensemble's m predictions.
 
-    The predictions are (candidates, m, columns), and vary by about 1. A validation run has no say in
+    The predictions are (candidates, m, columns), and vary by about 1. A run has no say in
     the weights with which it is predicted. `pooled` may share squared errors between columns.
     """
     predictions = np.where(np.isfinite(predictions), predictions, _RULED_OUT)
     squares = importance[:, None] * (predictions - truth) ** 2 + EPSILON**2
-    # Sums without each validation run. Subtracting it from the total would cancel if it is the worst.
+    # Sums without each run. Subtracting it from the total would cancel if it is the worst.
     before = np.cumsum(squares, axis=1)
     after = np.cumsum(squares[:, ::-1], axis=1)[:, ::-1]
     others = np.full_like(squares, EPSILON**2)

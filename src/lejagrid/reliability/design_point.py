@@ -1,4 +1,4 @@
-"""Find the likeliest point that is out of spec: the nearest to the origin, in normal scores."""
+"""Find the likeliest point that is out of spec: the nearest to the origin of normal space."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ _BISECTIONS, _OVERSHOOT = 9, 1.1
 
 
 def design_point(u: UFunction, failing: Floats) -> Floats:
-    """Improve on (n, d) normal scores that are out of spec.
+    """Improve on (n, d) points of standard normal space that are out of spec.
 
     The search tries random directions, and needs no gradient: inputs may be discrete.
     """

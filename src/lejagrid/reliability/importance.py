@@ -17,7 +17,7 @@ from scipy.spatial.distance import cdist
 from lejagrid.arrays import Floats
 from lejagrid.inputs.sobol_points import sobol_points
 
-# Maps (n, d) normal scores to (n,) margins, each over its standard error. Negative is out of spec.
+# Maps (n, d) points z of standard normal space to U: the margin over its standard error.
 UFunction: TypeAlias = Callable[[Floats], Floats]
 
 SMALLEST_RATE = 1e-9  # the inputs' tables end about there
@@ -110,7 +110,7 @@ def mixture_sample(
 def _subset_simulation(
     u: UFunction, dimension: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats, Floats]:
-    """Return the particles of all levels, their safety, and the probability of each."""
+    """Return the particles of all levels, their U, and the probability of each."""
     z = rng.standard_normal((_PARTICLES, dimension))
     levels, mass, step = u(z), 1.0, 0.6
     left_behind = []

@@ -17,7 +17,7 @@ _EVEN_CANDIDATES = 30  # no candidate counts more than the one of this rank
 def most_informative(
     state: LimitState, sample: ImportanceSample, u: Floats, count: int, rng: np.random.Generator
 ) -> Floats:
-    """Return the points that most reduce the variance where the importance sample may be misjudged."""
+    """Return the points that most reduce the variance where the sample may be misjudged."""
     log_risk = np.log(sample.weights + np.finfo(float).tiny)
     log_risk += special.log_ndtr(-np.abs(u) / CAUTION)
     # Gumbel's noise turns sorting into drawing without replacement.
@@ -55,7 +55,7 @@ class _VarianceReduction:
         return self._weights @ self._covariance**2 / self._variance
 
     def take(self, row: int) -> None:
-        # Round-off can break Cauchy and Schwarz's bound, and each step would then square the excess.
+        # Round-off can break Cauchy and Schwarz's bound, and each step would square the excess.
         bound = np.sqrt(self._variance * self._variance[row])
         column = self._covariance[row].clip(-bound, bound)
         self._covariance -= np.outer(column, column / self._variance[row])

@@ -1,8 +1,8 @@
 """Gaussian processes of a spec's margins, which tell how safely each point keeps it.
 
-A margin's *safety* is its predicted value over its standard error: the function U of Echard,
-Gayton and Lemaire's AK-MCS (2011), with its sign. Each margin has a process of its own, because
-the least of several shows nothing of one that binds only near its own failure.
+U is a margin's predicted value over its standard error, and negative out of spec: the learning
+function of Echard, Gayton and Lemaire's AK-MCS (2011), with its sign. Each margin has a process of
+its own, because the least of several shows nothing of one that binds only near its own failure.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -25,7 +25,7 @@ _COVARIANCE = Trended(Matern("matern"))
 _MOST_GROUPS = 12  # of similar margins, which share their hyperparameters
 _MOST_RUNS = 600  # the processes take so many, those nearest to a limit
 _BLOCK = 1024  # points at a time, so that their covariances stay in the cache
-_CERTAIN = 1e6  # the safety of a margin that has never changed
+_CERTAIN = 1e6  # the U of a margin that has never changed
 
 
 class Kriging(NamedTuple):
@@ -63,7 +63,7 @@ class Kriging(NamedTuple):
         return cls(tuning, sites, root, whitened / amplitude, offset, misfit - log_jacobian)
 
     def u_each(self, sites: Sites) -> Floats:
-        """Return (points, margins) safeties. The error includes the noise."""
+        """Return U as (points, margins). The error includes the noise."""
         explained = self._explained(sites)
         prior = _COVARIANCE.diagonal(self.tuning.theta, sites) + 1
         variance = np.maximum(prior - np.sum(explained**2, axis=1), 0) + self.tuning.nugget
@@ -79,7 +79,7 @@ class Kriging(NamedTuple):
 
 
 class LimitState:
-    """All methods take (m, d) independent normal scores."""
+    """All methods take (m, d) points z of standard normal space."""
 
     def __init__(self, joint: Joint, points: Floats, margins: Floats, failed: Floats) -> None:
         """Fit (n, k) margins at (n, d) points. The model gave none at the `failed` ones."""
@@ -102,7 +102,7 @@ class LimitState:
         return sites_of(self.joint, self.joint.from_normal(z))
 
     def u(self, z: Floats) -> Floats:
-        """Return the least of each point's safeties."""
+        """Return the least of each point's U."""
         return np.concatenate([block.min(axis=1) for block in self._blocks(z)])
 
     def sample(self, size: int, seed: Sequence[int]) -> ImportanceSample:
@@ -113,7 +113,7 @@ class LimitState:
         return sample_at_failures(self.u, len(self.joint.names), size, seed, modes)
 
     def u_each(self, z: Floats) -> Floats:
-        """Return the (m, k) safeties."""
+        """Return the (m, k) U of each margin."""
         return np.concatenate(list(self._blocks(z)))
 
     def _blocks(self, z: Floats) -> Iterator[Floats]:

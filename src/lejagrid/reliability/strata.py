@@ -1,4 +1,4 @@
-"""Audit a limit state by runs drawn at random from strata of known probability.
+"""Verify a limit state by runs drawn at random from strata of known probability.
 
 The processes only sort the space: the first stratum is predicted to be out of spec, and the
 others are shells of ever safer points around it. The rate is the sum over the strata of their

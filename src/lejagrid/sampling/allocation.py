@@ -12,8 +12,8 @@ from lejagrid.sampling.validation import ValidationSet
 
 _HEAD_START = 8  # points that the grid gets before the first quasi-random one
 _EARLY_SHARE, _EARLY_POINTS = 0.9, 17  # of the next ones, up to so many: regression is best there
-# Of n later points, at least rate · n^power are quasi-random: ever more validation runs, and an ever smaller
-# loss for a model that the grid alone would suit.
+# Of n later points, at least rate · n^power are quasi-random: ever more to validate, and an ever
+# smaller loss for a model that the grid alone would suit.
 _VALIDATION_RATE, _VALIDATION_POWER = 0.92, 2 / 3
 
 _REVIEW_GROWTH = 1.1  # of the points between reviews, which then cost a constant time per point
@@ -80,7 +80,7 @@ class Allocation:
     def review(
         self, told: int, grid: Interpolant | None, validation: ValidationSet, resonant: Mask | bool
     ) -> None:
-        """Set the share, given the validation runs so far, and the outputs whose poles are regressed."""
+        """Set the share, given the validation runs, and the outputs whose poles are regressed."""
         self._next_review = max(told + 2, int(_REVIEW_GROWTH * told))
         if grid is None or len(validation.points) < _FEWEST_TO_REVIEW:
             return

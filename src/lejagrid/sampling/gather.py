@@ -64,7 +64,7 @@ def with_runs_aside(fitted: Fit, runs: Sequence[Run]) -> Fit:
 
 
 def _new_data(problem: Problem, data: Sequence[Run], told: Sequence[Run]) -> list[Run]:
-    """Leave out the copies of our own runs: a validation run that the fit has seen measures nothing."""
+    """Leave out the copies of our own runs: a run that the fit has seen validates nothing."""
     ours = [run for run in told if run.source.role is not Role.DATA] if data else []
     twins = Nearby(problem.marginals, ours, _ROUNDED).find(data)
     return [run for run, twin in zip(data, twins, strict=True) if twin is None]

@@ -1,4 +1,4 @@
-"""The sampler of `quantify`: grid points, quasi-random points and probes, in measured proportion."""
+"""The sampler of `quantify`: grid nodes, quasi-random points and probes, in proportion."""
 
 from collections.abc import Callable, Sequence
 from itertools import count, islice
@@ -145,7 +145,7 @@ class Mixture(Sampler):
         return candidates[np.union1d(columns.argmin(axis=0), columns.argmax(axis=0))]
 
     def _is_trial_due(self) -> bool:
-        """Tell whether a full fit may succeed, and ask for the validation runs that stopping needs."""
+        """Tell whether a full fit may succeed, and ask for the random runs that stopping needs."""
         allocation, told = self.allocation, len(self.told)
         promising = allocation.error <= self._settings.tol
         validation = sum(run.role is Role.QUASI_RANDOM for run in succeeded(self.told))

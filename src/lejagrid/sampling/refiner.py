@@ -110,7 +110,7 @@ class Refiner(Sampler):
         return Interpolant(*self.grid.parts(sparse.terms, sparse.values)) if len(sparse) else None
 
     def _within_budget(self, runs: Runs) -> list[Run]:
-        """Return the stored rows of this grid and its validation runs, as far as the budget goes."""
+        """Return the stored rows of this grid and its validation runs, within the budget."""
         validation = range(self._validation_size if self._settings.tol else 0)
         own: dict[object, Run] = {}
         for run in runs.rows:

@@ -74,7 +74,7 @@ class ResonantCurves:
     def _most_detuned(self, curve: Curve, points: Floats, values: Values, size: int) -> Floats:
         """Of `size` random points, return those where its lines should lie lowest and highest.
 
-        Nearly all of the error lies beyond the furthest run, where no other check sees it.
+        Nearly all of the error lies beyond the furthest run, where no other run sees it.
         """
         poles, problem = resonant_poles(curve.axis, curve_values(curve, values)[0]), self._problem
         if not poles.size:

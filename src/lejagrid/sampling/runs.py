@@ -34,7 +34,7 @@ class Run:
 
     point: Floats
     role: Role
-    sequence: str = ""  # names the grid, the random sequence or the audit that it is from,
+    sequence: str = ""  # names the grid, the random sequence or the strata that it is from,
     place: Term | int | None = None  # and this is its multi-index, number or stratum there
     campaign: int = 0  # see Runs.campaign
     step: int = 0  # the id of the first of the rows that were proposed together,
@@ -130,7 +130,7 @@ class Runs:
         """Make sure that runs which begin now can be kept."""
 
     def is_finished(self, budget: int, tol: float, unchecked: bool = False) -> bool:
-        """Tell whether a grid had finished; or if `unchecked`, had done so without any validation run."""
+        """Tell whether a grid had finished; or if `unchecked`, without any validation run."""
         return False
 
     def _keep(self, runs: Sequence[Run]) -> None:

@@ -1,4 +1,4 @@
-"""Which runs check a surrogate, with what weight, and how an interpolant fares at them."""
+"""Which runs validate a surrogate, with what weight, and how an interpolant fares at them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -29,7 +29,7 @@ def rules_to_continue(
 
 
 def inherited_rows(start: Interpolant | None, grid: str, sequence: str) -> list[Run]:
-    """Return the rows of its grid, and those of its checks."""
+    """Return the rows of its grid, and those of its validation runs."""
     if start is None:
         return []
     _, terms, values = start.parts

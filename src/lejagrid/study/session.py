@@ -147,8 +147,8 @@ class Session:
         layout, grid = stored_layout(self.study, self.runs), self.method.surrogate()
         if grid is None or layout is None:
             raise ValueError(
-                "there is no grid, as the model failed at its centre or the runs were aimed at "
-                "the specs; use result.npz"
+                "there is no grid, as the model failed at its centre or the runs were spent on "
+                "the yield; use result.npz"
             )
         results.write_surrogate(self._folder, self.study, grid, tuple(layout.labels))
 

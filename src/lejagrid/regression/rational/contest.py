@@ -33,7 +33,7 @@ def with_rational(
     values: Values,
     weights: Floats,
 ) -> CrossValidated:
-    """`fitted` is the fit of the (n, outputs) values, whose validation runs have the nonzero `weights`."""
+    """`fitted` is the fit of the (n, outputs) values, which the nonzero `weights` validate."""
     validation = np.flatnonzero(weights)
     if len(validation) < FEWEST_TO_CHOOSE_ORDER:
         return fitted

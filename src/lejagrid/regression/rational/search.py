@@ -1,7 +1,7 @@
 """Choose a curve's order and tune its regressions, and predict each validation run without it.
 
-As in `crossfit`, the validation runs are dealt into folds. The delay, the order and the hyperparameters
-with which a fold is predicted were all found without it.
+As in `crossfit`, the validation runs are dealt into folds. The delay, the order and the
+hyperparameters with which a fold is predicted were all found without it.
 """
 
 from collections.abc import Sequence
@@ -56,7 +56,7 @@ class Crossfitted(NamedTuple):
 
 
 class Search:
-    """Of (n, k) `values` at `sites`, whose first rows are the validation runs, in a well-spread order."""
+    """Of (n, k) `values` at `sites`, the validation runs first, in a well-spread order."""
 
     def __init__(self, axis: Floats, sites: Sites, values: Values, validation: int) -> None:
         self._sites, self._values, self._validation = sites, values, validation
