@@ -45,8 +45,7 @@ def true_rates(draws: int) -> dict[str, tuple[float, float]]:
         weights = np.prod(stats.norm.pdf(z) / stats.norm.pdf(z, scale=_SPREADS), axis=1)
         outputs = closed_form(_NOMINAL * (1 + _RELATIVE_STD * z))
         broken = {
-            name: (outputs[name] < spec.bounds[0]) | (outputs[name] > spec.bounds[1])
-            for name, spec in specs.items()
+            name: (spec.margins(outputs[name]) < 0).any(axis=1) for name, spec in specs.items()
         }
         for name, is_broken in (broken | {"all": np.any([*broken.values()], axis=0)}).items():
             sums[name].append(np.mean(weights * is_broken))

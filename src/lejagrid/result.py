@@ -164,6 +164,8 @@ class Result:
             if np.isfinite(self.failure_share.value):
                 value, lower, upper = map(percent, self.failure_share)
                 share = f"; it fails on about {value} of the inputs ({lower} to {upper})"
+                if not self.failure_share.value:  # only runs that are not random have failed
+                    share = f"; it fails on up to {upper} of the inputs"
             messages.append(
                 f"The model failed at {len(self.failed)} point(s){share}. The statistics are "
                 "those of the runs that succeed."

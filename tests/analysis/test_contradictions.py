@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.spatial.distance import cdist
 
 import lejagrid as lg
 from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 
-from helpers import SAMPLES, UNIT, assert_holds, write_study
+from helpers import SAMPLES, UNIT, assert_holds, total, uniform, write_study
 
 N, TAIL = stats.norm(), stats.norm.sf
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -50,6 +51,40 @@ def test_a_saved_surrogate_that_misses_its_runs_has_not_converged():
     assert any("misses runs" in text for text in r.warnings)
     assert_other_questions_hold(r)
     assert_holds(r.out_of_spec(), rate_above(6), within=rate_above(6))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_jump_that_the_surrogate_smears_widens_the_interval_of_another_limit(seed):
+    def jump(y):
+        u = y.sum(axis=1) / np.sqrt(2)
+        return u + 3 * (u > 3.7)
+
+    options = {"spec": lg.Spec(upper=4.5), "store": "store", "seed": seed}
+    lg.quantify(jump, [N, N], 40, **options)
+    r = lg.quantify(jump, [N, N], 90, focus="yield", **options)
+    for limit in (3.8, 6.5):
+        assert_holds(r.out_of_spec(lg.Spec(upper=limit)), TAIL(3.7), within=0.15)
+
+
+def with_pocket(candidates, runs):
+    """Return the sum of the inputs, but far larger around the candidate furthest from the runs."""
+    gaps = cdist(candidates, runs).min(axis=1)
+    centre, radius = candidates[gaps.argmax()], 0.9 * gaps.max()
+    return lambda y: total(y) + 20 * (np.linalg.norm(y - centre, axis=1) < radius), centre, radius
+
+
+def test_later_runs_can_refute_the_verification_runs():
+    def in_turn(model, store):
+        options = {"spec": lg.Spec(upper=6.5), "store": store}
+        first = lg.quantify(model, [N, N], 50, focus="yield", **options)
+        return first, lg.quantify(model, [N, N], 90, **options)
+
+    first, second = in_turn(total, "plain")
+    central = second.checks[0][np.linalg.norm(second.checks[0], axis=1) < 1.5]
+    model, centre, radius = with_pocket(central, first.points)
+    first, second = in_turn(model, "pocket")
+    assert first.out_of_spec().upper < 1e-5 and (second.values > 6.5).any()
+    assert_holds(second.out_of_spec(), stats.ncx2(2, centre @ centre).cdf(radius**2), within=0.25)
 
 
 def test_data_far_out_teach_the_surrogate():
@@ -97,12 +132,11 @@ def test_true_data_join_the_fit_in_silence():
 
 
 def test_data_on_one_side_may_show_what_the_random_runs_have_missed():
-    def step(y):
-        return y.sum(axis=1) + 5 * (np.abs(y - 0.77).max(axis=1) < 0.1)
-
-    points = 0.72 + lg.sample([stats.uniform(0, 0.1)] * 2, 6, seed=0)
-    assert lg.quantify(step, [UNIT] * 2, 24).converged
-    r = lg.quantify(step, [UNIT] * 2, 24, data=(points, step(points)))
+    candidates = lg.sample([uniform(-0.6, 0.6)] * 2, 100, seed=0)
+    model, centre, radius = with_pocket(candidates, lg.quantify(total, [UNIT] * 2, 24).points)
+    assert lg.quantify(model, [UNIT] * 2, 24).converged
+    points, share = centre + radius / 2 * lg.sample([UNIT] * 2, 3, seed=0), np.pi * radius**2 / 4
+    r = lg.quantify(model, [UNIT] * 2, 24, data=(points, model(points)))
     assert not r.converged
-    assert_holds(r.probability(lower=4), 0.1**2, within=0.3)
-    assert_holds(r.mean(), 5 * 0.1**2, within=1.5)
+    assert_holds(r.probability(lower=4), share, within=0.3)
+    assert_holds(r.mean(), 20 * share, within=6)

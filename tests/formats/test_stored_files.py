@@ -58,16 +58,16 @@ def rewrite(**changes):
 
 
 def test_newer_versions_are_refused_by_name():
-    np.savez("result.npz", **dict(np.load(V2 / "result.npz")) | {"version": 3})
+    np.savez("result.npz", **dict(np.load(V2 / "result.npz")) | {"version": 4})
     shutil.copy(V1 / "store.sqlite", "store.sqlite")
     with closing(sqlite3.connect("store.sqlite")) as database:
-        database.execute("PRAGMA user_version = 4")
+        database.execute("PRAGMA user_version = 5")
     for reader, path in (
         (lg.load, rewrite(version=3)),
         (lg.load, "result.npz"),
         (lg.Store, "store.sqlite"),
     ):
-        with pytest.raises(ValueError, match=r"version [34].*newer"):
+        with pytest.raises(ValueError, match=r"version [345].*newer"):
             reader(path)
 
 

@@ -17,7 +17,7 @@ from lejagrid.study.session import open_session
 
 from helpers import uniform, write_study
 
-pytestmark = pytest.mark.filterwarnings("ignore:The given runs are the only checks")
+pytestmark = pytest.mark.filterwarnings("ignore:The given runs are the only validation runs")
 INPUTS = {"a": uniform(1, 2), "b": uniform(0, 3)}
 
 

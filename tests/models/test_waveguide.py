@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import lejagrid as lg
 from lejagrid.models import waveguide
 from lejagrid_paper import configuration
-from lejagrid_paper.waveguide import Problem
+from lejagrid_paper.waveguide import Setup
 
 from helpers import REFERENCE, ROOT
 
@@ -58,7 +58,7 @@ def test_refusals():
 @pytest.mark.parametrize(("density", "key"), [("uniform", "uniform"), ("beta", "beta_3_6")])
 def test_statistics(density, key):
     expected = json.loads((REFERENCE / "waveguide_statistics.json").read_text())[key]
-    problem = Problem(configuration.load(ROOT, {})["waveguide"], density)
+    problem = Setup(configuration.load(ROOT, {})["waveguide"], density)
     assert problem.gauss_moments(["w"], 30) == pytest.approx(
         expected["width_only_gauss30"], abs=1e-12
     )

@@ -119,7 +119,7 @@ def test_each_output_keeps_its_own_limits_also_in_a_file():
     with pytest.warns(UserWarning, match="The limits of sum are left out"):
         assert loaded.out_of_spec() == r["g"].out_of_spec()
     assert loaded.out_of_spec(specs) == r.out_of_spec()
-    assert "yield" not in summarise(loaded, brief=True)
+    assert "yield" not in summarise(loaded, brief=True) and "≤ 0.5" in loaded._repr_html_()
     with pytest.raises(KeyError, match="a file holds no code"):
         loaded["sum"]
 
@@ -145,6 +145,14 @@ def test_data_need_no_columns_for_constants():
     )
     with open_session(read_study(study), Path("out")) as session:
         assert len(session.wanted())
+
+
+def test_an_array_of_limits_names_the_order_that_the_data_have_fixed():
+    points = lg.sample(GAIN, 3, seed=0)
+    options = {"data": (points, {"z": -points, "y": points}), "spec": lg.Spec(upper=[10.5, 0])}
+    with pytest.warns(UserWarning, match="applied to z, y, in this order"):
+        lg.quantify(lambda y: {"y": y, "z": -y}, GAIN, 24, **options)
+    assert lg.quantify(lambda y: {"z": -y, "y": y}, GAIN, 24, **options).out_of_spec().value > 0.9
 
 
 def test_an_estimate_is_no_sequence_to_join_or_repeat():

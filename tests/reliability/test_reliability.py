@@ -23,7 +23,7 @@ REGIONS = {
 @pytest.mark.parametrize(("dimension", "margin", "rate"), REGIONS.values(), ids=REGIONS)
 def test_a_pool_integrates_the_region(dimension, margin, rate):
     pool = sample_at_failures(lambda z: 20 * margin(z), dimension, 2**15, [0])
-    value, standard_error = pool.probability(margin(pool.scores) < 0)
+    value, standard_error = pool.probability(margin(pool.z) < 0)
     assert abs(value - rate) < 5 * standard_error < 0.2 * rate
 
 
@@ -33,7 +33,7 @@ def test_a_margin_that_is_known_less_exactly_hides_no_other():
         lambda z: np.min([g(z) for g in modes], axis=0), 10, 2**15, [0], modes
     )
     for k in range(10):
-        assert pool.probability(pool.scores[:, k] > 4.5)[0] == pytest.approx(TAIL(4.5), rel=0.2)
+        assert pool.probability(pool.z[:, k] > 4.5)[0] == pytest.approx(TAIL(4.5), rel=0.2)
 
 
 def test_the_design_point_of_a_plane_and_of_a_corner():
@@ -43,7 +43,7 @@ def test_the_design_point_of_a_plane_and_of_a_corner():
         (lambda z: 4 - z @ normal, 4 * normal),
         (lambda z: np.max(corner[:2] - z[:, :2], axis=1), corner),
     ):
-        scores = sample_at_failures(lambda z, g=margin: 20 * g(z), 8, 2**12, [0]).scores
+        scores = sample_at_failures(lambda z, g=margin: 20 * g(z), 8, 2**12, [0]).z
         found = design_point(margin, scores[margin(scores) < 0])
         assert margin(found[None]) < 0 and np.abs(found - expected).max() < 0.2
 
@@ -59,8 +59,8 @@ def test_the_interval_holds_although_the_strata_are_sorted_wrongly():
     """The prediction is tilted and too hopeful, by much more than it admits."""
     rng = np.random.default_rng(0)
     pool = sample_at_failures(lambda z: 30 * (4.05 - z[:, 0]), 2, 2**15, [0])
-    strata, members = zip(*stratify(pool, 30 * (4.05 - pool.scores[:, 0])), strict=True)
-    is_broken = pool.scores @ [np.cos(0.05), np.sin(0.05)] > 4
+    strata, members = zip(*stratify(pool, 30 * (4.05 - pool.z[:, 0])), strict=True)
+    is_broken = pool.z @ [np.cos(0.05), np.sin(0.05)] > 4
     shares = [np.average(is_broken[rows], weights=pool.weights[rows]) for rows in members]
     runs = np.bincount(allocate(strata, 28))
     ends = np.array([interval(strata, runs, rng.binomial(runs, shares)) for _ in range(60)])

@@ -95,8 +95,10 @@ def test_runs_that_fail_are_not_out_of_spec():
 
 
 def test_a_spec_that_cannot_be_broken():
+    model = Counted(lambda y: 3 - y.sum(axis=1))
     with pytest.warns(UserWarning, match="leave the rate open"):
-        rate = aimed(lambda y: 3 - y.sum(axis=1), [UNIT] * 2).out_of_spec()
+        rate = aimed(model, [UNIT] * 2).out_of_spec()
+    assert len(model.points) == len(set(model.points))
     assert rate.lower == 0 and rate.upper < 1e-7
 
 
@@ -231,7 +233,8 @@ def test_verification_runs_do_not_outlive_the_failures_that_shaped_them():
         return np.where(is_mended | (y[:, 0] <= 1.5), plane(y), np.nan)
 
     options = {"on_failure": "skip", "store": "store"}
-    assert aimed(model, **options).out_of_spec().upper < TAIL(4.5)
+    broken = aimed(model, **options)
+    assert broken.out_of_spec().upper < TAIL(4.5) and "Yes" not in broken._repr_html_()
     is_mended = True
     r = aimed(model, retry_failed=True, **options)
     assert_holds(r.out_of_spec(), TAIL(4.5), within=1e-3)

@@ -87,7 +87,7 @@ def test_an_unfinished_study_ends_as_if_it_had_begun_today(name, moves, move):
         move()
     tell(read_columns(Path("out/asked.csv"), list("abc")).numbers)
     found = finish()
-    assert version("out/store.sqlite") == 3
+    assert version("out/store.sqlite") == 4
     for key in ("evaluations", "checks", "stop", "converged"):
         assert found[key] == expected[key]
     assert found["outputs"]["f"]["mean"] == pytest.approx(expected["outputs"]["f"]["mean"])

@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from lejagrid.analysis.intervals import ENLARGEMENT, Evidence, Perturbed
+from lejagrid.analysis.other_runs import OtherRuns
 from lejagrid.analysis.validation_runs import ValidationRuns
 from lejagrid.analysis.weighted import Weighted
 from lejagrid.arrays import CONSTANT_WITHIN, Floats, Values, real_columns
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.sobol_points import sobol_points
-from lejagrid.regression.misses import Misses
 
 _REPLICATES = 8
 _SAMPLED_NUMBERS = 2**24  # points times outputs, or times inputs
@@ -76,8 +76,7 @@ def gather(
     values: Values,
     predicted: Values,
     validation: ValidationRuns,
-    misses: Misses,
-    runs: Values | None,
+    others: OtherRuns,
     exact: tuple[Floats, Floats] | None,
     weighted: Callable[[], Weighted],
     perturbed: Callable[[float], list[Values]] | None,
@@ -85,8 +84,7 @@ def gather(
 ) -> Columns:
     """`exact` holds the surrogate's mean and standard deviation by column; NaN where unknown.
 
-    Of a derived output, `perturbed` gives the parts again, with residuals times a factor. If the
-    surrogate levels off beyond its runs, `runs` has their values.
+    Of a derived output, `perturbed` gives the parts again, with residuals times a factor.
     """
     kind = np.result_type(*parts, values, predicted)
     replicates = [slice(*ends) for ends in pairwise(np.cumsum([0, *map(len, parts)]))]
@@ -102,11 +100,7 @@ def gather(
         size = np.hypot(size[0::2], size[1::2]).repeat(2)
     unit = np.where(reach > 0, reach, 1)
     draw = cache(weighted)
-    extremes = np.full((2, len(rows)), np.inf) * [[-1], [1]]
-    if runs is not None:
-        standard = (real_columns(runs.astype(kind)) - centre) / unit
-        extremes = np.array([standard.min(axis=0), standard.max(axis=0)])
-    missed = [(real_columns(own.astype(kind)) - centre) / unit for own in misses[:2]]
+    others = others.mapped(lambda own: (real_columns(own.astype(kind)) - centre) / unit)
 
     def weighted_column(k: int) -> Weighted:
         own = real_columns(draw().values.astype(kind, copy=False))[:, k]
@@ -129,7 +123,7 @@ def gather(
         shaken = None
         if perturbed is not None and _moves_in_steps(row, own[0][validation.succeeded]):
             shaken = Perturbed(*(perturbed_rows(f)[:, k].copy() for f in (1, -ENLARGEMENT)))
-        own_misses = misses._replace(values=missed[0][:, k], predicted=missed[1][:, k])
+        other = others.mapped(partial(np.take, indices=k, axis=1))
         columns.append(
             evidence(
                 row,
@@ -137,10 +131,9 @@ def gather(
                 own[0],
                 own[1],
                 validation,
-                own_misses,
+                other,
                 moments,
                 round_off,
-                (extremes[0, k], extremes[1, k]),
                 tails,
                 shaken,
             )

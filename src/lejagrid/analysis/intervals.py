@@ -17,10 +17,11 @@ import numpy as np
 from scipy import special
 
 from lejagrid.analysis.estimate import Estimate
+from lejagrid.analysis.other_runs import OtherRuns
 from lejagrid.analysis.validation_runs import ValidationRuns
 from lejagrid.analysis.weighted import OF_COUNTS, Weighted, sampling_error
 from lejagrid.arrays import EPSILON, Floats
-from lejagrid.regression.misses import BEYOND_ERROR, MATERIAL, NOTICED, Misses
+from lejagrid.regression.misses import BEYOND_ERROR, MATERIAL, NOTICED
 from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 
 # Powers of the errors have heavy tails, which a few validation runs mostly understate.
@@ -55,10 +56,9 @@ class Evidence:
     values: Floats  # (m,): the model at the validation runs; the prediction, where it failed
     predicted: Floats  # (m,)
     validation: ValidationRuns
-    misses: Misses  # of any output; here with the values of this one
+    others: OtherRuns
     exact: tuple[float, float] | None  # the surrogate's mean and standard deviation, if known
     round_off: float
-    reach: tuple[float, float]  # beyond these values of the runs, the surrogate may level off
     weighted: Callable[[], Weighted]  # a second sample, of the far tails; it is drawn if needed
     # Only if it is derived and moves in steps, as a verdict does: then the runs see little.
     perturbed: Perturbed | None = None
@@ -82,42 +82,27 @@ class Evidence:
     @property
     def is_exact(self) -> bool:
         """Tell whether the surrogate is so good that it is believed in the far tails."""
-        spread, (values, predicted, *_) = self._location[1], self.misses
-        fits_all = not (np.abs(values - predicted) > NOTICED * spread + self.round_off).any()
+        spread = self._location[1]
+        fits_all = not self.others.missed_by(NOTICED * spread + self.round_off, 1).missed.size
         return self.perturbed is None and self.error_bound <= _EXACT * spread and fits_all
 
     @cached_property
-    def missed(self) -> Misses:
-        """The runs that are missed in this output, by enough to change an answer."""
-        values, predicted, probability, should_fit = self.misses
+    def misses(self) -> OtherRuns:
+        """With only the runs that are missed in this output, by enough to change an answer."""
         error = self.error if np.isfinite(self.error) else 0
         least = max(BEYOND_ERROR * error, MATERIAL * self._location[1]) + self.round_off
-        rows = np.abs(values - predicted) > least
-        probability = np.minimum(probability, self.validation.unseen)
-        return Misses(values[rows], predicted[rows], probability[rows], should_fit[rows])
-
-    @property
-    def worst_miss(self) -> float:
-        values, predicted, probability, should_fit = self.missed
-        sizes = np.abs(values - predicted) * np.where(should_fit, 1, np.sqrt(probability))
-        return float(sizes.max(initial=0))
+        return self.others.missed_by(least, self.validation.unseen)
 
     def at_stake_near(self, level: float) -> float:
         """Return the probability that the missed runs leave in doubt at this level.
 
-        A run counts if the level lies between its value and its prediction, or further out in a
-        tail that no validation run has reached.
+        Where no validation run reaches, a run that is missed on the way there counts too.
         """
-        if not len(self.missed.values):
-            return 0.0
-        centre, seen = self._location[0], self.values[self.validation.succeeded]
-        sign = 1 if level >= centre else -1
-        inner, outer = np.sort(sign * np.array(self.missed[:2]), axis=0)
-        is_untested = not (sign * seen > sign * level).any()
-        reach = sign * (centre if is_untested else level)
-        return float(
-            self.missed.probability[(inner <= sign * level) & (outer >= reach)].max(initial=0)
-        )
+        return self.misses.at_stake(level, self._location[0] if self._is_untested(level) else level)
+
+    def _is_untested(self, level: float) -> bool:
+        seen = self.values[self.validation.succeeded]
+        return not ((seen < level).any() and (seen > level).any())
 
     def mean(self) -> Estimate:
         return self._expect(lambda q: q, np.ones_like, 1)
@@ -162,9 +147,11 @@ class Evidence:
             return Estimate(value, lower - half, upper + half)
         value = (max if probability > 0.5 else min)(value, plain.value)  # which has the noise
         lower, upper = min(lower - half, plain.lower), max(upper + half, plain.upper)
-        if probability * len(self.sample) < UNSEEN_POINTS and lower < self.reach[0]:
+        if probability * len(self.sample) < UNSEEN_POINTS and self.others.may_level_off(lower):
             lower = -np.inf
-        if (1 - probability) * len(self.sample) < UNSEEN_POINTS and upper > self.reach[1]:
+        if (1 - probability) * len(self.sample) < UNSEEN_POINTS and self.others.may_level_off(
+            upper
+        ):
             upper = np.inf
         return Estimate(value, lower, upper)
 
@@ -233,7 +220,8 @@ class Evidence:
     def shift_near(self, level: float) -> float:
         """Return by how much the predictive sample may be systematically off around `level`.
 
-        That is the 95% interval of the mean of the nearest residuals.
+        That is the 95% interval of the mean of the nearest residuals. Beyond all validation runs,
+        it is at least the error with which other runs near that level are predicted.
         """
         validation = self.validation
         if validation.count < FEWEST_TO_VALIDATE:
@@ -241,7 +229,8 @@ class Evidence:
         tail, nearby = self._runs_near(level)
         informative = nearby + 1 / (1 + special.ndtri(tail) ** 2)
         factor = validation.coverage_factor / np.sqrt(informative) + validation.mismatch
-        return float(factor * self.scatter_near(level))
+        shift = float(factor * self.scatter_near(level))
+        return max(shift, self.others.scatter_near(level)) if self._is_untested(level) else shift
 
     def scatter_near(self, level: float) -> float:
         """Return the RMS error around `level`; the overall one, where few runs are near."""
@@ -333,8 +322,7 @@ class Evidence:
         surrogate += validation.mismatch * steepness * self.error
         others = np.hypot(validation.border_error(observed, on_sample.var()), sampling)
         round_off = (self.round_off + 16 * EPSILON) * steepness
-        missed = self.missed.probability * np.abs(g(self.missed.values) - g(self.missed.predicted))
-        below, above = np.hypot(surrogate, others) + round_off + tails + missed.max(initial=0)
+        below, above = np.hypot(surrogate, others) + round_off + tails + self.misses.effect_on(g)
         return Estimate(value, value - below, value + above)
 
 

@@ -22,6 +22,11 @@ from lejagrid.outputs.spec import is_outside, no_limits
 _UNTESTED = 0.1  # where fewer validation runs are expected, an answer is the surrogate's alone
 _MOST_SEARCHED = 8  # values that are asked about singly; more share one sample of the tails
 _WIDE = 3  # an interval's upper end over its lower one; verification runs do better
+_UNVERIFIED = (
+    "This rate rests on the surrogate. The verification runs were drawn for other limits, or "
+    "before failed runs were tried again, or later runs contradict them. To verify it, raise the "
+    "budget, with focus set to yield."
+)
 
 
 class Rate(NamedTuple):
@@ -100,9 +105,8 @@ class OutOfSpec:
 
     def likeliest_failure(self) -> Floats | None:
         verification = self._validated.verification
-        if verification and sorted(self._verified_columns(self.names)) == list(
-            range(len(verification.names))
-        ):
+        columns = set(self._verified_columns(self.names))
+        if verification and columns and len(columns) == len(verification.names):
             return next(iter(verification.likeliest), None)
         return self._event(self._columns_of(self.names)).search.likeliest_failure()
 
@@ -115,17 +119,13 @@ class OutOfSpec:
         if verification is not None:
             return messages + _of_verification(verification)
         if found.verification is not None and not self._verified_columns(self.names):
-            messages.append(
-                "The verification runs were drawn for other limits, or while runs failed that "
-                "have since been tried again. They now give only a lower bound. To verify this "
-                "rate, raise the budget, with focus set to yield."
-            )
+            return [*messages, _UNVERIFIED]
         is_wide = upper > _WIDE * lower and found.validation.count and not found.enumeration
         advice = "The yield's interval is wide. Set focus to yield, and raise the budget."
-        return messages + (untested(found, value) or [advice] * bool(is_wide and not messages))
+        return messages + (untested(found, value) or [advice] * bool(is_wide))
 
     def _rate(self, names: Sequence[str]) -> Rate:
-        """Take the verification runs', unless failures are so common that the others do better."""
+        """Take the verification runs', unless the validation runs contradict it, or do better."""
         found, verification = self._validated, self._validated.verification
         if not names:
             return Rate(Estimate(*np.zeros(3)))
@@ -136,12 +136,25 @@ class OutOfSpec:
             with np.errstate(divide="ignore", invalid="ignore"):
                 successes = 1 - np.nan_to_num(found.failure_share)
                 rate = Estimate(*np.fmin(np.divide(rate, successes), 1))
-        if rate.value * found.validation.count >= 1 and set(names) <= set(self._outputs.limited):
+        if not set(names) <= set(self._outputs.limited):  # a file has kept only the verdicts
+            return Rate(rate, verification)
+        if self._least_counted(names) > rate.upper:
+            return Rate(self._predicted(self._columns_of(names)))
+        if rate.value * found.validation.count >= 1:
             other = self._predicted(self._columns_of(names))
             is_narrower = other.upper - other.lower < rate.upper - rate.lower
             if is_narrower and rate.lower <= other.value <= rate.upper:
                 return Rate(other)
         return Rate(rate, verification)
+
+    def _least_counted(self, names: Sequence[str]) -> float:
+        """Return the lower end of the interval from counting the validation runs."""
+        runs, values = self._validated.validation, self._validated.blind_predictions[1]
+        if not len(values):
+            return 0.0
+        broken = np.zeros(len(runs.weights), dtype=bool)
+        broken[runs.succeeded] = self._outputs.breaks_limits(values, names).any(axis=1)
+        return runs.exact_interval(broken, 0.95)[0]
 
     def _predicted(self, columns: list[int], shares_tails: bool = False) -> Estimate:
         """Return the surrogate's rate, but no less than verification runs for any limits show."""
@@ -218,8 +231,8 @@ def untested(found: ValidatedFit, probability: Floats | float) -> list[str]:
 
 def _unsaved(fault: Fault) -> str:
     return (
-        f"The limits of {fault.name} are left out, as {fault.reason}. Give the specs again to "
-        "include them."
+        f"The limits of {fault.name} are left out, as {fault.reason}. To include them, give "
+        "all specs again; those replace the saved ones."
     )
 
 
@@ -227,7 +240,8 @@ def _of_verification(verification: Verification) -> list[str]:
     runs, failed = len(verification.sample.failed), int(verification.sample.failed.sum())
     messages = [
         f"The rate out of spec rests on {runs} random runs in and around the regions that were "
-        "found to be out of spec. A separate region to which no margin points is not included."
+        "found to be out of spec. A region can be missed if no output moves towards its limit "
+        "nearby."
     ]
     if not verification.is_settled:
         messages.append(

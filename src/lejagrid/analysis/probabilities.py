@@ -23,6 +23,7 @@ from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 from lejagrid.reliability.importance import SMALLEST_RATE
 
 _FEWEST_BEYOND = 100  # points of the sample; with fewer, one of the tails is drawn
+_BEYOND_DOUBT = 0.999  # no interval is given that the runs' own verdicts rule out at this level
 _NORMAL = special.ndtri(0.975)
 
 
@@ -111,6 +112,8 @@ class Event:
         intervals = [(value - below, value + above)]
         if not runs.mismatch:  # else they are of other inputs
             intervals += [(predicted + change - half, predicted + change + half)]
+            least, most = runs.exact_interval(observed, _BEYOND_DOUBT)
+            intervals = [ends for ends in intervals if ends[0] <= most and ends[1] >= least]
             intervals += [_counted(runs, observed)]
         return _within(value, intervals)
 

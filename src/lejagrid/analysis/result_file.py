@@ -61,6 +61,8 @@ def write(
     arrays |= vars(fit.evaluations)
     for name in ("predicted", "noise", "interpolation_error", "expected_success", "is_node"):
         arrays[name] = getattr(fit, name)
+    if fit.predicted_at_others is not None:
+        arrays["predicted_at_others"] = fit.predicted_at_others
     if fit.aside is not None:
         arrays["aside_points"], arrays["aside_values"] = fit.aside
     arrays |= section("inputs", _joint_arrays(fit.sampled))
@@ -101,9 +103,10 @@ def parse(archive: Archive) -> tuple[Fit, Joint, Record, Outputs]:
         take("interpolation_error", "f", *shape),
         parse_ensemble(archive.section("success"), sampled, 1) if has_success else None,
         take("expected_success", "b", len(predicted)),
-        _parse_nodes(archive, sampled, runs),
+        is_node := _parse_nodes(archive, sampled, runs),
         _parse_curves(archive, values[0].size) if "curves" in archive else (),
         _parse_aside(archive, runs),
+        _parse_others(archive, values[(runs.weights == 0) & ~is_node]),
     )
     labels, cautions = (tuple(take(n, "U", None).tolist()) for n in ("output_names", "cautions"))
     archive.require(len(labels) in (0, 1, values[0].size), "output_names")
@@ -132,6 +135,14 @@ def _parse_nodes(archive: Archive, sampled: Joint, runs: Evaluations) -> Mask:
         "is_aimed" in archive and archive.take("is_aimed", "b")
     )
     return ~is_plausible(sampled, runs.points) if has_learned else runs.weights == 0
+
+
+def _parse_others(archive: Archive, values: Values) -> Values | None:
+    if "predicted_at_others" not in archive:
+        return None
+    predicted = archive.values("predicted_at_others", len(values))
+    archive.require(predicted.shape == values.shape, "predicted_at_others")
+    return predicted
 
 
 def _parse_aside(archive: Archive, runs: Evaluations) -> tuple[Floats, Values] | None:

@@ -14,6 +14,7 @@ from lejagrid.analysis.derived import of_predictions, of_runs
 from lejagrid.analysis.enumeration import Enumeration
 from lejagrid.analysis.estimate import Estimate, SobolEstimates
 from lejagrid.analysis.intervals import Enumerated, Evidence
+from lejagrid.analysis.other_runs import OtherRuns
 from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.sensitivity import PickFreeze, sobol_estimates
 from lejagrid.analysis.sentinels import Sentinel, find_sentinel
@@ -28,7 +29,7 @@ from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.regression.fit import Fit
-from lejagrid.regression.misses import Misses, probability_beyond
+from lejagrid.regression.misses import probability_beyond
 
 _POLYNOMIAL_SAMPLES, _PROCESS_SAMPLES = 2**17, 2**15  # a process is slower to evaluate
 
@@ -267,8 +268,7 @@ class ValidatedFit:
             values,
             predicted,
             self.validation,
-            self._misses,
-            self.values if fit.ensemble.centres else None,
+            self._other_runs,
             exact,
             weighted,
             perturbed,
@@ -277,18 +277,29 @@ class ValidatedFit:
         return replace(found, unit=found.unit * np.nan) if self._always_fails else found
 
     @cached_property
-    def _misses(self) -> Misses:
-        found = self.fit.misses
-        if self.enumeration or not len(found.values):
-            return Misses(self.values[:0], self.values[:0], np.empty(0), found.should_fit[:0])
-        probability = probability_beyond(self.described, found.points)
-        values, predicted = self.derived(found.values), self.derived(found.predicted)
-        return Misses(values, predicted, probability, found.should_fit)
+    def _other_runs(self) -> OtherRuns:
+        fit, nothing = self.fit, self.values[:0]
+        points, values, predicted, should_fit = fit.misses
+
+        def pair(values: Values, predicted: Values) -> Values:
+            if self.enumeration or not len(values):
+                return np.array([nothing, nothing])
+            return np.array([self.derived(values), self.derived(predicted)])
+
+        missed = pair(values, predicted)
+        rows = slice(missed.shape[1])
+        return OtherRuns(
+            missed,
+            probability_beyond(self.described, points)[rows] if len(points) else np.empty(0),
+            should_fit[rows],
+            pair(*fit.others_left_out),
+            self.values if fit.ensemble.centres else nothing,
+        )
 
     @cached_property
     def worst_miss(self) -> Floats:
         """The largest residual at a missed run, over the std; less where it need not be fitted."""
-        return self._relative([column.worst_miss for column in self.columns.evidence])
+        return self._relative([column.misses.worst_miss for column in self.columns.evidence])
 
     @cached_property
     def sample_size(self) -> int:

@@ -64,6 +64,14 @@ class ValidationRuns:
         total = self.weights[self.succeeded].sum()
         return float(self.weights @ terms / total) if total else 0.0
 
+    def exact_interval(self, is_hit: Mask, level: float) -> tuple[float, float]:
+        """Return Clopper and Pearson's for the share of these (m,) hits among the successes."""
+        n, tail = self.count, (1 - level) / 2
+        k = n * min(self.average(self.succeeded & is_hit), 1)
+        lower = special.betaincinv(k, n - k + 1, tail) if k > 0 else 0.0
+        upper = special.betaincinv(k + 1, n - k, 1 - tail) if k < n else 1.0
+        return float(lower), float(upper)
+
     def correction(self, terms: Floats) -> tuple[float, float]:
         """Return the average of (m,) terms, and its standard error."""
         if self.count < FEWEST_TO_VALIDATE:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,19 +11,18 @@ from lejagrid.analysis.randomness import departure
 from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.verification import Verification
-from lejagrid.grids.interpolant import Interpolant
-from lejagrid.outputs.outputs import Outputs
-from lejagrid.regression.fit import Evaluations, Fit, fit
+from lejagrid.outputs.outputs import Form, Outputs
+from lejagrid.regression.fit import Fit, fit
 from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 from lejagrid.result import Result
-from lejagrid.sampling.data_offset import FEWEST_TO_COMPARE, DataComparison, Offset
+from lejagrid.sampling.data_offset import FEWEST_TO_COMPARE, Offset, best_fit
 from lejagrid.sampling.gather import gather, with_runs_aside
 from lejagrid.sampling.mixture import Mixture
 from lejagrid.sampling.problem import Problem, Settings
 from lejagrid.sampling.repeats import Repeats
-from lejagrid.sampling.runs import Role, Run, Runs
+from lejagrid.sampling.runs import Role, Run, Runs, values_of
 from lejagrid.sampling.validation import validation_weights
-from lejagrid.sampling.verification import stratified_sample
+from lejagrid.sampling.verification import runs_since, stratified_sample
 
 _ASSUMED_RANDOM = (
     "The given runs are the only validation runs, so the errors and intervals assume that they "
@@ -35,6 +35,10 @@ _NOT_RANDOM = (
 _ASSUMED_EXACT = (
     "Points recurred, but no point was run twice, so the intervals assume that the model has no "
     "noise. A larger budget tests that."
+)
+_ORDER_OF_DATA = (
+    "The array of limits is applied to {}, in this order. That is the order of the data or of the "
+    "store, and need not be that of the model's dict. Give the specs by name."
 )
 _NAMED_OFFSETS = 4
 
@@ -53,10 +57,7 @@ class Fitting:
         fitted = with_runs_aside(fitted, [run for run in runs.done() if run.is_aside])
         has_learned = any(run.role is Role.LEARNING for run in told)
         record = replace(record, has_learned=has_learned and self._settings.focus == "yield")
-        if found := stratified_sample(outputs, rows, runs.of_earlier_campaigns()):
-            sample, names = found
-            verification = Verification.of(sample, names, outputs, fitted, record.seed)
-            record = replace(record, verification=verification)
+        record = replace(record, verification=self._verification(rows, outputs, fitted))
         return Result(ValidatedFit(fitted, fitted.sampled, record), outputs)
 
     def of_first(self, mixture: Mixture, count: int, record: Record) -> Result:
@@ -84,55 +85,61 @@ class Fitting:
         can_validate = np.count_nonzero(validation_weights(told)) >= FEWEST_TO_VALIDATE
         data_validate = not (self._settings.budget or can_validate)
         runs = gather(problem, problem.data, told, others, repeats.is_noisy, data_validate)
-        labels = record.output_names or tuple(self._runs.output_names)
         outputs = problem.declared.outputs(self._runs.layout, runs.values, record.output_names)
-
         if data_validate and (reason := departure(problem.sampled, runs.drawn_points)):
             record = replace(record, objections=(_NOT_RANDOM.format(reason),))
         elif data_validate:
             cautions.append(_ASSUMED_RANDOM)
         if not repeats.compared and len(repeats.first_visits(told)) < len(told):
             cautions.append(_ASSUMED_EXACT)
-        grid = mixture.grid.interpolant([*told, *others])
-        error = mixture.allocation.error
+        if self._is_order_in_doubt(outputs):
+            cautions.append(_ORDER_OF_DATA.format(outputs.layout.description))
+        grid, error = mixture.grid.interpolant([*told, *others]), mixture.allocation.error
         if grid and (ended := ended_rules(grid, mixture.grid.rules, error, record.tol)):
             cautions.append(describe_ended(ended))
 
-        if (
-            problem.data
-            and not data_validate
-            and np.count_nonzero(runs.weights) >= FEWEST_TO_COMPARE
-        ):
-            own = gather(problem, (), told, others, repeats.is_noisy)
-            fitted, offsets = self._fit_unless_data_differ(grid, runs, own, outputs)
+        curves = problem.declared.curves(self._runs.layout, runs.values[0])
+        has_learned = any(run.role is Role.LEARNING for run in (*told, *others))
+        fit_runs = partial(fit, problem.sampled, grid, curves=curves, has_learned=has_learned)
+        can_compare = not data_validate and np.count_nonzero(runs.weights) >= FEWEST_TO_COMPARE
+        if problem.data and can_compare:
+            alone = fit_runs(gather(problem, (), told, others, repeats.is_noisy))
+            fitted, offsets = best_fit(alone, partial(fit_runs, runs), problem.data, outputs)
             cautions += [_describe(offsets)] if offsets else []
         else:
-            fitted = self._surrogate(grid, runs)
-        record = replace(record, output_names=labels, cautions=tuple(cautions))
+            fitted = fit_runs(runs)
+        record = replace(
+            record,
+            output_names=record.output_names or tuple(self._runs.output_names),
+            cautions=tuple(cautions),
+            is_repeatable=repeats.have_agreed,
+            seed=self._settings.seed,
+        )
+        return fitted, record, outputs
+
+    def _is_order_in_doubt(self, outputs: Outputs) -> bool:
+        """An array of limits goes by position, and the data or the store fix the outputs' order."""
+        spec, given = self._problem.declared.spec, self._runs.order_given
+        if spec is None or not (np.ndim(spec.lower) or np.ndim(spec.upper)) or len(outputs.own) < 2:
+            return False
         return (
-            fitted,
-            replace(record, is_repeatable=repeats.have_agreed, seed=self._settings.seed),
-            outputs,
+            given != outputs.own
+            if given
+            else outputs.form is Form.DICT and bool(self._problem.data)
         )
 
-    def _fit_unless_data_differ(
-        self, grid: Interpolant | None, runs: Evaluations, own: Evaluations, outputs: Outputs
-    ) -> tuple[Fit, list[Offset]]:
-        """Fit all `runs`; or only the model's `own`, if the user's data contradict those."""
-        alone = self._surrogate(grid, own)
-        comparison = DataComparison(alone, self._problem.data, outputs)
-        if not (offsets := comparison.contradictions()):
-            joined = self._surrogate(grid, runs)
-            if not (offsets := comparison.contradictions(joined)):
-                return joined, []
-        # Data on one side may show a feature of the model, so the answers must allow for them.
-        return alone if comparison.are_spread else with_runs_aside(
-            alone, self._problem.data
-        ), offsets
-
-    def _surrogate(self, grid: Interpolant | None, runs: Evaluations) -> Fit:
-        curves = self._problem.declared.curves(self._runs.layout, runs.values[0])
-        return fit(self._problem.sampled, grid, runs, curves)
+    def _verification(
+        self, rows: Sequence[Run], outputs: Outputs, fitted: Fit
+    ) -> Verification | None:
+        if not (found := stratified_sample(outputs, rows, self._runs.of_earlier_campaigns())):
+            return None
+        (sample, names), seed, later = found, self._settings.seed, runs_since(rows)
+        verification = Verification.of(sample, names, outputs, fitted, seed)
+        # Later runs may have found failures that the strata leave out.
+        is_broken = names and later and outputs.breaks_limits(values_of(later), names).any()
+        if is_broken and verification.expected > verification.rate().upper:
+            return Verification.of(sample, [], outputs, fitted, seed)
+        return verification
 
 
 def _describe(offsets: Sequence[Offset]) -> str:

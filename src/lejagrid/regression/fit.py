@@ -61,6 +61,8 @@ class Fit:
     is_node: Mask  # (n,): whether each run is on the grid
     curves: Sequence[Curve] = ()
     aside: tuple[Floats, Values] | None = None  # the points and values of runs that join no fit
+    # At the runs that are neither nodes nor validation runs, each without that point; if known.
+    predicted_at_others: Values | None = None
 
     @property
     def sampled(self) -> Joint:
@@ -74,6 +76,15 @@ class Fit:
         if len(rows) < FEWEST_TO_VALIDATE:  # then nothing excuses a residual
             return Accuracy.of(runs.values, runs.values, np.ones(len(runs.values)))
         return Accuracy.of(runs.values[rows], self.predicted[: len(rows)], runs.weights[rows])
+
+    @property
+    def others_left_out(self) -> tuple[Values, Values]:
+        """The values of those runs, and these predictions."""
+        runs = self.evaluations
+        if self.predicted_at_others is None:
+            return runs.values[:0], runs.values[:0]
+        values = runs.values[(runs.weights == 0) & ~self.is_node]
+        return values, self.predicted_at_others.reshape(values.shape)
 
     @cached_property
     def misses(self) -> MissedRuns:
@@ -96,25 +107,35 @@ def fit(
     runs: Evaluations,
     curves: Sequence[Curve] = (),
     regress: bool = True,
+    has_learned: bool = False,
 ) -> Fit:
     """Fit the evaluations, among which are those of `grid`; without `regress`, just validate that.
 
-    The validation runs choose the surrogate. If it then misses other runs, those get a say too.
+    The validation runs choose the surrogate. The other runs off the grid get a say too if some are
+    of active learning, or if the surrogate would otherwise miss one.
     """
-    found = _fit(joint, grid, runs, curves, regress, runs.weights)
-    _, values, predicted, should_fit = found.misses
-    is_missed = found.accuracy.is_missed(values, predicted, MATERIAL) & should_fit
-    if not (regress and is_missed.any() and np.count_nonzero(runs.weights) >= FEWEST_TO_VALIDATE):
-        return found
-    others = (runs.weights == 0) & ~found.is_node
+    nodes = set(map(tuple, [] if grid is None else grid.points.tolist()))
+    is_node = np.array([tuple(point) in nodes for point in runs.points.tolist()])
+    others = (runs.weights == 0) & ~is_node
+    can_choose = regress and np.count_nonzero(runs.weights) >= FEWEST_TO_VALIDATE
+    if not (can_choose and others.any() and has_learned):
+        found = _fit(joint, grid, runs, is_node, curves, regress, runs.weights)
+        if not (can_choose and others.any() and _misses_materially(found)):
+            return found
     say = runs.weights + others * min(_SHARE_OF_OTHERS * runs.weights.sum() / others.sum(), 1)
-    return _fit(joint, grid, runs, curves, regress, say)
+    return _fit(joint, grid, runs, is_node, curves, regress, say)
+
+
+def _misses_materially(found: Fit) -> bool:
+    _, values, predicted, should_fit = found.misses
+    return bool((found.accuracy.is_missed(values, predicted, MATERIAL) & should_fit).any())
 
 
 def _fit(
     joint: Joint,
     grid: Interpolant | None,
     runs: Evaluations,
+    is_node: Mask,
     curves: Sequence[Curve],
     regress: bool,
     say: Floats,
@@ -122,11 +143,6 @@ def _fit(
     """`say` weighs each run in the choice among the candidates."""
     with threadpool_limits(1):  # more threads would change the last digits
         validation, like = np.flatnonzero(runs.weights), runs.values
-        interpolation_error = np.full(like.shape[1:], np.inf)
-        if grid is not None and len(validation):
-            residuals = np.abs(grid.extrapolate(runs.points[validation]) - like[validation])
-            roots = np.sqrt(runs.weights[validation] / runs.weights.sum())
-            interpolation_error = np.hypot.reduce((residuals.T * roots).T)
         real_grid = grid and grid.with_values(real_columns(grid.values.astype(like.dtype)))
         if real_grid is not None and (len(validation) < FEWEST_TO_VALIDATE or not regress):
             noise = np.zeros(real_grid.values.shape[1])
@@ -135,16 +151,29 @@ def _fit(
         else:
             weighted = replace(runs, weights=say)
             ensemble, predicted, noise = _select_pooled(joint, real_grid, weighted, curves)
-            predicted = predicted[runs.weights[say > 0] > 0]
-        predicted = np.r_[predicted, ensemble(runs.failed[runs.failed_weights > 0])]
+        is_other = runs.weights[say > 0] == 0
+        at_failed = ensemble(runs.failed[runs.failed_weights > 0])
         success, expected = _fit_success(joint, runs)
-    noise = np.abs(shaped_like(noise, like))
-    predicted = shaped_like(predicted, like)
-    nodes = set(map(tuple, [] if grid is None else grid.points.tolist()))
-    is_node = np.array([tuple(point) in nodes for point in runs.points.tolist()])
-    return Fit(
-        runs, ensemble, predicted, noise, interpolation_error, success, expected, is_node, curves
-    )
+        return Fit(
+            runs,
+            ensemble,
+            shaped_like(np.r_[predicted[~is_other], at_failed], like),
+            np.abs(shaped_like(noise, like)),
+            _interpolation_error(grid, runs),
+            success,
+            expected,
+            is_node,
+            curves,
+            predicted_at_others=shaped_like(predicted[is_other], like) if is_other.any() else None,
+        )
+
+
+def _interpolation_error(grid: Interpolant | None, runs: Evaluations) -> Floats:
+    if grid is None or not len(rows := np.flatnonzero(runs.weights)):
+        return np.full(runs.values.shape[1:], np.inf)
+    residuals = np.abs(grid.extrapolate(runs.points[rows]) - runs.values[rows])
+    roots = np.sqrt(runs.weights[rows] / runs.weights.sum())
+    return np.hypot.reduce((residuals.T * roots).T)
 
 
 def _select_pooled(

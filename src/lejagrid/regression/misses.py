@@ -28,15 +28,6 @@ class MissedRuns(NamedTuple):
     should_fit: Mask  # (j,): not so a grid's node, which may be remote, or a run outside the fit
 
 
-class Misses(NamedTuple):
-    """The same for given inputs, and perhaps for a function of the outputs."""
-
-    values: Values  # (j, ...)
-    predicted: Values  # (j, ...)
-    probability: Floats  # (j,): of lying so far out, and so the most that each can stand for
-    should_fit: Mask
-
-
 class Accuracy(NamedTuple):
     """What the validation runs have shown, for each of k outputs."""
 

@@ -35,6 +35,9 @@ def trust(summary: dict[str, Any]) -> Trust:
             f"Of {runs} runs, {summary['audit']['runs']} were drawn at random near the limits. "
             "The interval counts their true verdicts."
         )
+        if summary["audit"]["settled"] and summary["failed"]:
+            failed = f"The model failed at {summary['failed']:,} runs, and that region is left out."
+            return Trust(False, "Only where the model succeeds.", [why, failed])
         if summary["audit"]["settled"]:
             return Trust(True, "Yes, for the failures found.", [why])
         return Trust(False, "Not yet.", [why, "They leave the rate open."])

@@ -107,6 +107,8 @@ def with_failures(summary: dict[str, Any]) -> str:
     if (key := "yield_with_failures") not in summary:
         return ""
     found = share(summary[key], summary["intervals"][key])
+    if not summary["failure_share"][0]:  # no random run failed, so the value leaves them all out
+        found = Printed(f"at least {found.interval.split()[0]}%")
     return f"With the failed runs counted as out of spec, it is {found}."
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 from threadpoolctl import threadpool_limits
 
+from lejagrid.arrays import Floats
 from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.outputs.outputs import Outputs
 from lejagrid.regression.fit import fit
@@ -17,7 +18,7 @@ from lejagrid.sampling.data_offset import FEWEST_TO_COMPARE, DataComparison
 from lejagrid.sampling.gather import gather
 from lejagrid.sampling.mixture import Mixture
 from lejagrid.sampling.problem import Problem, Settings
-from lejagrid.sampling.runs import Role, Run, Runs, points_of, succeeded, values_of
+from lejagrid.sampling.runs import Role, Run, Runs, point_key, points_of, succeeded, values_of
 from lejagrid.sampling.sampler import Sampler
 from lejagrid.sampling.verification import verification_rows
 
@@ -99,7 +100,8 @@ class ActiveLearning(Sampler):
                 state.sample(_VERIFICATION_SAMPLE, seed),
                 self._outputs([*self._others, *asked]),
             )
-            return verification_rows(outputs, state, sample, asked, self._others, left, rng)
+            rows = verification_rows(outputs, state, sample, asked, self._others, left, rng)
+            return self._with_copies(rows)
 
         step = max(budget // _STEPS, _SMALLEST_STEP)
         count = min(max(step, self._settings.batch), left - verified if left > verified else left)
@@ -110,12 +112,26 @@ class ActiveLearning(Sampler):
         if state is not None and spread < count:
             sample = state.sample(_LEARNING_SAMPLE, seed)
             u = state.u(sample.z)
-            points = most_informative(state, sample, u, count - spread, rng)
+            points = self._new(most_informative(state, sample, u, count - spread, rng))
             rate = np.clip(sample.weights[u < 0].sum(), SMALLEST_RATE, 0.5)
             index = _FAR_OUT if is_first else -special.ndtri(rate)
         taken = np.r_[points_of(asked, problem.dimension), points]
         points = np.r_[points, exploring(problem.sampled, taken, index, count - len(points), rng)]
         return [Run(point, Role.LEARNING) for point in points]
+
+    def _new(self, points: Floats) -> Floats:
+        """Leave out repeats. Beyond the ends of the inputs' tables, distinct points coincide."""
+        taken = {point_key(run.point) for run in self._asked}
+        new = {point_key(point): point for point in points if point_key(point) not in taken}
+        return np.reshape(list(new.values()), (-1, self._problem.dimension))
+
+    def _with_copies(self, rows: list[Run]) -> list[Run]:
+        """A random point cannot be left out, so one that repeats shares the first one's outcome."""
+        first = {point_key(run.point): run.source for run in reversed([*self._asked, *rows])}
+        for run in rows if not self._problem.is_discrete else ():  # where the loop sees to that
+            if first[point_key(run.point)] is not run:
+                run.original = first[point_key(run.point)]
+        return rows
 
     def _limit_state(self, runs: Sequence[Run]) -> LimitState | None:
         """Fit these runs and the data; None if no margin has changed yet."""

@@ -1,6 +1,6 @@
 """Notice `data` that are not of the model, such as measurements or runs on a coarser mesh."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from lejagrid.arrays import Floats, Values, shaped_like
 from lejagrid.outputs.outputs import Outputs
 from lejagrid.regression.fit import Fit
 from lejagrid.regression.misses import NOTICED, normal_coordinates, probability_beyond
+from lejagrid.sampling.gather import with_runs_aside
 from lejagrid.sampling.runs import Run, points_of, succeeded, values_of
 
 FEWEST_TO_COMPARE = 8  # validation runs of the model's own
@@ -68,6 +69,21 @@ class DataComparison:
             return False
         centre = normal_coordinates(self._own.sampled, self._points).mean(axis=0)
         return bool(special.chdtrc(len(centre), len(self._points) * centre @ centre) > _ONE_SIDED)
+
+
+def best_fit(
+    alone: Fit, fit_with_data: Callable[[], Fit], data: Sequence[Run], outputs: Outputs
+) -> tuple[Fit, list[Offset]]:
+    """Return the fit with the data; or that of the model's runs `alone`, and why."""
+    comparison = DataComparison(alone, data, outputs)
+    if not (offsets := comparison.contradictions()):
+        joined = fit_with_data()
+        if not (offsets := comparison.contradictions(joined)):
+            return joined, []
+    if comparison.are_spread:
+        return alone, offsets
+    # Data on one side may show a feature of the model, so the answers must allow for them.
+    return with_runs_aside(alone, data), offsets
 
 
 def _rms(values: Values | Floats) -> float:

@@ -64,6 +64,7 @@ class Runs:
 
     is_stored = disk_is_full = False
     layout: Layout | None = None  # where each named output is in a run's values
+    order_given: Sequence[str] = ()  # of the names in the latest dict of the model
     revision = 1  # of the inputs; it rises with each accepted change of their distributions
     campaign = 1  # it rises with those, the seed and the correlations, and starts the budget anew
 
@@ -95,6 +96,7 @@ class Runs:
             )
         if finite_rows(values).any():
             self.note_layout(layout)
+            self.order_given = list(outcome)
         return values
 
     @property

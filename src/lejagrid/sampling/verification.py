@@ -6,7 +6,7 @@ values at the earlier runs, and the runs that had failed. The inputs are those o
 
 import json
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,6 +62,11 @@ def verification_rows(
     z: Floats = draw(sample, u, [members[k] for k in chosen], state.u, rng)
     points, text = state.joint.from_normal(z), json.dumps(facts)
     return [Run(point, Role.VERIFICATION, text, k) for point, k in zip(points, chosen, strict=True)]
+
+
+def runs_since(rows: Sequence[Run]) -> list[Run]:
+    """Return the good runs that came after the last verification run."""
+    return succeeded(takewhile(lambda run: run.role is not Role.VERIFICATION, reversed(rows)))
 
 
 def stratified_sample(
