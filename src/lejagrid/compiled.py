@@ -15,7 +15,8 @@ from numba.core.codegen import get_host_cpu_features
 from numba.np.ufunc import threading_layer
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Item, Outcome = TypeVar("Item"), TypeVar("Outcome")
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 
 _MOST_THREADS = 4  # for tasks that are partly in Python, and so gain nothing from more
 

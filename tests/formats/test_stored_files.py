@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import lejagrid as lg
 from lejagrid.formats.csv_file import read_columns
@@ -71,13 +72,24 @@ def test_newer_versions_are_refused_by_name():
             reader(path)
 
 
-def test_a_result_with_any_array_missing_or_misshapen_is_refused_or_still_works():
-    arrays, refused = dict(np.load(V2 / "result.npz")), 0
+@pytest.mark.filterwarnings("ignore:The rate out of spec rests on")
+def test_a_result_of_version_3_keeps_its_limits_and_its_verification():
+    r, then = lg.load(SAMPLES / "v4/result.npz"), summary(SAMPLES / "v4")
+    assert r.out_of_spec() == pytest.approx(
+        (then["out_of_spec"], *then["intervals"]["out_of_spec"])
+    )
+    assert r["z"].out_of_spec().value == pytest.approx(stats.norm.sf(2 * np.log(10)), rel=0.2)
+
+
+@pytest.mark.parametrize("folder", [V2, SAMPLES / "v4"], ids=lambda path: path.name)
+def test_a_result_with_any_array_missing_or_misshapen_is_refused_or_still_works(folder):
+    arrays, refused = dict(np.load(folder / "result.npz")), 0
+    points = arrays["points"][:1]
     for name, array in arrays.items():
         for changed in ({}, {name: np.ravel(array)[1:]}):
             np.savez("changed.npz", **{k: v for k, v in arrays.items() if k != name} | changed)
             try:
-                assert np.isfinite(lg.load("changed.npz")([[0.5, 1.2, 3]])).all()
+                assert np.isfinite(lg.load("changed.npz")(points)).all()
             except ValueError as error:
                 assert "changed.npz cannot be read" in str(error)
                 refused += 1

@@ -152,3 +152,9 @@ def test_impossible_correlations_name_the_entries(correlation, words):
     inputs = dict.fromkeys("abc", UNIT) | {"d": stats.lognorm(1.5), "g": 9.81}
     with pytest.raises(ValueError, match=words):
         lg.quantify(np.sin, inputs, correlation=correlation)
+
+
+def test_correlations_that_only_the_copula_cannot_give_are_not_called_impossible():
+    correlation = {("x1", "x2"): 0.7, ("x1", "x3"): 0.7}
+    with pytest.raises(ValueError, match=r"Gaussian copula.*\(x2, x3\) = 0"):
+        lg.Quantification([stats.uniform()] * 3, correlation=correlation)

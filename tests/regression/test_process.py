@@ -69,3 +69,15 @@ def test_nor_on_the_weights_with_which_it_is_predicted():
     changed[2] += 5
     first, second = (weigh(predictions, own, np.ones(10))[1] for own in (truth, changed))
     assert first[2] == second[2] and abs(first[3] - second[3]) > 1e-3
+
+
+@each_covariance
+def test_predictions_take_the_covariance_that_was_tuned(covariance):
+    """They have compiled kernels of their own. Distances reach to where exp underflows."""
+    rng = np.random.default_rng(0)
+    sites = Sites(
+        rng.normal(size=(60, 3)) * np.geomspace(0.1, 300, 60)[:, None], rng.random((60, 3))
+    )
+    theta = rng.normal(size=covariance.size(3))
+    tuned, _ = covariance.linearised(theta, sites)
+    assert_allclose(covariance.against(theta, sites)(sites), tuned, 1e-11, 1e-300)

@@ -12,6 +12,7 @@ from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.verification import Verification
 from lejagrid.outputs.outputs import Form, Outputs
+from lejagrid.outputs.spec import as_limits
 from lejagrid.regression.fit import Fit, fit
 from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 from lejagrid.result import Result
@@ -120,13 +121,11 @@ class Fitting:
     def _is_order_in_doubt(self, outputs: Outputs) -> bool:
         """An array of limits goes by position, and the data or the store fix the outputs' order."""
         spec, given = self._problem.declared.spec, self._runs.order_given
-        if spec is None or not (np.ndim(spec.lower) or np.ndim(spec.upper)) or len(outputs.own) < 2:
+        if spec is None or as_limits(spec.lower, spec.upper).shape[1] == 1 or len(outputs.own) == 1:
             return False
-        return (
-            given != outputs.own
-            if given
-            else outputs.form is Form.DICT and bool(self._problem.data)
-        )
+        if given:
+            return given != outputs.own
+        return outputs.form is Form.DICT and bool(self._problem.data)
 
     def _verification(
         self, rows: Sequence[Run], outputs: Outputs, fitted: Fit
