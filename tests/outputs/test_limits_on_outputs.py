@@ -70,6 +70,12 @@ def test_a_solvers_complex_output_with_no_imaginary_part():
     assert [found[name]["yield"] for name in "zx"] == pytest.approx([0.75, 0.5], abs=0.01)
 
 
+def test_a_real_column_of_a_solvers_complex_array_keeps_its_sign():
+    found = run_study("y * [-1, 1j]", "{x: {spec: {lower: -1.5}}, z: }")
+    assert found["yield"] == pytest.approx(0.5, abs=0.01)
+    assert "x stands among complex values" in found["warnings"][-1]
+
+
 def test_a_complex_output_in_decibels_is_judged_and_shown_in_them():
     model = "{'z': 1j * y[:, :1] * [1, 1], 'f': [1, 2]}"
     outputs = "{z: {axis: f, unit: dB, spec: {lower: 3}, mask: [{upper: 5}]}}"

@@ -11,6 +11,7 @@ import lejagrid as lg
 from lejagrid.errors import SetupError
 from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.study.definition import read_study
+from lejagrid.study.session import open_session
 
 import rare_solver
 from helpers import ROOT, assert_holds, cli, shell, summary, write_study
@@ -220,3 +221,21 @@ def test_a_dipole_in_nec():
     assert found["gain"].values == pytest.approx(2.15, abs=0.03)
     with pytest.raises(SetupError, match="ANTENNA INPUT PARAMETERS"):
         read("nec2c -i job.inp -o job.out", deck, "{z: {file: job.out, column: 7}}")
+
+
+@needs("ngspice")
+def test_an_ideal_inverting_amplifier_has_a_complex_gain_and_real_decibels():
+    Path("a.cir").write_text(
+        "* gain -a\nV1 in 0 dc 0 ac 1\nR1 in m 1\nRf m out {a}\nE1 out 0 0 m 1e9\nR2 in 0 {b}\n"
+        ".control\nac lin 2 100 200\nlet loss = -db(v(out))\n"
+        "write {run_dir}/o.raw v(out) loss\nquit\n.endc\n.end\n"
+    )
+    outputs = (
+        "{gain: {file: o.raw, column: v(out), spec: {upper: 1.75}}, "
+        "loss: {file: o.raw, column: loss, unit: dB, spec: {lower: -3}}}"
+    )
+    study = write_study("{command: 'ngspice -b {input_file}', template: a.cir}", outputs=outputs)
+    with open_session(read_study(study), Path("out")) as session:
+        found = session.run()["outputs"]
+    yields = [found[name]["yield"] for name in ("gain", "loss")]
+    assert yields == pytest.approx([0.75, 10 ** (3 / 20) - 1], abs=0.01)

@@ -11,6 +11,7 @@ import numpy as np
 from lejagrid.arrays import Values, as_values
 from lejagrid.errors import naming
 from lejagrid.formats.npz import Archive
+from lejagrid.formats.number_type import NumberType
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Layout:
     axes: dict[str, list[float]]
     axis_names: dict[str, str] = field(default_factory=dict)
     is_dict: bool = False  # whether Python gave the values as a dict, and so gets them as one
-    complex: list[str] | None = None  # the outputs that were given as complex, if that is known
+    types: dict[str, NumberType] = field(default_factory=dict)  # an old store has none
 
     @classmethod
     def plain(cls, names: Iterable[str], width: int) -> Self:
@@ -40,7 +41,9 @@ class Layout:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        return cls(**json.loads(text))
+        fields = json.loads(text)
+        types = {name: NumberType(own) for name, own in fields.get("types", {}).items()}
+        return cls(**fields | {"types": types})
 
     def __str__(self) -> str:
         return json.dumps(vars(self))
@@ -67,6 +70,9 @@ class Layout:
         sizes = self.sizes.items()
         return ", ".join(name if n == 1 else f"{name} ({n} values)" for name, n in sizes)
 
+    def type_of(self, name: str) -> NumberType:
+        return self.types.get(name, NumberType.UNKNOWN)
+
     def arrays(self) -> dict[str, Any]:
         return {
             "names": list(self.sizes),
@@ -75,7 +81,8 @@ class Layout:
             "axes": np.array([x for name in self.sizes for x in self.axes.get(name, ())], float),
             "axis_names": [self.axis_names.get(name, "") for name in self.sizes],
             "is_dict": self.is_dict,
-        } | ({} if self.complex is None else {"complex": np.array(self.complex, dtype=str)})
+            "types": [self.type_of(name).value for name in self.sizes],
+        }
 
     @classmethod
     def from_arrays(cls, archive: Archive, width: int) -> Self:
@@ -87,12 +94,13 @@ class Layout:
         lengths = sizes[has_axis]
         parts = np.split(archive.finite("axes", lengths.sum()), np.cumsum(lengths))[:-1]
         axis_names = zip(names.tolist(), archive.take("axis_names", "U", len(names)), strict=True)
+        types = archive.take("types", "U", len(names)).tolist() if "types" in archive else []
         return cls(
             dict(zip(names.tolist(), sizes.tolist(), strict=True)),
             {str(name): axis.tolist() for name, axis in zip(names[has_axis], parts, strict=True)},
             {name: str(axis_name) for name, axis_name in axis_names if axis_name},
             bool(archive.take("is_dict", "b")),
-            archive.take("complex", "U", None).tolist() if "complex" in archive else None,
+            dict(zip(names.tolist(), map(NumberType, types), strict=False)),
         )
 
 
@@ -117,8 +125,8 @@ def from_dict(
                 f"{known.description}"
             )
         layout = replace(known, is_dict=True)
-    were_complex = layout.complex or ()
-    are_complex = [n for n in layout.sizes if np.iscomplexobj(parts[n]) or n in were_complex]
-    layout = replace(layout, complex=are_complex)
+    types = {name: NumberType.of(parts[name]) for name in layout.sizes}
+    types |= {name: own for name, own in layout.types.items() if own is NumberType.COMPLEX}
+    layout = replace(layout, types=types)
     values = np.hstack([parts[name] for name in layout.sizes])
     return values[:, 0] if values.shape[1] == 1 else values, layout

@@ -23,11 +23,14 @@ def doubtful_limits(outputs: Outputs, values: Values) -> list[str]:
                 "negative. For a limit in decibels or on the real part, derive that."
             )
         sign_matters = (named[name].real < 0).any() and not is_symmetric
-        if outputs.layout.complex is None and not output.is_complex and sign_matters:
+        is_open = not (outputs.layout.type_of(name).is_certain or named[name].imag.any())
+        is_in_decibels = output.unit.casefold().startswith("db") and not output.is_complex
+        if is_open and sign_matters and not is_in_decibels:
+            taken = "magnitude" if output.is_complex else "real part"
             messages.append(
-                f"{name} stands among complex values, but has no imaginary part. It is taken as "
-                "real, and its magnitude would give another yield. To say which is meant, derive "
-                "its magnitude or its real part, or let the model return a dict."
+                f"{name} stands among complex values, but has no imaginary part. Its limits hold "
+                f"for its {taken}, which matters as it is negative. To say which is meant, "
+                "derive its magnitude or its real part, and limit that."
             )
     return list(dict.fromkeys(messages))
 

@@ -14,6 +14,7 @@ from lejagrid.arrays import Floats, Values
 from lejagrid.errors import naming
 from lejagrid.formats.columns import component_names
 from lejagrid.formats.layout import Layout
+from lejagrid.formats.number_type import NumberType
 from lejagrid.formats.text import suggestion
 from lejagrid.outputs.mask import CurveMask
 from lejagrid.outputs.output import Derivation, Output, derive
@@ -83,7 +84,11 @@ class Declarations:
     def outputs(self, layout: Layout | None, values: Values, labels: Sequence[str] = ()) -> Outputs:
         """Return them, given (n, ...) values of runs. `labels` stand for a missing layout."""
         form = Form.ARRAY if layout is None else Form.DICT if layout.is_dict else Form.EITHER
-        layout = self._with_axis(layout or self._made_up(labels, values[0].size))
+        if layout is None:
+            layout = self._made_up(labels, values[0].size)
+            if not values.imag.any():  # then nothing tells its columns apart
+                layout = replace(layout, types=dict.fromkeys(layout.sizes, NumberType.of(values)))
+        layout = self._with_axis(layout)
         return self.outputs_in(layout, form, values)
 
     def outputs_in(self, layout: Layout, form: Form, values: Values) -> Outputs:
@@ -161,9 +166,7 @@ def _complex_outputs(layout: Layout, values: Values) -> set[str]:
         return set()
     flat = values.reshape(len(values), -1)
     seen = {name for name, columns in layout.columns.items() if flat[:, columns].imag.any()}
-    if layout.complex is None:
-        return seen or set(layout.sizes)
-    return seen | set(layout.complex)
+    return seen | {name for name in layout.sizes if layout.type_of(name).is_complex}
 
 
 def _own_output(declaration: Declaration, layout: Layout, is_complex: bool) -> Output:

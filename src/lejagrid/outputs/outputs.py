@@ -12,6 +12,7 @@ import numpy as np
 
 from lejagrid.arrays import EPSILON, Floats, Mask, Values
 from lejagrid.formats.layout import Layout
+from lejagrid.formats.number_type import NumberType
 from lejagrid.formats.text import suggestion
 from lejagrid.outputs.mask import CurveMask
 from lejagrid.outputs.output import Output, derive
@@ -158,8 +159,9 @@ class Outputs:
         """Return those of a model that gives just this output, with its limits and its mask."""
         output, mask = replace(self[name], function=None), self.mask_of(name)
         margins = [other for other in self if mask is not None and other.function is mask]
+        own_type = NumberType.COMPLEX if output.is_complex else NumberType.REAL
         axes = {} if output.axis is None else {name: output.axis.tolist()}
-        layout = Layout({name: output.size}, axes, complex=[name] * output.is_complex)
+        layout = Layout({name: output.size}, axes, types={name: own_type})
         shape = () if output.size == 1 else (output.size,)
         faults = tuple(fault for fault in self.faults if fault.name == name)
         return Outputs((output, *margins), layout, shape, Form.ARRAY, faults)

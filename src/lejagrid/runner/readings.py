@@ -8,6 +8,7 @@ import numpy as np
 from lejagrid.arrays import Floats, Values
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.layout import Layout
+from lejagrid.formats.number_type import NumberType
 from lejagrid.runner.places import Located, Place
 
 _SAME_AXIS = 1e-6  # of an axis's span, since solvers print few digits
@@ -20,6 +21,7 @@ class Reading(NamedTuple):
     axis: Floats | None = None  # (size,), for a curve
     axis_name: str = ""  # if the file gives one
     place: Place = Place("from the model", "the model's result")
+    type: NumberType | None = None  # if that of the `values` is not the output's own
 
     def check(self, name: str) -> None:
         if self.axis is not None and len(self.axis) != len(self.values):
@@ -47,8 +49,8 @@ def layout_of(readings: Mapping[str, Reading]) -> Layout:
     sizes = {name: len(reading.values) for name, reading in readings.items()}
     axes = {name: own.axis.tolist() for name, own in readings.items() if own.axis is not None}
     axis_names = {name: readings[name].axis_name for name in axes if readings[name].axis_name}
-    are_complex = [name for name, own in readings.items() if np.iscomplexobj(own.values)]
-    return Layout(sizes, axes, axis_names, complex=are_complex)
+    types = {name: own.type or NumberType.of(own.values) for name, own in readings.items()}
+    return Layout(sizes, axes, axis_names, types=types)
 
 
 def conformed(layout: Layout, name: str, reading: Reading) -> Values:

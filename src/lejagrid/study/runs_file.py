@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from lejagrid.arrays import Floats, Values
 from lejagrid.formats.columns import find_columns, joined_parts
 from lejagrid.formats.csv_file import Table, read_columns, read_header
 from lejagrid.formats.layout import Layout
+from lejagrid.formats.number_type import NumberType
 from lejagrid.formats.quantities import differ_by_prefix
 from lejagrid.outputs.declarations import Declaration
 from lejagrid.runner.stored_runs import StoredRuns
@@ -42,6 +44,8 @@ def read_runs(path: Path, study: Study, inputs: Sequence[str] = ()) -> FileOfRun
     values = joined_parts(names, numbers)
     parts = 1 + np.iscomplexobj(values)
     layout = Layout({name: len(own) // parts for name, own in columns.items()}, {})
+    if len(columns) == 1:  # with more, a real output has both parts too
+        layout = replace(layout, types=dict.fromkeys(columns, NumberType.of(values)))
     return FileOfRuns(table, points, values, layout)
 
 

@@ -45,7 +45,7 @@ def what_if(study: Study, folder: Path, changes: list[str], brief: bool = False)
     if not changed:
         raise ValueError("no input differs from the study that was run; try NAME.tolerance=2%")
     validated = result.validated.with_tables(changed).thinned(_THINNING if brief else 1)
-    layout = replace(layout, complex=result.outputs.layout.complex)
+    layout = replace(layout, types=result.outputs.layout.types)
     outputs = study.declared.outputs(layout, result.values)
     summary = summarise_study(study, Result(validated, outputs), brief=brief)
     return summary | {"changed": list(changed)}

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lejagrid.arrays import Values
+from lejagrid.formats.number_type import NumberType
 from lejagrid.formats.solver.table import SolverTable
 from lejagrid.formats.text import parse_number
 
@@ -123,6 +124,7 @@ def _ascii_values(text: str, header: _Header) -> list[Values]:
 
 def _tables(header: _Header, columns: list[Values], plot: int) -> Iterator[SolverTable]:
     names = [variable[0] for variable in header.variables]
+    types = list(map(_number_type, header.variables)) if "complex" in header.flags else []
     is_stepped = "stepped" in header.flags
     is_sweep = header.points > 1 and not re.match("operating|transfer func", header.name, re.I)
     if is_sweep or names[0] in _UNITS:
@@ -138,8 +140,24 @@ def _tables(header: _Header, columns: list[Values], plot: int) -> Iterator[Solve
             for variable, column in zip(header.variables, columns, strict=True)
         ]
         yield SolverTable(
-            own, len(rows), [tuple(names)], [title], title, f"plot {plot}", has_axis=is_sweep
+            own,
+            len(rows),
+            [tuple(names)],
+            [title],
+            title,
+            f"plot {plot}",
+            has_axis=is_sweep,
+            types=types,
         )
+
+
+def _number_type(variable: list[str]) -> NumberType:
+    """A complex plot stores its real vectors as complex too. Only their kinds and names differ."""
+    name, kind, *_ = variable
+    if kind in ("decibel", "phase", "frequency"):
+        return NumberType.REAL
+    is_plain = re.fullmatch(r"[vi]\([^()]*\)|[^()]*#branch", name, re.IGNORECASE)
+    return NumberType.PROBABLY_COMPLEX if is_plain else NumberType.UNKNOWN
 
 
 def _unpadded(variable: list[str], values: Values) -> Values | str:

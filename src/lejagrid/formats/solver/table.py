@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lejagrid.arrays import Values
+from lejagrid.formats.number_type import NumberType
 from lejagrid.formats.text import split_unit
 
 Header = tuple[str, ...]
@@ -22,6 +23,7 @@ class SolverTable:
     may_continue: bool = False  # whether it could be the rest of the table before
     is_terminated: bool = True  # whether anything follows its last number
     damage: str = ""
+    types: Sequence[NumberType] = ()  # of each column, if they are all stored as complex
 
     def find(self, column: str | int) -> list[int]:
         """Return the places of the columns that have this name, or this number from 1."""

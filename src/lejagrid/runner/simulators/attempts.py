@@ -15,6 +15,7 @@ from lejagrid.arrays import Floats, Values, as_values
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.atomic import write_once
 from lejagrid.formats.layout import Layout
+from lejagrid.formats.number_type import NumberType
 from lejagrid.runner.places import agree_on_places
 from lejagrid.runner.readings import Reading, conformed, layout_of
 from lejagrid.runner.receipts import Receipts
@@ -111,7 +112,8 @@ class Attempts:
         if len(names) not in (1, len(values)):
             raise SetupError(f"the model gave {len(values)} values for {len(names)} outputs")
         columns = Layout.plain(names, len(values)).columns
-        return {name: Reading(values[own]) for name, own in columns.items()}
+        shared = NumberType.UNKNOWN if len(names) > 1 and np.iscomplexobj(values) else None
+        return {name: Reading(values[own], type=shared) for name, own in columns.items()}
 
 
 def _entry(result: Any, source: Source) -> Reading:

@@ -39,7 +39,7 @@ def read_from_tables(source: Source, texts: Sequence[Text]) -> Reading:
         tables[-1].is_terminated,
         len(found),
     )
-    return Reading(values, axis, parts[0].axis_name, place)
+    return Reading(values, axis, parts[0].axis_name, place, parts[0].type)
 
 
 def _choose(source: Source, found: list[SolverTable]) -> list[SolverTable]:
@@ -114,11 +114,15 @@ def _read(source: Source, table: SolverTable) -> Reading:
             f"{' or '.join(str(p + 1) for p in places)}, or complex: true if they are the real "
             "and the imaginary part"
         )
+    own = table.types[k] if table.types and not source.complex else None
     if table.has_axis and (source.axis is None or str(source.axis).casefold() in _OWN_AXIS):
         return Reading(
-            values, _numbers(table, 0).real if table.rows > 1 else None, table.headers[0][0]
+            values,
+            _numbers(table, 0).real if table.rows > 1 else None,
+            table.headers[0][0],
+            type=own,
         )
-    return Reading(values, None if source.axis is None else _axis(source, table))
+    return Reading(values, None if source.axis is None else _axis(source, table), type=own)
 
 
 def _axis(source: Source, table: SolverTable) -> Values:
