@@ -210,7 +210,7 @@ class Result:
     def probability(
         self, lower: ArrayLike | None = None, upper: ArrayLike | None = None, *, joint: bool = False
     ) -> Estimate:
-        """Return the probability that lower ≤ q ≤ upper; for a complex output q, of |q|.
+        """Return the probability that lower ≤ q ≤ upper; a complex q counts by its magnitude.
 
         One that is too near 0 or 1 for any random run to have tested it gives a warning.
 
