@@ -1,5 +1,7 @@
 """The `lejagrid` command. Each command imports what it needs, so workers start quickly."""
 
+import atexit
+import gc
 import json
 import shlex
 import sys
@@ -214,6 +216,10 @@ def main() -> None:
     """Run the command line; a user's mistake ends in a message, not a traceback."""
     warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
     interruption.install()
+    # SciPy and Numba leave many long-lived objects. The collector would search them again and
+    # again while they are imported, and once more at the exit, for a sixth of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app()
     except lejagrid.ModelError as error:
