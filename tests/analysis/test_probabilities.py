@@ -40,7 +40,7 @@ def test_a_region_that_no_run_has_met_is_not_ruled_out_in_silence():
     with pytest.warns(UserWarning, match=UNTESTED):
         lg.quantify(island.least_margin, island.inputs, 60, spec=POSITIVE)
     r = lg.quantify(island.least_margin, [N, N], 60, spec=POSITIVE, focus="yield")
-    assert "separate region to which no margin points" in " ".join(r.warnings)
+    assert "can be missed if no output moves towards its limit" in " ".join(r.warnings)
 
 
 def test_a_wide_interval_suggests_the_focus():

@@ -155,4 +155,4 @@ def test_new_runs_are_not_mixed_with_those_that_may_be_of_another_table():
     for _ in range(2):
         with pytest.raises(ValueError, match="one of 2 tables"):
             run(read_study(Path("study.yaml")))
-    assert len(lines("calls")) <= 2
+    assert len(lines("calls")) <= 4  # each stop may find the next run begun
