@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy import stats
 
 from lejagrid.formats.csv_file import format_csv
@@ -22,6 +24,11 @@ REFERENCE = ROOT / "tests/reference"
 SAMPLES = ROOT / "tests/samples"  # of every version of each format
 UNIT = stats.uniform(-1, 2)
 LEJAGRID = [sys.executable, "-m", "lejagrid"]
+
+
+def needs(*programs):
+    missing = [program for program in programs if not shutil.which(program)]
+    return pytest.mark.skipif(bool(missing), reason=f"not installed: {', '.join(missing)}")
 
 
 def uniform(lower, upper):

@@ -61,6 +61,20 @@ def _options(
 
 
 @app.command()
+def init(
+    netlist: Annotated[Path, typer.Argument(help="A SPICE netlist.")],
+    out: Annotated[Path, typer.Option("--out", help="The file to write.")] = Path("study.yaml"),
+) -> None:
+    """Write a study file to start from, with a netlist's parts and measurements."""
+    from lejagrid.study.starter import write_starter
+
+    for caution in write_starter(netlist, out):
+        _say(f"warning: {caution}")
+    _say(f"Wrote {out}. Put in your tolerances and specs, and then run:")
+    _say(f"  {shlex.join(['lejagrid', 'check', str(out)])}")
+
+
+@app.command()
 def run(
     study: StudyFile,
     out: Out,
@@ -93,15 +107,23 @@ def check(
         Path | None,
         typer.Option("--out", help="Instead, repeat a few runs of this folder and compare them."),
     ] = None,
+    each_input: Annotated[
+        bool, typer.Option("--each-input", help="Also move each input once, at a run for each.")
+    ] = False,
 ) -> None:
-    """Run the model once at the nominal point, and show where each output is read."""
+    """Run the model at the nominal point; show what is read, and each spec's margin."""
+    if out and each_input:
+        raise ValueError("give either --out or --each-input")
     definition = _read(study)
     from lejagrid.study import check, earlier_reader
     from lejagrid.study.session import STORE
 
     for caution in definition.cautions:
         _say(f"warning: {caution}")
-    print(earlier_reader.compare(definition, out / STORE) if out else check.check(definition))
+    if out:
+        print(earlier_reader.compare(definition, out / STORE))
+    else:
+        print(check.check(definition, each_input))
 
 
 @app.command()
@@ -111,6 +133,9 @@ def ask(
     accept_changes: AcceptChanges = False,
     restart: Restart = False,
     retry_failed: RetryFailed = False,
+    plain: Annotated[
+        bool, typer.Option("--plain", help="For a script: put no ' before a word such as -40C.")
+    ] = False,
 ) -> None:
     """Print the points wanted next as CSV; only its header once the study is complete."""
     from lejagrid.formats.csv_file import format_csv
@@ -122,7 +147,7 @@ def ask(
             _announce(session.finish(), out)
         names, spelling = list(session.study.inputs), session.study.spelling
         rows = [spelling.cells(names, point) for point in points.tolist()]
-        sys.stdout.write(format_csv(names, rows))
+        sys.stdout.write(format_csv(names, rows, for_spreadsheet=not plain))
 
 
 @app.command()

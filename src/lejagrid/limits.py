@@ -9,6 +9,11 @@ MAX_DOCUMENT_DEPTH = 20
 MAX_DOCUMENT_VALUES = 100_000  # with every alias expanded
 MAX_TEXT_BYTES = 2**28  # tables, templates, a solver's files, and workbooks once unpacked
 MAX_WORKBOOK_CELLS = 10_000_000  # with the empty ones before the last of each row
+MAX_NETLIST_BYTES = 2**27  # with all that it includes, as often as it does
+MAX_INCLUDES = 10_000
+MAX_INCLUDE_DEPTH = 32
+MAX_SUBCIRCUIT_DEPTH = 32
+MAX_INSTANCES = 20_000  # of subcircuits, in which one name is sought
 MAX_BINARY_BYTES = 2**32  # surrogates once unpacked, and PetIGA files
 
 

@@ -258,13 +258,15 @@ class Result:
         """Return the Sobol indices, each an `Estimate`.
 
         `first_order` and `total_order` are (d, ...), and `second_order` is (d, d, ...). Correlated
-        inputs show the index of their group, and `groups` lists those.
+        inputs show the index of their group, and `groups` lists those. The share of the variance
+        that looks like noise goes to no input.
 
         References
         ----------
         - Sobol, *Mathematics and Computers in Simulation* 55, 271–280, 2001.
         """
-        return self.validated.sobol
+        noise, indices = self.verdict.noise_share, self.validated.sobol
+        return indices.of_share(1 - noise) if noise.any() else indices
 
     def sample(self) -> Values:
         """Return the (N, ...) values behind the quantiles: the surrogate's, with its residuals."""

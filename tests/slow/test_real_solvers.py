@@ -14,18 +14,13 @@ from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 
 import rare_solver
-from helpers import ROOT, assert_holds, cli, shell, summary, write_study
+from helpers import ROOT, assert_holds, cli, needs, shell, summary, write_study
 from snippets import assert_shows, snippets
 
 # From 131,072 Sobol' points on the filter's closed form.
 YIELDS = {"fc": 0.841, "ripple": 0.850, "both": 0.701}
 YIELD_WITH_BETTER_PARTS = 0.933  # C2 and C4 within 2%; from 16,384 such points
 MOMENTS = {"fc": (11066.3, 174.27), "ripple": (0.7648, 0.2206)}
-
-
-def needs(*programs):
-    missing = [program for program in programs if not shutil.which(program)]
-    return pytest.mark.skipif(bool(missing), reason=f"not installed: {', '.join(missing)}")
 
 
 def estimate(entry, key):
@@ -167,7 +162,7 @@ def test_what_ngspice_prints_and_writes():
       decibels: {column: vdb(out)}
       magnitude: {column: vm(out)}
       h:"""
-    with pytest.raises(lg.ModelError, match=r"all outputs were found.*exit_codes: \[0, 1\]"):
+    with pytest.raises(lg.ModelError, match=r"all outputs were found.*quit \$sim_status"):
         low_pass(script, outputs)
     found = low_pass(script, outputs, keys=", exit_codes: [0, 1]")
     hertz = np.logspace(1, 3, 81)

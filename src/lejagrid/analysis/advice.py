@@ -63,8 +63,10 @@ def unconverged(
             "close": f"{error}, too close to tell from {validation:.0f} validation runs. Raise "
             "the budget.",
             "noise": f"{error}. It looks like noise of about {noise:.2g} in the "
-            "output's units, which no budget removes. Tighten the solver's tolerances, print more "
-            f"digits, or set tol to {worst.error * 2:.1g}.",
+            "output's units, which no budget removes. If that is the solver's own random spread, "
+            "such as mismatch, the intervals include it, and more runs narrow them. If not, "
+            f"tighten the solver's tolerances, print more digits, or set tol to "
+            f"{worst.error * 2:.1g}.",
             "bend": f"{error}. It sits in a few places, but still falls: at its present rate, "
             f"{growth:.2g} to {2 * growth:.2g} times the evaluations should do. Raise the budget.",
             "kink": f"{error}. It sits in a few places, as at a sharp bend, a kink or a jump, and "
@@ -107,6 +109,22 @@ def give_complex(name: str) -> str:
     )
 
 
+def can_diagnose(validation: float, points_per_input: float) -> bool:
+    return validation >= _FEWEST_TO_DIAGNOSE and points_per_input >= _POINTS_PER_INPUT
+
+
+def is_noise(output: Symptoms) -> bool:
+    return output.noise > _NOISE_SHARE * output.error and not _is_concentrated(_squares(output))
+
+
+def _squares(output: Symptoms) -> Floats:
+    return np.abs(output.residuals / np.abs(output.residuals).max()) ** 2
+
+
+def _is_concentrated(squares: Floats) -> bool:
+    return bool(np.mean(squares**2) / np.mean(squares) ** 2 > _CONCENTRATED)
+
+
 def _cause(output: Symptoms, target: float, validation: float, points_per_input: float) -> str:
     if not np.isfinite(output.error) and validation >= FEWEST_TO_VALIDATE:
         return "flat"
@@ -116,16 +134,15 @@ def _cause(output: Symptoms, target: float, validation: float, points_per_input:
         return "few runs"
     if output.error <= target:
         return "close"
-    if validation < _FEWEST_TO_DIAGNOSE or points_per_input < _POINTS_PER_INPUT:
+    if not can_diagnose(validation, points_per_input):
         return "budget"
-    squares = np.abs(output.residuals / np.abs(output.residuals).max()) ** 2
-    concentrated = np.mean(squares**2) / np.mean(squares) ** 2 > _CONCENTRATED
-    if not concentrated and output.noise > _NOISE_SHARE * output.error:
+    if is_noise(output):
         return "noise"
+    squares = _squares(output)
     # No regression fits a lone outlier either, so a very concentrated error speaks for itself.
     lone = squares.max() > 0.5 * squares.sum() and output.error > 0.1
     stalled = output.interpolation_error > _REGRESSION_LEAD * output.error
-    if not (concentrated and (stalled or lone)):
+    if not (_is_concentrated(squares) and (stalled or lone)):
         return "budget"
     # A smooth bend concentrates the error as a kink does. What counts is how quickly it falls.
     return "bend" if output.growth_to(target) <= _WITHIN_REACH else "kink"

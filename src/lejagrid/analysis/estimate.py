@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lejagrid.arrays import Floats
+
 
 class Estimate(NamedTuple):
     """A statistic's `value` and its 95% interval [`lower`, `upper`]: arrays of one shape.
@@ -91,6 +93,16 @@ class SobolEstimates:
     def second_order(self) -> Estimate:
         """(d, d, ...): what two inputs explain only together. The diagonal is zero."""
         return self._second_order()
+
+    def of_share(self, share: Floats) -> "SobolEstimates":
+        """Return them for outputs of whose variance the inputs cause only this share."""
+
+        def scaled(index: Estimate) -> Estimate:
+            value = index.value * share
+            return Estimate(value, np.minimum(index.lower, value), index.upper)
+
+        first, total = scaled(self.first_order), scaled(self.total_order)
+        return SobolEstimates(first, total, self.groups, lambda: scaled(self.second_order))
 
 
 def complement(probability: Estimate) -> Estimate:

@@ -7,8 +7,10 @@ import numpy as np
 from lejagrid.analysis.advice import (
     FEWEST_TO_CONVERGE,
     Symptoms,
+    can_diagnose,
     give_complex,
     heavy_tails,
+    is_noise,
     misses_runs,
     percent,
     spent_on_yield,
@@ -17,9 +19,11 @@ from lejagrid.analysis.advice import (
 from lejagrid.analysis.grid_estimate import DEFAULT_TARGET
 from lejagrid.analysis.resonances import has_phase, is_resonant
 from lejagrid.analysis.validated_fit import ValidatedFit
-from lejagrid.arrays import Floats, Mask
+from lejagrid.arrays import Floats, Ints, Mask
 from lejagrid.formats.columns import component_names
 from lejagrid.regression.trend import convergence_rates
+
+_NOTEWORTHY_NOISE = 0.01  # of the variance
 
 
 class Verdict:
@@ -88,11 +92,27 @@ class Verdict:
             ]
         if found.record.has_learned:
             return [spent_on_yield(validation)] * (not self.converged.all())
-        varying = sum(not table.is_constant for table in found.described.tables.values())
-        per_input = len(found.fit.evaluations.points) / max(varying, 1)
-        return unconverged(self._symptoms(), self._target, validation, per_input)
+        open_outputs = np.flatnonzero(~np.ravel(self.converged | self._misses_runs))
+        symptoms = self._symptoms(open_outputs)
+        return unconverged(symptoms, self._target, validation, self._points_per_input)
 
-    def _symptoms(self) -> list[Symptoms]:
+    @cached_property
+    def noise_share(self) -> Floats:
+        """The share of each output's variance that looks like noise; 0 if it is under 1%."""
+        found = self._found
+        shares, error = np.zeros(np.size(found.error)), np.ravel(found.error)
+        suspects = np.flatnonzero(np.isfinite(error) & (error**2 > _NOTEWORTHY_NOISE))
+        if len(suspects) and can_diagnose(found.validation.count, self._points_per_input):
+            for k, output in zip(suspects, self._symptoms(suspects), strict=True):
+                shares[k] = min(output.noise, output.error, 1) ** 2 * is_noise(output)
+        return shares.reshape(np.shape(found.error))
+
+    @property
+    def _points_per_input(self) -> float:
+        varying = sum(not table.is_constant for table in self._found.described.tables.values())
+        return len(self._found.fit.evaluations.points) / max(varying, 1)
+
+    def _symptoms(self, outputs: Ints) -> list[Symptoms]:
         found, fit = self._found, self._found.fit
         points, values, predicted = found.blind_predictions
         error, bound, std = map(np.ravel, (found.error, found.error_bound, found.std.value))
@@ -104,15 +124,14 @@ class Verdict:
         scale = np.maximum(std, np.finfo(float).tiny)
         with np.errstate(over="ignore"):
             noise, interpolation = noise / scale, interpolation / scale
-        open_outputs = np.flatnonzero(~np.ravel(self.converged | self._misses_runs))
 
         @cache
         def rates() -> Floats:
-            columns = values.reshape(residuals.shape)[:, open_outputs]
+            columns = values.reshape(residuals.shape)[:, outputs]
             return convergence_rates(fit.sampled, points, columns)
 
         def rate(output: int) -> float:
-            return rates()[np.searchsorted(open_outputs, output)]
+            return rates()[np.searchsorted(outputs, output)]
 
         return [
             Symptoms(
@@ -125,5 +144,5 @@ class Verdict:
                 residuals[:, k],
                 partial(rate, int(k)),
             )
-            for k in open_outputs
+            for k in outputs
         ]

@@ -168,11 +168,15 @@ def _parse_cell(cell: str, line: int, name: str, optional: bool) -> tuple[float,
         raise ValueError(f"line {line}, column {name!r}: {problem}") from None
 
 
-def format_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+def format_csv(
+    header: Sequence[str], rows: Iterable[Sequence[Any]], for_spreadsheet: bool = True
+) -> str:
     """Return CSV text; floats keep all their digits."""
     buffer = io.StringIO()
     for row in (header, *rows):
-        cells = [as_text(cell) if isinstance(cell, str) else cell for cell in row]
+        cells = [
+            as_text(cell) if for_spreadsheet and isinstance(cell, str) else cell for cell in row
+        ]
         # A spreadsheet that splits at semicolons would otherwise start a cell inside a name.
         risky = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in cells)
         quoting: Any = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL

@@ -23,6 +23,8 @@ class Layout:
     axis_names: dict[str, str] = field(default_factory=dict)
     is_dict: bool = False  # whether Python gave the values as a dict, and so gets them as one
     types: dict[str, NumberType] = field(default_factory=dict)  # an old store has none
+    # Of the outputs whose solver states one. None if the runs were stored without conversions.
+    units: dict[str, str] | None = None
 
     @classmethod
     def plain(cls, names: Iterable[str], width: int) -> Self:

@@ -1,14 +1,17 @@
 """Read the sheets of an .xlsx workbook as rows of text."""
 
+import re
 import warnings
 import zipfile
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from lejagrid.limits import MAX_TEXT_BYTES, MAX_WORKBOOK_CELLS
 
 UNCOMPUTED = "=?"  # in place of a formula whose value was not saved
+_FULL_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
 class Exact(str):
@@ -27,13 +30,14 @@ def read_sheets(path: Path) -> dict[str, list[list[str]]]:
         # openpyxl warns of each style and extension that it does not keep.
         with warnings.catch_warnings(action="ignore"):
             values, formulas = (_read(path, data_only) for data_only in (True, False))
+        text = partial(_text, is_stale=_awaits_calculation(path))
     except _TooLargeError:
         raise
     except Exception as error:  # a damaged archive can raise any kind
         problem = f"it is no whole .xlsx workbook ({error!s:.80}); save it as that, or as CSV"
         raise ValueError(problem) from None
     return {
-        name: [list(map(_text, *rows)) for rows in zip(values[name], formulas[name], strict=True)]
+        name: [list(map(text, *rows)) for rows in zip(values[name], formulas[name], strict=True)]
         for name in values
     }
 
@@ -73,7 +77,16 @@ def _read(path: Path, data_only: bool) -> dict[str, list[tuple[Any, ...]]]:
     return sheets
 
 
-def _text(value: Any, formula: Any) -> str:
+def _awaits_calculation(path: Path) -> bool:
+    """XlsxWriter and its like save 0 for each formula, and ask the next program to compute them."""
+    with zipfile.ZipFile(path) as archive:
+        names = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+        return any(_FULL_CALCULATION.search(archive.read(name)) for name in names)
+
+
+def _text(value: Any, formula: Any, is_stale: bool) -> str:
+    if is_stale and value == 0 and formula != 0:
+        return UNCOMPUTED
     if value is None:
         return "" if formula is None else UNCOMPUTED
     return Exact(value) if type(value) in (int, float) else str(value).strip()

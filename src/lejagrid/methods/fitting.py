@@ -82,7 +82,7 @@ class Fitting:
         self, mixture: Mixture, told: Sequence[Run], others: Sequence[Run], record: Record
     ) -> tuple[Fit, Record, Outputs]:
         problem, cautions = self._problem, list(record.cautions)
-        repeats = Repeats.among(told, problem.is_discrete)
+        repeats = Repeats.among(told, problem)
         can_validate = np.count_nonzero(validation_weights(told)) >= FEWEST_TO_VALIDATE
         data_validate = not (self._settings.budget or can_validate)
         runs = gather(problem, problem.data, told, others, repeats.is_noisy, data_validate)

@@ -16,6 +16,7 @@ from lejagrid.formats.columns import component_names
 from lejagrid.formats.layout import Layout
 from lejagrid.formats.number_type import NumberType
 from lejagrid.formats.text import suggestion
+from lejagrid.formats.units import exponent_of
 from lejagrid.outputs.mask import CurveMask
 from lejagrid.outputs.output import Derivation, Output, derive
 from lejagrid.outputs.outputs import Fault, Form, Outputs
@@ -173,7 +174,9 @@ def _own_output(declaration: Declaration, layout: Layout, is_complex: bool) -> O
     name = declaration.name
     axis = np.array(layout.axes[name]) if name in layout.axes else None
     axis_name = layout.axis_names.get(name, declaration.axis_name)
-    return Output(name, layout.sizes[name], declaration.unit, is_complex, axis, axis_name)
+    stated = (layout.units or {}).get(name, "")
+    unit = stated if exponent_of(stated) else declaration.unit  # a prefix is never dropped
+    return Output(name, layout.sizes[name], unit, is_complex, axis, axis_name)
 
 
 def _with_common_spec(outputs: Outputs, spec: Spec) -> Outputs:

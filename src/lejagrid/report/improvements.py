@@ -43,7 +43,7 @@ def tightenings(result: Result, brief: bool = False) -> list[Tightening]:
     """Return the yield with each leading input's tolerance halved, the best first."""
     influence, tables = np.zeros(len(result.names)), result.validated.described.tables
     for view in map(result.view, result.outputs.limited):
-        total = view.result.sobol().total_order.value[:, view.columns]
+        total = view.result.validated.sobol.total_order.value[:, view.columns]
         influence += np.nan_to_num(total).mean(axis=1)
     leading = [result.names[k] for k in np.argsort(-influence, kind="stable")]
     candidates = [name for name in leading if not tables[name].discrete]

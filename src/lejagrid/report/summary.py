@@ -172,6 +172,8 @@ def _description(output: Output, result: Result) -> Summary:
         entry["axis_name"] = output.axis_name or f"Axis of {output.name}"
     view = result.view(output.name)
     entry["error"] = _plain(view.result.error[view.own])
+    if (noise := view.result.verdict.noise_share[view.own]).any():
+        entry["noise_share"] = _plain(noise)
     return entry | {"converged": bool(view.result.converged[view.own].all())}
 
 

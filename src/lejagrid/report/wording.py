@@ -10,6 +10,7 @@ from lejagrid.analysis.advice import percent
 from lejagrid.analysis.estimate import rounded
 
 _LEADING, _NOTEWORTHY = 3, 0.05  # inputs that are named, and the least total index of one
+_WELL_EXPLAINED = 0.75  # of the variance, by the surrogate, whose indices these are
 _RARE = 1e-3  # a smaller rate is given in ppm
 _MOST_DIGITS, _MOST_PPM_DIGITS = 8, 4  # after the point
 _NAMED_SPECS, _NAMED_INPUTS = 6, 20
@@ -151,22 +152,30 @@ def spec(entry: dict[str, Any]) -> str:
 
 
 def influence(entry: dict[str, Any], order: str = "total") -> dict[str, float]:
-    """Return the Sobol indices, the largest first; along a curve, weighted by the variance."""
-    weights = np.nan_to_num(np.array(entry["std"], float, ndmin=1) ** 2) + np.finfo(float).tiny
-    indices = {
-        name: float(np.average(np.nan_to_num(np.array(own, float, ndmin=1)), weights=weights))
-        for name, own in entry[f"sobol_{order}_order"].items()
-    }
+    """Return the Sobol indices, the largest first."""
+    indices = {name: _pooled(entry, own) for name, own in entry[f"sobol_{order}_order"].items()}
     return dict(sorted(indices.items(), key=lambda item: -round(item[1], 9)))
+
+
+def _pooled(entry: dict[str, Any], shares: Any) -> float:
+    """Return a share of the variance; along a curve, weighted by the variance."""
+    weights = np.nan_to_num(np.array(entry["std"], float, ndmin=1) ** 2) + np.finfo(float).tiny
+    return float(np.average(np.nan_to_num(np.array(shares, float, ndmin=1)), weights=weights))
 
 
 def leading(entry: dict[str, Any], groups: Sequence[Sequence[str]]) -> str:
     """Name the inputs that matter most. Correlated ones have one index together."""
     together = {name: " and ".join(group) for group in groups for name in group}
-    indices = {together.get(name, name): index for name, index in influence(entry).items()}
-    top = list(indices.items())[:_LEADING]
+    indices = [*{together.get(name, name): own for name, own in influence(entry).items()}.items()]
+    if "noise_share" in entry:
+        indices.append(("the solver's noise", _pooled(entry, entry["noise_share"])))
+    top = sorted(indices, key=lambda item: -round(item[1], 9))[:_LEADING]
     named = [(name, index) for k, (name, index) in enumerate(top) if index > _NOTEWORTHY * (k > 0)]
-    return ", ".join(f"{name} {index:.0%}" for name, index in named)
+    text = ", ".join(f"{name} {index:.0%}" for name, index in named)
+    explained = 1 - _pooled(entry, np.minimum(np.array(entry["error"], float), 1) ** 2)
+    if text and "noise_share" not in entry and explained < _WELL_EXPLAINED:
+        return f"{text} (of the {explained:.0%} that is explained)" * (explained > _NOTEWORTHY)
+    return text
 
 
 def by_urgency(outputs: dict[str, Any], count: int) -> list[str]:

@@ -18,6 +18,7 @@ class Place(NamedTuple):
     quotes: tuple[str, ...] = ()
     is_terminated: bool = True  # whether anything follows the last number
     tables: int = 0  # in the text, if the output is a column of one
+    unit: str = ""  # of the value that is kept, if the solver states one
 
 
 class Located(NamedTuple):

@@ -10,8 +10,7 @@ from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.layout import Layout
 from lejagrid.formats.number_type import NumberType
 from lejagrid.runner.places import Located, Place
-
-_SAME_AXIS = 1e-6  # of an axis's span, since solvers print few digits
+from lejagrid.runner.resampling import Resampling, resampled
 
 
 class Reading(NamedTuple):
@@ -22,6 +21,9 @@ class Reading(NamedTuple):
     axis_name: str = ""  # if the file gives one
     place: Place = Place("from the model", "the model's result")
     type: NumberType | None = None  # if that of the `values` is not the output's own
+    unit: str = ""  # if the solver states one
+    is_scaled: bool = False  # whether a prefix has been applied to the solver's numbers
+    impedance: float | None = None  # to which a scattering parameter refers
 
     def check(self, name: str) -> None:
         if self.axis is not None and len(self.axis) != len(self.values):
@@ -42,15 +44,20 @@ class Reading(NamedTuple):
             shown += f" ({len(numbers)} values over {over})"
         elif len(numbers) > 1:
             shown += f" ({len(numbers)} values)"
-        return Located(shown, self.place)
+        return Located(shown, self.place._replace(unit=self.unit))
 
 
-def layout_of(readings: Mapping[str, Reading]) -> Layout:
-    sizes = {name: len(reading.values) for name, reading in readings.items()}
-    axes = {name: own.axis.tolist() for name, own in readings.items() if own.axis is not None}
+def layout_of(readings: Mapping[str, Reading], resamplings: Mapping[str, Resampling]) -> Layout:
+    axes = {
+        name: resamplings[name].axis(own.axis).tolist()
+        for name, own in readings.items()
+        if own.axis is not None
+    }
+    sizes = {name: len(axes.get(name, own.values)) for name, own in readings.items()}
     axis_names = {name: readings[name].axis_name for name in axes if readings[name].axis_name}
     types = {name: own.type or NumberType.of(own.values) for name, own in readings.items()}
-    return Layout(sizes, axes, axis_names, types=types)
+    units = {name: own.unit for name, own in readings.items() if own.unit}
+    return Layout(sizes, axes, axis_names, types=types, units=units)
 
 
 def conformed(layout: Layout, name: str, reading: Reading) -> Values:
@@ -63,17 +70,4 @@ def conformed(layout: Layout, name: str, reading: Reading) -> Values:
                 "run; give a curve with steps of its own an axis, and it will be resampled"
             )
         return values
-    common = np.array(layout.axes[name])
-    if np.array_equal(axis, common):
-        return values
-    if axis[0] > axis[-1]:
-        axis, values = axis[::-1], values[::-1]
-    if (np.diff(axis) < 0).any():
-        raise SetupError(f"the axis of {name} goes back and forth, so it cannot be resampled")
-    slack = _SAME_AXIS * np.ptp(common)
-    if axis[0] > common.min() + slack or axis[-1] < common.max() - slack:
-        raise ModelError(
-            f"the axis of {name} covers only {axis[0]:g} to {axis[-1]:g}, where the first "
-            f"run's covers {common.min():g} to {common.max():g}"
-        )
-    return np.interp(common, axis, values)
+    return resampled(name, axis, values, np.array(layout.axes[name]))

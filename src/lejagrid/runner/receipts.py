@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import uuid
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -9,9 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from lejagrid.arrays import Floats, Values
+from lejagrid.formats.atomic import write_once
 from lejagrid.formats.layout import Layout
 from lejagrid.formats.npz import read_archive, write_archive
+from lejagrid.runner.identity import NOTHING
+from lejagrid.runner.observations import Observations
 from lejagrid.runner.places import Located, read_findings
+from lejagrid.runner.store import OBSERVATIONS, Store
 from lejagrid.sampling.nearby import rows_at
 from lejagrid.sampling.problem import Problem, sentinel_reason
 from lejagrid.sampling.runs import Role, Run, Runs
@@ -21,8 +26,10 @@ class Receipts:
     """Files in a study's `logs`. Those of another model than `identity` are left alone."""
 
     def __init__(self, logs: Path, identity: Mapping[str, str]) -> None:
-        model = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:12]
+        facts = {name: text for name, text in identity.items() if text != NOTHING}
+        model = hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:12]
         self._logs, self._prefix = logs, f"finished-{model}"
+        self._observed = f"observed-{model}"
         self.layout_file = logs / f"layout-{model}.json"
         self.places_file = logs / f"places-{model}.json"
 
@@ -59,6 +66,20 @@ class Receipts:
             if row.value is None and not sentinel_reason(found.value, problem.failed_values):
                 runs.settle(row, found.value)
             path.unlink(missing_ok=True)
+
+    def observe(self, observations: Observations) -> None:
+        if any(observations):
+            path = self._logs / f"{self._observed}-{uuid.uuid4().hex}.json"
+            write_once(path, str(observations))
+
+    def collect_observations(self, store: Store) -> Observations:
+        """Move the workers' into the store, and return those of all its runs."""
+        found = Observations.parse(store.facts().get(OBSERVATIONS))
+        for path in self._logs.glob(f"{self._observed}-*.json"):
+            found = found.merged(Observations.parse(path.read_text("utf-8")))
+            store.note({OBSERVATIONS: str(found)})
+            path.unlink()
+        return found
 
     def _path(self, run_id: int, point: Floats) -> Path:
         name = hashlib.sha256(np.asarray(point, "<f8").tobytes()).hexdigest()[:20]

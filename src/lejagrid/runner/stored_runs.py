@@ -7,6 +7,7 @@ from lejagrid.arrays import Floats
 from lejagrid.formats.layout import Layout
 from lejagrid.runner.identity import (
     CONTENT,
+    INCLUDED,
     StoreMismatchError,
     describe_inputs,
     find_changes,
@@ -64,7 +65,7 @@ class StoredRuns(Runs):
         new = {
             name: text for name, text in identity.items() if name in changes or name not in facts
         }
-        gone = [name for name in facts if name.startswith(CONTENT) and name not in identity]
+        gone = [name for name in facts.keys() - identity if name.startswith((CONTENT, INCLUDED))]
         new |= _campaign_facts(facts, problem, settings, changes)
         store.note(new, forget=gone if changes else ())
         facts |= new

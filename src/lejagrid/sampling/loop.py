@@ -29,7 +29,7 @@ class Loop:
     ) -> None:
         self._problem, self._runs, self._sampler = problem, runs, sampler
         self.rows: list[Run] = []
-        self._repeats = Repeats(problem.is_discrete, repeats)
+        self._repeats = Repeats(problem, repeats)
         usable = [*problem.data, *runs.done(), *(runs.failed() if skips_failures else ())]
         self._known = Nearby(problem.marginals, usable)
 

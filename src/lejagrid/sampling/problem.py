@@ -30,6 +30,7 @@ class Problem:
     failed_values: tuple[float, ...] = ()  # what the model returns in place of a result
     declared: Declarations = field(default_factory=Declarations)  # the outputs and their limits
     layout: Layout | None = None  # of the data, if they name their outputs
+    is_random: bool = False  # whether the model is known to draw random numbers of its own
 
     @cached_property
     def sampled(self) -> Joint:

@@ -5,22 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from lejagrid.arrays import CONSTANT_WITHIN
+from lejagrid.sampling.problem import Problem
 from lejagrid.sampling.runs import Role, Run, point_key
 
 REPEATS = 8  # that must agree before a recurring point is copied instead of run
 
 
 class Repeats:
-    def __init__(self, can_recur: bool, wanted: int) -> None:
-        self.is_noisy = False
+    def __init__(self, problem: Problem, wanted: int) -> None:
+        self.is_noisy = problem.is_discrete and problem.is_random
         self.compared = 0
-        self._can_recur, self._left = can_recur, wanted
+        self._can_recur, self._left = problem.is_discrete, wanted
         self._first: dict[bytes, Run] = {}
 
     @classmethod
-    def among(cls, told: Sequence[Run], can_recur: bool) -> "Repeats":
+    def among(cls, told: Sequence[Run], problem: Problem) -> "Repeats":
         """Return what these rows show, which all have their outcomes."""
-        repeats = cls(can_recur, REPEATS)
+        repeats = cls(problem, REPEATS)
         repeats.note(told)
         repeats.observe(told)
         return repeats

@@ -1,31 +1,51 @@
-"""Run a study's model once, and show what was read beside where it was read from."""
+"""Try a study's model before the budget is spent: what it reads, and what each input changes."""
 
 import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import chdir, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from lejagrid.arrays import Floats
-from lejagrid.errors import ModelError
+from lejagrid.arrays import Floats, Values
+from lejagrid.errors import ModelError, SetupError
+from lejagrid.formats.units import exponent_of
 from lejagrid.inputs.discrete import Discrete
+from lejagrid.inputs.marginal import Marginal
+from lejagrid.outputs.cautions import doubtful_limits
+from lejagrid.outputs.output import Output
+from lejagrid.outputs.outputs import Outputs
 from lejagrid.runner.places import Located, Place
-from lejagrid.runner.readings import Reading, layout_of
+from lejagrid.runner.readings import Reading
 from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.study.definition import Study
 
+_MOVED_TO = 0.9  # the quantile to which each input is moved
+_NAMED = 4  # outputs that an input changes
 
-def check(study: Study) -> str:
+
+def check(study: Study, each_input: bool = False) -> str:
     """Return the report of a run at the nominal point, of which nothing is kept."""
     point = nominal_point(study)
     with scratch_model(study) as model:
-        readings, _ = model.read(point)
+        readings, values = model.read(point)
+        layout = model.layout_for(readings)
+        outputs = study.declared.outputs(layout, values[None])
+        for fault in outputs.faults:
+            raise ValueError(fault.reason)
+        model = replace(model, layout=layout)
+        effects = list(_effects(study, model, outputs, point, values)) if each_input else []
     findings = {name: reading.finding() for name, reading in readings.items()}
-    findings |= _derived(study, readings)
-    return f"At {describe_point(study, point)}:\n{format_findings(study, findings)}"
+    findings |= _derived(outputs, values)
+    lines = [f"At {describe_point(study, point)}:", format_findings(study, findings)]
+    if outputs.limited:
+        real = {name: outputs.real(values[None], [name])[0] for name in outputs.limited}
+        lines += ["The specs:", *(f"  {_margin(outputs[name], real[name])}" for name in real)]
+        lines += [f"warning: {text}" for text in doubtful_limits(outputs, values[None])]
+    return "\n".join(lines + effects)
 
 
 def nominal_point(study: Study) -> Floats:
@@ -61,20 +81,81 @@ def format_findings(study: Study, findings: Mapping[str, Located], brief: bool =
     """If `brief`, quote only the line that holds the number."""
     units, lines = {output.name: output.unit for output in study.declared.named}, []
     for name, (value, place) in findings.items():
-        label = f"{name} ({units[name]})" if units[name] else name
+        unit = place.unit if exponent_of(place.unit) else units[name]
+        label = f"{name} ({unit})" if unit else name
         lines.append(f"  {label} = {value}    from {place.where}")
         lines += [f"    | {quote}" for quote in place.quotes[-1 if brief else 0 :]]
     return "\n".join(lines)
 
 
-def _derived(study: Study, readings: Mapping[str, Reading]) -> dict[str, Located]:
-    values = np.concatenate([reading.values for reading in readings.values()])[None]
-    outputs, findings = study.declared.outputs(layout_of(readings), values), {}
-    for fault in outputs.faults:
-        raise ValueError(fault.reason)
-    named = outputs.named(values, outputs.derived)
+def _derived(outputs: Outputs, values: Values) -> dict[str, Located]:
+    named, findings = outputs.named(values[None], outputs.derived), {}
     for output in outputs:
         if output.function:
             place = Place("derived", output.function.description)
             findings[output.name] = Reading(named[output.name].ravel(), place=place).finding()
     return findings
+
+
+def _margin(output: Output, values: Floats) -> str:
+    """Say by how much its (size,) values keep or break the limit that is worst for them."""
+    assert output.limits is not None
+    margins = np.array([values - output.limits[0], output.limits[1] - values])
+    side, k = np.unravel_index(margins.argmin(), margins.shape)
+    margin, limit = margins[side, k], output.limits[side, k]
+    text = (
+        f"{output.name} {'meets' if margin >= 0 else 'BREAKS'} its {('lower', 'upper')[side]} "
+        f"limit of {limit:g} by {abs(margin):.4g} {output.unit}"
+    ).rstrip()
+    if output.axis is not None:
+        return f"{text}, where {output.axis_name or 'its axis'} is {output.axis[k]:g}"
+    return text + f", at {output.labels[k]}" * (output.size > 1)
+
+
+def _effects(
+    study: Study, model: Attempts, outputs: Outputs, nominal: Floats, values: Values
+) -> Iterator[str]:
+    """Move each input alone. All these runs have the same seed."""
+    if not np.array_equal(model.read(nominal)[1], values):
+        yield "A second run gave other values, so the effect of an input cannot be told."
+        return
+    yield "With one input moved:"
+    idle = []
+    for k, (name, marginal) in enumerate(study.inputs.items()):
+        point = nominal.copy()
+        point[k] = _moved(marginal, nominal[k])
+        if point[k] == nominal[k]:
+            continue
+        (cell,) = study.spelling.cells([name], [float(point[k])])
+        try:
+            effect = _changes(outputs, values, model.read(point)[1])
+        except SetupError:
+            raise
+        except ModelError as error:
+            effect = f"the run FAILS: {error}"
+        idle += [name] * (not effect)
+        yield f"  {name}={cell}: {effect or 'no change'}"
+    if idle:
+        yield f"These inputs change nothing in the digits that the solver gives: {', '.join(idle)}"
+
+
+def _moved(marginal: Marginal, nominal: float) -> float:
+    if isinstance(marginal.density, Discrete):
+        others = marginal.quantile(np.array([_MOVED_TO, 1 - _MOVED_TO, 1 - 1e-9, 1e-9]))
+        return next((float(value) for value in others if value != nominal), nominal)
+    if marginal.lower == marginal.upper:
+        return nominal
+    step = float(marginal.quantile(np.array([_MOVED_TO]))[0]) - nominal
+    return float(f"{nominal + float(f'{step:.3g}'):.13g}")
+
+
+def _changes(outputs: Outputs, before: Values, after: Values) -> str:
+    changes = []
+    for name, own in outputs.named(np.array([before, after]), outputs.derived).items():
+        step = np.ravel(own[1] - own[0])
+        if step.any() and len(step) == 1 and np.isrealobj(step):
+            changes.append(f"{name} {step[0]:+.3g}")
+        elif step.any():
+            changes.append(f"{name} by up to {np.abs(step).max():.3g}")
+    more = len(changes) - _NAMED
+    return ", ".join(changes[:_NAMED]) + f" and {more} more" * (more > 0)

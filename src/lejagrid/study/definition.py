@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +19,13 @@ from lejagrid.inputs.paired import unused_pairing
 from lejagrid.outputs.declarations import Declarations
 from lejagrid.rules.selection import mixed_rules
 from lejagrid.runner.identity import CONTENT
+from lejagrid.runner.simulators.command import Command
 from lejagrid.runner.simulators.function import PythonFunction
 from lejagrid.runner.simulators.simulator import Simulator, digest
 from lejagrid.runner.simulators.source import Source
 from lejagrid.sampling.problem import Settings
 from lejagrid.study.draft import Draft, check_input, naming_input, read_draft
+from lejagrid.study.number_formats import check_formats
 
 _MOST_VALIDATION = 200  # points, by default
 
@@ -32,6 +34,7 @@ _MOST_VALIDATION = 200  # points, by default
 class Study:
     path: Path
     entries: dict[str, Any]  # the inputs as they are written
+    nominals: dict[str, float]  # of those that a netlist has
     inputs: dict[str, Marginal]
     spelling: Spelling
     correlation: dict[tuple[str, str], float]
@@ -66,9 +69,10 @@ class Study:
 
     @property
     def other_files(self) -> list[Path]:
-        """Those that the results depend on, but not the model's evaluations."""
+        """Those that the results depend on, beside the `files`."""
         entries = [entry for entry in self.entries.values() if isinstance(entry, dict)]
         files = [self.path.parent / entry["file"] for entry in entries if "file" in entry]
+        files += self.simulator.included if self.simulator else ()
         for output in self.declared.named:
             if isinstance(output.function, PythonFunction):
                 files += output.function.files
@@ -83,11 +87,7 @@ class Study:
         facts = {"the outputs": ", ".join(self.outputs), "the model": "ask and tell"}
         if self.simulator is not None:
             facts |= {"the model": self.simulator.description, **self.simulator.facts}
-        places = {
-            source.name: {k: v for k, v in asdict(source).items() if k != "name" and v is not None}
-            for source in self.sources
-            if source != Source(source.name)
-        }
+        places = {source.name: source.keys for source in self.sources if source.keys}
         facts["where the outputs are read"] = json.dumps(places)
         folder = self.path.resolve().parent
         return facts | {
@@ -124,10 +124,17 @@ def complete(draft: Draft) -> Study:
         with naming("failed_values"):
             failed_values = tuple(map(parse_quantity, document.get("failed_values", ())))
         simulator, files = draft.model(spelling := Spelling(whole, words_of(inputs)))
+        if isinstance(simulator, Command):
+            check_formats(simulator.placeholders, inputs, spelling)
+        for name in spelling.words.keys() & (
+            draft.netlist.netlist.targets if draft.netlist else ()
+        ):
+            raise ValueError(f"inputs.{name}: a value in the netlist takes numbers, not words")
         cautions = unused_pairing(entries, draft.correlation, folder)
     return Study(
         path=draft.path,
         entries=entries,
+        nominals=draft.netlist.nominals if draft.netlist else {},
         inputs=inputs,
         spelling=spelling,
         cautions=(*(simulator.cautions if simulator else ()), *cautions),

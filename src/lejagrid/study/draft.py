@@ -20,7 +20,8 @@ from lejagrid.limits import MAX_INPUTS, check_grid_size
 from lejagrid.outputs.declarations import Declarations
 from lejagrid.runner.simulators.simulator import Simulator
 from lejagrid.runner.simulators.source import Source
-from lejagrid.study.model import build_simulator
+from lejagrid.study.model import build_simulator, placeholder_names
+from lejagrid.study.netlist import NetlistInputs, match_inputs
 from lejagrid.study.outputs import declare
 
 VERSION = 1
@@ -36,6 +37,7 @@ class Draft:
     on_last_line: bool  # whether the outputs are a plain list
     correlation: dict[tuple[str, str], float]
     method: str
+    netlist: NetlistInputs | None
 
     @property
     def folder(self) -> Path:
@@ -44,9 +46,10 @@ class Draft:
     def model(self, spelling: Spelling) -> tuple[Simulator | None, tuple[Path, ...]]:
         """Return the simulator and the files that define it."""
         model, inputs = self.document.get("model", {}), list(self.document["inputs"])
+        netlist = self.netlist.netlist if self.netlist else None
         with naming("model"):
             simulator = build_simulator(
-                self.folder, model, inputs, spelling, self.sources, self.on_last_line
+                self.folder, model, inputs, spelling, self.sources, self.on_last_line, netlist
             )
             files = tuple(self.folder / name for name in model.get("files", ()))
             files += simulator.files if simulator else ()
@@ -66,8 +69,11 @@ def read_draft(path: Path) -> Draft:
         with naming(path):
             _widen_short_forms(raw)
     document = conform(raw, _SCHEMA, path)
-    folder, entries = path.resolve().parent, document["inputs"]
+    folder = path.resolve().parent
     with naming(path):
+        if netlist := _netlist(document, folder):
+            document["inputs"] = netlist.entries
+        entries = document["inputs"]
         if len(entries) > MAX_INPUTS:
             raise ValueError(f"inputs: there are more than the limit of {MAX_INPUTS:,}")
         check_grid_size(document["budget"], len(entries), "the budget")
@@ -79,7 +85,8 @@ def read_draft(path: Path) -> Draft:
         for name, entry in entries.items():
             check_input(name, entry, folder)
         correlation = _correlation(document.get("correlation", []), list(entries))
-        draft = Draft(path, document, sources, declared, is_list, correlation, _method(document))
+        method = _method(document)
+        draft = Draft(path, document, sources, declared, is_list, correlation, method, netlist)
         draft.model(Spelling((), {}))
     return draft
 
@@ -103,8 +110,17 @@ def naming_input(name: str) -> Iterator[None]:
         raise ValueError(f"inputs.{name}{separator}{error}") from None
 
 
+def _netlist(document: Document, folder: Path) -> NetlistInputs | None:
+    model = document.get("model", {})
+    if "netlist" not in model:
+        return None
+    with naming("model"):
+        placeholders = placeholder_names(folder, model)
+    return match_inputs(folder / model["netlist"], folder, document["inputs"], placeholders)
+
+
 def _widen_short_forms(raw: Document) -> None:
-    """Turn a name or a list of outputs into a mapping, and one template into a list."""
+    """Turn a name or a list of outputs into a mapping, and one template or message into a list."""
     outputs, model = raw.get("outputs"), raw.get("model")
     if isinstance(outputs, str | list):
         names = [outputs] if isinstance(outputs, str) else outputs
@@ -114,8 +130,9 @@ def _widen_short_forms(raw: Document) -> None:
         outputs = dict.fromkeys(names)
     if isinstance(outputs, dict):
         raw["outputs"] = {name: {} if entry is None else entry for name, entry in outputs.items()}
-    if isinstance(model, dict) and isinstance(model.get("template"), str):
-        model["template"] = [model["template"]]
+    for key in ("template", "failure_messages", "harmless_messages"):
+        if isinstance(model, dict) and isinstance(model.get(key), str):
+            model[key] = [model[key]]
 
 
 def _require_distinct(names: list[str]) -> None:

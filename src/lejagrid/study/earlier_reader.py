@@ -110,7 +110,7 @@ def _difference(study: Study, run: Run, layout: Layout, stored: Values) -> str:
     assert run.value is not None
     with scratch_model(study) as model:
         try:
-            readings, _ = model.read(run.point)
+            readings, _ = model.for_run(run).read(run.point)
         except SetupError:  # that says nothing of the stored run
             raise
         except ModelError as error:

@@ -9,26 +9,28 @@ import numpy as np
 from lejagrid.errors import naming
 from lejagrid.formats.quantities import parse_quantity
 from lejagrid.formats.schema import Document
+from lejagrid.formats.solver.pairs import CARTESIAN, POLAR_FORMS
 from lejagrid.outputs.declarations import Declaration
 from lejagrid.outputs.spec import Spec
+from lejagrid.runner.resampling import Resampling
 from lejagrid.runner.simulators.function import PythonFunction
-from lejagrid.runner.simulators.source import Source
+from lejagrid.runner.simulators.source import KEYS, Source
 from lejagrid.study.mask import build_mask
 
-_SOURCE_KEYS = ("pattern", "file", "column", "axis", "row", "after", "table", "complex")
+_TRUTHS = {"true": True, "false": False}
 
 
 def declare(name: str, entry: Document, folder: Path) -> tuple[Source | None, list[Declaration]]:
     """Return where one entry of `outputs` is read, and it with any margin of its mask."""
     spec, unit = _spec(entry["spec"]) if "spec" in entry else None, entry.get("unit", "")
-    keys = {key: entry[key] for key in _SOURCE_KEYS if key in entry}
+    keys = {key: entry[key] for key in (*KEYS, "resample") if key in entry}
     if "derive" in entry:
         if "mask" in entry:
             raise ValueError("a derived output has no axis, and so no mask")
         if keys:
             raise ValueError(f"a derived output is read from nowhere, so it has no {min(keys)}")
         return None, [Declaration(name, PythonFunction(folder, entry["derive"]), unit, spec)]
-    source = _source(name, keys)
+    source = _source(name, keys | {"unit": unit})
     axis_name = source.axis if isinstance(source.axis, str) else ""
     declarations = [Declaration(name, None, unit, spec, axis_name)]
     if "mask" in entry:
@@ -72,4 +74,38 @@ def _source(name: str, keys: dict[str, Any]) -> Source:
             keys[key] = int(keys[key])
             if not keys[key]:
                 raise ValueError(f"{key}: columns are counted from 1")
-    return Source(name, **keys)
+    if "complex" in keys:
+        keys["complex"] = _complex_form(keys["complex"].strip().lower())
+    if "impedance" in keys:
+        with naming("impedance"):
+            keys["impedance"] = parse_quantity(keys["impedance"])
+            if keys["impedance"] <= 0 or not re.match(r"[sS]\W?\d", str(keys.get("column"))):
+                raise ValueError("it is a positive number, for a Touchstone column such as S21")
+    if "resample" not in keys:
+        return Source(name, **keys)
+    with naming("resample"):
+        resampling = _resampling(keys.pop("resample"))
+        if not (source := Source(name, **keys, **resampling)).may_have_axis:
+            raise ValueError("it is for a curve, so give the output an axis")
+    return source
+
+
+def _complex_form(text: str) -> bool | str:
+    forms = (*POLAR_FORMS, CARTESIAN)
+    if text not in (*_TRUTHS, *forms):
+        raise ValueError(f"complex: expected a boolean or {', '.join(forms)}; found {text!r:.60}")
+    return _TRUTHS.get(text, text)
+
+
+def _resampling(entry: Document) -> dict[str, Any]:
+    start, stop = (parse_quantity(entry[key]) if key in entry else None for key in ("from", "to"))
+    if start is not None and stop is not None and start >= stop:
+        raise ValueError(f"from ({start:g}) must be below to ({stop:g})")
+    if "spacing" in entry and "points" not in entry:
+        raise ValueError("spacing needs the number of points")
+    resampling = Resampling(start, stop, entry.get("points"), entry.get("spacing", "linear"))
+    if "tolerance" not in entry:
+        return {"resampling": resampling}
+    text = entry["tolerance"].strip()
+    share = parse_quantity(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    return {"resampling": resampling, "tolerated_loss": share}

@@ -30,6 +30,7 @@ from lejagrid.runner.cluster import dask_executor
 from lejagrid.runner.evaluator import Evaluator
 from lejagrid.runner.failures import reason_of
 from lejagrid.runner.identity import StoreMismatchError
+from lejagrid.runner.observations import Observations
 from lejagrid.runner.progress import progress
 from lejagrid.runner.receipts import Receipts
 from lejagrid.runner.run_folders import tidy_killed_runs
@@ -41,7 +42,7 @@ from lejagrid.sampling.gather import with_runs_aside
 from lejagrid.sampling.nearby import rows_at
 from lejagrid.sampling.problem import Problem
 from lejagrid.sampling.runs import Role, Run, points_of, succeeded, values_of
-from lejagrid.study import earlier_reader, results
+from lejagrid.study import earlier_reader, results, storage
 from lejagrid.study.check import format_findings
 from lejagrid.study.definition import Study
 from lejagrid.study.runs_file import check_sizes, read_runs, stored_layout
@@ -75,7 +76,16 @@ class Session:
         self._note_layout()
         self._receipts.collect(self._problem, self.runs)
         self.runs.layout = stored_layout(study, self.runs)
+        if self.runs.layout is not None:
+            storage.check_layout(study, self.runs.layout)
+        self._heed_observations()
         self.method = self._new_method()
+
+    def _heed_observations(self) -> Observations:
+        observed = self._receipts.collect_observations(self.runs.store)
+        if self.runs.layout is not None:
+            storage.refuse_losses(self.study, self.runs.layout, observed)
+        return observed
 
     def _new_method(self) -> AssessedGrid | QuantifyMethod:
         if self.study.method == "grid":
@@ -136,6 +146,8 @@ class Session:
         if self.study.method == "grid" and not len(self.wanted()):
             self.runs.note_finished_grid(self.study.budget, self.study.tol)
         doubts = [earlier_reader.caution(self.study)] if self._is_in_doubt else []
+        observed, values = self._heed_observations(), values_of(self.runs.done())
+        doubts += storage.cautions(self.study, layout, observed, values)
         result = self.method.result(layout.labels, [*self.study.cautions, *doubts])
         if worst_case:
             result = self._with_worst_cases(result)
@@ -205,6 +217,8 @@ class Session:
                 print(f"The first run gave:\n{brief}", file=sys.stderr, flush=True)
                 if self._is_in_doubt:
                     earlier_reader.refuse_to_mix(study, findings)
+            if self.runs.layout and self.runs.layout.axes:
+                self._heed_observations()
             advance()
 
         layout = stored_layout(study, self.runs)
@@ -222,7 +236,7 @@ class Session:
                 # The first run's axis becomes that of all. With one job, waiting costs nothing.
                 first_alone=any(source.may_have_axis for source in study.sources)
                 or (self._jobs == 1 and not study.dask),
-                model_for=lambda run: replace(model, run_id=run.id),
+                model_for=model.for_run,
                 on_result=on_result,
             ) as evaluator,
         ):
@@ -267,7 +281,7 @@ def _read_problem(study: Study) -> tuple[Problem, Layout | None]:
         data = dict(zip(inputs, points.T, strict=True)), values
     given, _ = as_data(data, study.inputs, study.on_failure == "skip", study.failed_values)
     problem = Problem(study.inputs, study.correlation, given, study.failed_values, study.declared)
-    return problem, layout
+    return replace(problem, is_random=bool(study.simulator and study.simulator.is_random)), layout
 
 
 def _check_function(output: Declaration) -> None:

@@ -37,7 +37,17 @@ properties:
         row: {type: integer}
         after: *text
         table: *text
-        complex: {type: boolean}
+        complex: *text
+        impedance: *text
+        resample:
+          type: object
+          additionalProperties: false
+          properties:
+            from: *text
+            to: *text
+            points: {type: integer, minimum: 2, maximum: 1000000}
+            spacing: {enum: [linear, log]}
+            tolerance: *text
         derive: *text
   model:
     type: object
@@ -46,9 +56,12 @@ properties:
       command: &command {type: [string, array], items: {type: string}, minItems: 1}
       commands: {type: array, items: *command, minItems: 1}
       template: {type: array, items: *text}
+      netlist: *text
       cwd: {enum: [study, run]}
       timeout: &positive {type: number, exclusiveMinimum: 0}
       exit_codes: {type: array, minItems: 1, items: {type: integer, minimum: 0, maximum: 255}}
+      failure_messages: &messages {type: array, items: {type: string, pattern: '\S'}}
+      harmless_messages: *messages
       python: *text
       umbridge:
         type: object

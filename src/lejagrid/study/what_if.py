@@ -7,6 +7,7 @@ from typing import Any
 
 import lejagrid
 from lejagrid.formats.layout import Layout
+from lejagrid.formats.spice.names import fits, is_wildcard
 from lejagrid.formats.text import suggestion
 from lejagrid.formats.yaml_file import parse_yaml
 from lejagrid.inputs.described import as_any_marginal, in_words_of
@@ -15,6 +16,7 @@ from lejagrid.inputs.marginal import Marginal
 from lejagrid.report.summary import Summary
 from lejagrid.result import Result
 from lejagrid.study.definition import Study, read_input
+from lejagrid.study.netlist import with_nominal
 from lejagrid.study.summary import summarise_study
 
 _THINNING = 16
@@ -36,8 +38,8 @@ def what_if(study: Study, folder: Path, changes: list[str], brief: bool = False)
 
     entries = dict(study.entries)
     for change in changes:
-        name, entry = _changed_entry(change, entries)
-        entries[name] = entry
+        entries |= _changed_entries(change, entries)
+    entries |= {name: with_nominal(entries[name], x) for name, x in study.nominals.items()}
     home = study.path.resolve().parent
     old = result.validated.described.tables
     marginals = {name: _new_input(name, e, old[name].words, home) for name, e in entries.items()}
@@ -45,7 +47,9 @@ def what_if(study: Study, folder: Path, changes: list[str], brief: bool = False)
     if not changed:
         raise ValueError("no input differs from the study that was run; try NAME.tolerance=2%")
     validated = result.validated.with_tables(changed).thinned(_THINNING if brief else 1)
-    layout = replace(layout, types=result.outputs.layout.types)
+    units = {output.name: output.unit for output in result.outputs}
+    stated = {s.name: units.get(s.name, "") for s in study.sources if not s.unit}
+    layout = replace(layout, types=result.outputs.layout.types, units=stated)
     outputs = study.declared.outputs(layout, result.values)
     summary = summarise_study(study, Result(validated, outputs), brief=brief)
     return summary | {"changed": list(changed)}
@@ -67,15 +71,23 @@ def _layout(summary: Summary, study: Study, folder: Path) -> Layout:
     return Layout(sizes, axes, {name: entries[name]["axis_name"] for name in axes})
 
 
-def _changed_entry(change: str, entries: dict[str, Any]) -> tuple[str, Any]:
+def _changed_entries(change: str, entries: dict[str, Any]) -> dict[str, Any]:
     target, equals, text = (part.strip() for part in change.partition("="))
-    name, key = (target, "") if target in entries else target.rpartition(".")[::2]
     if not equals or not text:
         raise ValueError(f"expected NAME=VALUE or NAME.KEY=VALUE, not {change!r}")
-    if name not in entries:
-        raise ValueError(f"{name or target!r} is no input{suggestion(name or target, entries)}")
-    if not key:
-        return name, parse_yaml(text, change)
-    if not isinstance(entries[name], dict):
+    if names := _matching(target, entries):
+        return dict.fromkeys(names, parse_yaml(text, change))
+    pattern, _, key = target.rpartition(".")
+    if not (names := _matching(pattern, entries)):
+        name = pattern or target
+        raise ValueError(f"{name!r} is no input{suggestion(name, entries)}")
+    for name in (name for name in names if not isinstance(entries[name], dict)):
         raise ValueError(f"{name} is a constant, and has no {key}")
-    return name, entries[name] | {key: parse_yaml(text, change) if text[0] == "[" else text}
+    value = parse_yaml(text, change) if text[0] == "[" else text
+    return {name: entries[name] | {key: value} for name in names}
+
+
+def _matching(pattern: str, entries: dict[str, Any]) -> list[str]:
+    if pattern in entries or not is_wildcard(pattern):
+        return [pattern] * (pattern in entries)
+    return [name for name in entries if fits(name, pattern)]

@@ -4,12 +4,13 @@ import math
 import re
 from dataclasses import dataclass
 
-from lejagrid.formats.solver.numerals import close_sums, parse_value
+from lejagrid.formats.solver.numerals import close_sums, parse_value, with_prefix
 from lejagrid.formats.solver.table import Header
 from lejagrid.formats.text import COMMENT_MARKS, is_error_mark
 
 _NOTICE = re.compile(r"\W*(warning|note|info)\b\s*[:!]", re.IGNORECASE)
 _RUN_TOGETHER = re.compile(r"[-+\d.eEdD*]*\d[.*][-+\d.eEdD*]*")  # such as 1.0-2.0, or 1.2e
+_LETTERED = re.compile(r"[-+]?\d+\.?\d*(?![ij]$)[^\W\d_]{1,3}")
 _QUOTED_OR_PAIR = r'"[^"]*"|\([^(),]*,[^(),]*\)'
 _VECTOR = re.compile(r"[(\[]\s*((?:[-+.\d][^\s(),\[\]]*\s+)+[-+.\d][^\s(),\[\]]*)\s*[)\]]")
 _SPICE_PAIR = re.compile(r"(?<=\t)(\S+\d),\t(\S+)")
@@ -62,8 +63,10 @@ class Line:
     def resembles(self, row: "Line") -> bool:
         """Tell whether it has two of a row's three marks: its numbers, width and first cell."""
         own, width = _parsed(self.number, self.text, row.delimiter), len(row.cells)
-        has_numbers = own.numbers >= max(width / 2, 1)
-        starts_alike = own.numbers > 0 and own.values[0] is not None
+        # A number with letters that cannot be read is a damaged cell, if it stands among others.
+        lettered = [own.numbers > 0 and bool(_LETTERED.fullmatch(cell)) for cell in own.cells]
+        has_numbers = own.numbers + sum(lettered) >= max(width / 2, 1)
+        starts_alike = own.numbers > 0 and (own.values[0] is not None or lettered[0])
         return not self.is_comment and has_numbers + (len(own.cells) == width) + starts_alike >= 2
 
     def as_header(self, row: "Line") -> Header | None:
@@ -89,6 +92,11 @@ def parse_line(number: int, text: str) -> Line:
     delimiters = [delimiter for delimiter in ";\t|," if delimiter in text] + [" "]
     readings = (_parsed(number, text, delimiter) for delimiter in delimiters)
     return max(readings, key=lambda line: (line.is_numeric, line.numbers))
+
+
+def has_prefix(cell: str) -> bool:
+    """Without a point, as in 1k, it is likelier a column's name."""
+    return not cell[-1:].isdigit() and "." in cell and with_prefix(cell) is not None
 
 
 def _parsed(number: int, text: str, delimiter: str) -> Line:
@@ -119,6 +127,8 @@ def _split(text: str, delimiter: str) -> list[str]:
 def _value(cell: str) -> complex | None:
     if cell.lower().lstrip("+-") in ("nan", "inf", "infinity"):
         return math.nan
+    if has_prefix(cell):
+        return with_prefix(cell)
     try:
         return parse_value(cell if cell.startswith("(") else cell.replace(",", "."))
     except ValueError:

@@ -27,11 +27,18 @@ def find_statements(name: str, text: str) -> list[Statement]:
         position = INSIDE_LINE if before.strip() else OWN_LINE
         if position == OWN_LINE or not _NO_RESULT.match(line_at(text, match.end())):
             found.append(Statement(match.end(), _value_at(text, match.end()), match[1], position))
-    # LTspice writes "peak: MAX(v(out))=0.99 FROM 0 TO 1". With "AT", that number is no result.
-    measurement = rf"^({re.escape(name)}): [^\s=]*[(*/+-][^\s=]*=(?!.* (?-i:AT) )"
+    # LTspice writes "peak: MAX(v(out))=0.99 FROM 0 TO 1", and for WHEN "t: v(out)=1.5 AT 0.7".
+    measurement = rf"^({re.escape(name)}): [^\s=]*[(*/+-][^\s=]* ?=(?:.* (?-i:AT) +)?"
     for match in re.finditer(measurement, text, re.IGNORECASE | re.MULTILINE):
         found.append(Statement(match.end(), _value_at(text, match.end()), match[1], MEASUREMENT))
     return found
+
+
+def find_labelled(name: str, text: str) -> list[Statement]:
+    """Return the lines that hold one value and then its name, as in Dakota's results."""
+    line = rf"^[ \t]*([-+.\d]\S*|nan|inf)[ \t]+({re.escape(name)})[ \t]*$"
+    matches = re.finditer(line, text, re.IGNORECASE | re.MULTILINE)
+    return [Statement(match.start(1), match[1], match[2], "after its value") for match in matches]
 
 
 def failed_measurement(name: str, text: str) -> str | None:

@@ -4,7 +4,6 @@ import cmath
 import math
 import re
 
-from lejagrid.formats.quantities import starts_with_prefix
 from lejagrid.formats.text import is_error_mark, parse_number
 
 _UNSIGNED = r"(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
@@ -17,6 +16,21 @@ _SPICE_PAIR = re.compile(r"(-?\d\.\d+e[-+]\d+),(-?\d\.\d+e[-+]\d+)")  # ngspice
 _SPACED_SUM = re.compile(rf"(?<=[\d.]) +([-+]) +(?={_UNSIGNED}\*?(?:im|[ij])\b)")  # 1 + 2i
 _WORD_OR_PAIR = re.compile(r"\(\s*[^\s,()]+,[^\s,()]+\s*\)|[^\s,;]+")
 _PLAIN_WORD = re.compile(r"[^\s,;]+")
+
+_PREFIXED = re.compile(r"([-+]?(?:\d+\.?|(?=\.\d)\.)(\d*))(meg|Meg|MEG|[afpnuµμmkxgt])")
+_EXPONENTS = {"f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "k": 3, "meg": 6}
+_DOUBTFUL_EXPONENTS = {"a": -18, "m": -3, "x": 6, "g": 9, "t": 12}  # or units, as in 5m and 2x
+_HSPICE_DECIMALS = (4, 5)
+
+
+def with_prefix(word: str, is_surely_prefix: bool = False) -> float | None:
+    """Return a number such as 998.2p. A letter that could be a unit counts in HSPICE's format."""
+    if (match := _PREFIXED.fullmatch(word)) is None:
+        return None
+    is_sure = is_surely_prefix or len(match[2]) in _HSPICE_DECIMALS
+    exponents = _EXPONENTS | _DOUBTFUL_EXPONENTS if is_sure else _EXPONENTS
+    prefix = match[3].lower() if len(match[3]) > 1 else match[3]
+    return float(f"{match[1]}e{exponents[prefix]}") if prefix in exponents else None
 
 
 def parse_value(word: str) -> complex:
@@ -60,13 +74,7 @@ def parse_values(text: str, is_complex: bool | None = None) -> list[complex]:
 
     `is_complex` says whether the numbers come in pairs; by default their spelling does.
     """
-    numbers, rest = leading_numbers(text, pairs=is_complex is not False)
-    if not numbers and (glued := re.match(r"(.*?\d\.?)([^\W\d_].*|%)$", rest)):
-        # A unit may follow, but "1.1k" or "5m" could be scaled or not.
-        if starts_with_prefix(glued[2]):
-            raise ValueError(f"{rest!r} may have a prefix or a unit; use a pattern for the number")
-        if not re.match(r"[eEdD]([-+\d]|$)", glued[2]):  # else it is a damaged number
-            numbers, _ = leading_numbers(glued[1])
+    numbers, _ = leading_numbers(text, pairs=is_complex is not False)
     if not numbers:
         raise ValueError(f"{text!r:.80} is not a finite number")
     if is_complex is None:
@@ -79,3 +87,10 @@ def parse_values(text: str, is_complex: bool | None = None) -> list[complex]:
     if len(numbers) % 2:
         raise ValueError(f"{text!r:.80} does not hold pairs of real and imaginary parts")
     return [complex(*pair) for pair in zip(numbers[::2], numbers[1::2], strict=True)]
+
+
+def is_cut_short(rows: list[list[str]]) -> bool:
+    """Notice a last number that is shorter than the fixed format of those above it."""
+    *formats, last = [re.sub(r"\d|[-+]", "0", row[-1].partition(".")[2]) for row in rows]
+    is_padded = any(re.search(r"\.\d+0(?!\d)", cell) for row in rows for cell in row)
+    return is_padded and len(set(formats)) == 1 and len(last) < len(formats[0])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from lejagrid.arrays import Values
 from lejagrid.formats.number_type import NumberType
 from lejagrid.formats.text import split_unit
+from lejagrid.formats.units import parse_unit
 
 Header = tuple[str, ...]
 
@@ -24,6 +25,17 @@ class SolverTable:
     is_terminated: bool = True  # whether anything follows its last number
     damage: str = ""
     types: Sequence[NumberType] = ()  # of each column, if they are all stored as complex
+    has_prefixes: bool = False  # whether some of its numbers have one, as in 998.2p
+    impedance: float | None = None  # to which its scattering parameter refers
+
+    def unit(self, k: int) -> str:
+        """Return what a column's name or a row of units states."""
+        stated = [split_unit(header[k])[1] for header in self.headers if k < len(header)]
+        for header in self.headers[:-1]:  # the top one has the names
+            units = [cell.strip("[]()") for cell in header]
+            if k < len(units) and all(unit in ("", "-") or parse_unit(unit) for unit in units):
+                stated.append(units[k])
+        return next(filter(None, stated), "")
 
     def find(self, column: str | int) -> list[int]:
         """Return the places of the columns that have this name, or this number from 1."""

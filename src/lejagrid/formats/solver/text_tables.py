@@ -13,7 +13,8 @@ import numpy as np
 
 from lejagrid.arrays import Values
 from lejagrid.formats.csv_file import check_decimal_mark
-from lejagrid.formats.solver.lines import Line, parse_line
+from lejagrid.formats.solver.lines import Line, has_prefix, parse_line
+from lejagrid.formats.solver.numerals import is_cut_short
 from lejagrid.formats.solver.table import Header, SolverTable
 
 _MOST_HEADER_LINES = 6  # from the names down to the first row: units, rules and the like
@@ -209,6 +210,7 @@ def _table(block: _Block, is_heading: Callable[[Line], bool], last_line: int | N
         may_continue=block.may_continue,
         is_terminated=is_terminated,
         damage=damage,
+        has_prefixes=any(has_prefix(cell) for row in whole for cell in row.cells),
     )
 
 
@@ -248,12 +250,8 @@ def _damage(block: _Block, typical: Line, is_heading: Callable[[Line], bool]) ->
 
 
 def _cut_short(rows: list[Line]) -> str:
-    """Notice a last number that is shorter than the fixed format of those above it."""
-    cells = [row.cells[-1] for row in rows]
-    *formats, last = [re.sub(r"\d|[-+]", "0", cell.partition(".")[2]) for cell in cells]
-    is_padded = any(re.search(r"\.\d+0(?!\d)", row.text) for row in rows)
-    if is_padded and len(set(formats)) == 1 and len(last) < len(formats[0]):
-        return f"the text breaks off in line {rows[-1].number}, at {cells[-1]!r}"
+    if is_cut_short([row.cells for row in rows]):
+        return f"the text breaks off in line {rows[-1].number}, at {rows[-1].cells[-1]!r}"
     return ""
 
 

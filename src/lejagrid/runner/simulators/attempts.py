@@ -1,13 +1,14 @@
 """What every kind of model shares: retries, checks, and a log of each failure."""
 
+import hashlib
 import shutil
 import time
 import traceback
 import uuid
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.atomic import write_once
 from lejagrid.formats.layout import Layout
 from lejagrid.formats.number_type import NumberType
+from lejagrid.runner.observations import Observations
 from lejagrid.runner.places import agree_on_places
 from lejagrid.runner.readings import Reading, conformed, layout_of
 from lejagrid.runner.receipts import Receipts
@@ -24,8 +26,11 @@ from lejagrid.runner.simulators.processes import kill_running_commands
 from lejagrid.runner.simulators.reading import UndecidedError
 from lejagrid.runner.simulators.simulator import Simulator
 from lejagrid.runner.simulators.source import Source
+from lejagrid.runner.units import check_unit, in_unit
+from lejagrid.sampling.runs import Run
 
 _LONGEST_PAUSE = 60
+_SEEDS = 2**31 - 2  # each fits a signed 32-bit integer, and none is 0
 _abandoned: set[str] = set()  # in a worker: the tokens of runs that were interrupted
 
 
@@ -41,6 +46,13 @@ class Attempts:
     layout: Layout | None = None  # if it is not known yet, the first run leaves it in `logs`
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
     run_id: int = -1  # two runs at one point must not share a receipt
+    seed: int | None = None  # of the solver's own random numbers
+
+    def for_run(self, run: Run) -> Self:
+        """Return it for one row, whose seed is its own even if another row has the same point."""
+        key = f"{run.id} {run.sequence} ".encode() + run.point.astype("<f8").tobytes()
+        number = int.from_bytes(hashlib.sha256(key).digest()[:8])
+        return replace(self, run_id=run.id, seed=1 + number % _SEEDS)
 
     def __call__(self, points: Floats) -> Values:
         (point,) = points
@@ -59,6 +71,11 @@ class Attempts:
                 time.sleep(min(self.simulator.pause * 2**attempt, _LONGEST_PAUSE))
         return self._once(point)
 
+    def layout_for(self, readings: dict[str, Reading]) -> Layout:
+        """Return the one that is known, or else the one that a first run with these would fix."""
+        resamplings = {source.name: source.resampling for source in self.sources}
+        return self.layout or layout_of(readings, resamplings)
+
     def abandon(self) -> None:
         """End this study's commands in this process, and start no more."""
         _abandoned.add(self.token)
@@ -69,7 +86,8 @@ class Attempts:
             raise SetupError("the run was interrupted")
         with run_folder(self.logs) as folder:
             try:
-                readings = self._readings(self.simulator.run(point, folder))
+                found = self._readings(self.simulator.run(point, folder, self.seed))
+                readings = {s.name: in_unit(s.name, found[s.name], s.unit) for s in self.sources}
                 values = self._packed(readings)
             except (Exception, SystemExit) as error:
                 ours = isinstance(error, ModelError)
@@ -91,13 +109,18 @@ class Attempts:
     def _packed(self, readings: dict[str, Reading]) -> Values:
         for name, reading in readings.items():
             reading.check(name)
-        layout = self.layout or layout_of(readings)
+        layout = self.layout_for(readings)
         if self.receipts is not None:
             findings = {name: reading.finding() for name, reading in readings.items()}
             agree_on_places(findings, self.receipts.places_file)
             if self.layout is None:  # another run may have been first
                 layout = Layout.parse(write_once(self.receipts.layout_file, str(layout)))
-        return np.concatenate([conformed(layout, name, readings[name]) for name in layout.sizes])
+        for source in self.sources:
+            check_unit(source.name, readings[source.name], source.unit, layout)
+        values = np.concatenate([conformed(layout, name, readings[name]) for name in layout.sizes])
+        if self.receipts is not None:
+            self.receipts.observe(Observations.of_run(readings, layout, values))
+        return values
 
     def _readings(self, result: Any) -> dict[str, Reading]:
         """Take the outputs from a dict or a data frame by name, and from an array in order."""

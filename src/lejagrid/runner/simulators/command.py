@@ -1,5 +1,6 @@
 """An outside program. It is started without a shell, so names and values are only arguments."""
 
+import json
 import os
 import shlex
 import shutil
@@ -7,22 +8,29 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from lejagrid.arrays import Floats
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.columns import Spelling
+from lejagrid.runner.identity import NOTHING
 from lejagrid.runner.readings import Reading
+from lejagrid.runner.simulators.failure_messages import FailureMessages
+from lejagrid.runner.simulators.input_files import InputFiles
 from lejagrid.runner.simulators.processes import wait_for
 from lejagrid.runner.simulators.reading import read_last_line, read_outputs
 from lejagrid.runner.simulators.simulator import Simulator
 from lejagrid.runner.simulators.source import Source
-from lejagrid.runner.simulators.template import PATHS, Template, fill, placeholders
-from lejagrid.runner.simulators.texts import STDERR, STDOUT, last_words
+from lejagrid.runner.simulators.template import PATHS, SEED, Seed, fill, placeholders
+from lejagrid.runner.simulators.texts import STDERR, STDOUT, Text, last_words
 
 _SCRIPTS = (".py", ".sh", ".m", ".jl", ".r", ".pl", ".rb", ".js", ".lua", ".tcl", ".edp", ".jar")
 _SHELL_OPERATORS = {"|", ">", ">>", "<", "&&", "||", ";", "2>&1"}
+_COMMAND_LOG = "command.log"
+# Before version 41, ngspice says this and ends with status 1 if a .control block lacks quit.
+_NO_QUIT = '".fourier" lines; no simulations run'
 
 
 class Command(Simulator):
@@ -39,7 +47,8 @@ class Command(Simulator):
         sources: Sequence[Source],
         on_last_line: bool,
         commands: Sequence[str | list[str]],
-        templates: Sequence[str] = (),
+        files: InputFiles,
+        messages: FailureMessages,
         cwd: str = "study",
         timeout: float | None = None,
         exit_codes: Sequence[int] = (0,),
@@ -48,63 +57,101 @@ class Command(Simulator):
         self._sources, self.finds_outputs = sources, not on_last_line
         self._in_own_folder, self._timeout, self._exit_codes = cwd == "run", timeout, exit_codes
         self._commands = [_arguments(command) for command in commands]
-        self._templates = [Template(folder / name) for name in templates]
+        self._files, self._messages = files, messages
         self.description = " && ".join(map(shlex.join, self._commands))
-        self.files = (*self._scripts(), *(template.path for template in self._templates))
+        self.files = (*self._scripts(), *files.paths)
+        self.included = tuple(files.included)
+        if files.start_up and self._in_own_folder:  # older releases' runs did without it then
+            self.files += (files.start_up,)
+        elif files.start_up:
+            self.included += (files.start_up,)
+        added = json.dumps(sorted(messages.added)) if messages.added else NOTHING
+        self.facts = files.facts() | {"the failure messages": added}
 
-        words = "\n".join(word for arguments in self._commands for word in arguments)
-        used = placeholders("\n".join([words, *(t.text for t in self._templates)]), inputs)
-        if self._templates and not (self._in_own_folder or used & {"input_file", "run_dir"}):
-            raise ValueError("pass the filled template as {input_file}, or set cwd: run")
-        if "input_file" in used and not self._templates:
-            raise ValueError("{input_file} needs a template")
-        if len({template.path.name for template in self._templates}) < len(self._templates):
-            raise ValueError("two templates have the same file name")
-        writes_files = any(source.file for source in sources)
-        if writes_files and not (self._in_own_folder or used & {"input_file", "run_dir"}):
-            raise ValueError("an output's file is read in the run's own folder, so set cwd: run")
-        self.cautions = tuple(
+        words = [word for arguments in self._commands for word in arguments]
+        others = [name for name in inputs if not (files.netlist and name in files.netlist.targets)]
+        text = "\n".join([*words, *(template.text for template in files.templates)])
+        self.placeholders = placeholders(text, others)
+        used = {placeholder.name for placeholder in self.placeholders}
+        self._check_paths(words, used)
+        self.is_random = files.is_random or (SEED in used and SEED not in inputs)
+        self.cautions = tuple(files.cautions) + tuple(
             f"The command never receives the input {{{name}}}, so it can have no effect."
-            for name in inputs
+            for name in others
             if name not in used
         )
 
-    def run(self, point: Floats, folder: Path) -> Any:
-        input_file = folder / (self._templates[0].path.name if self._templates else "")
-        values = dict(zip(PATHS, map(str, (input_file, folder, self._folder)), strict=True))
-        cells = self._spelling.cells(self._inputs, point.tolist())
-        values |= {name: str(cell) for name, cell in zip(self._inputs, cells, strict=True)}
-        for template in self._templates:
-            template.write(folder, values)
+    def run(self, point: Floats, folder: Path, seed: int | None) -> Any:
+        input_file = folder / (self._files.paths[0].name if self._files.paths else "")
+        values: dict[str, float | str] = {}
+        if not self._files.leaves_seed_to_solver:
+            values[SEED] = Seed(seed or 1)
+        values |= zip(PATHS, map(str, (input_file, folder, self._folder)), strict=True)
+        values |= zip(self._inputs, self._spelling.cells(self._inputs, point.tolist()), strict=True)
+        self._files.write(folder, values, seed)
         for command in self._commands:
-            status = self._execute([fill(argument, values) for argument in command], folder)
-            if status not in self._exit_codes:
+            arguments = [fill(argument, values) for argument in command]
+            status, logs = self._execute(arguments, folder), self._logs(arguments, folder)
+            if line := self._messages.first_in(logs):
+                words = last_words(folder, but=line)
+                raise ModelError(f"the solver gave up: {line}{words}")
+            lacks_quit = status == 1 and any(_NO_QUIT in text.log for text in logs)
+            if status not in self._exit_codes and not (lacks_quit and self._files.netlist):
                 ending = f"signal {-status}" if status < 0 else f"status {status}"
                 who = command[0] if len(self._commands) > 1 else "the command"
-                advice = self._advice(status, folder) if command is self._commands[-1] else ""
+                is_last = command is self._commands[-1]
+                advice = self._advice(status, folder, lacks_quit) if is_last else ""
                 raise ModelError(f"{who} ended with {ending}{advice}{last_words(folder)}")
         return self._read(folder)
+
+    def _check_paths(self, words: Sequence[str], used: set[str]) -> None:
+        """Refuse a command that would not see its run's own files."""
+        finds_own_files = self._in_own_folder or used & {"input_file", "run_dir"}
+        if netlist := self._files.netlist:
+            given = [word for word in words if "{study_dir}" in word or not self._in_own_folder]
+            names_original = netlist.path.resolve() in (self._local(w).resolve() for w in given)
+            if names_original or not finds_own_files:
+                raise ValueError("the command must run the netlist's copy, which is {input_file}")
+        if self._files.templates and not finds_own_files:
+            raise ValueError("pass the filled template as {input_file}, or set cwd: run")
+        if "input_file" in used and not self._files.paths:
+            raise ValueError("{input_file} needs a template or a netlist")
+        if any(source.file for source in self._sources) and not finds_own_files:
+            raise ValueError("an output's file is read in the run's own folder, so set cwd: run")
 
     def _read(self, folder: Path) -> dict[str, Reading]:
         if self.finds_outputs:
             return read_outputs(self._sources, folder)
         return read_last_line([source.name for source in self._sources], folder)
 
-    def _advice(self, status: int, folder: Path) -> str:
-        """Some solvers end with an error status after a good run, as ngspice does without quit."""
+    def _logs(self, arguments: Sequence[str], folder: Path) -> list[Text]:
+        """Return all the files of this run in which the solver may have reported a failure."""
+        names = [STDERR, STDOUT, *(source.file for source in self._sources if source.file)]
+        names += [name for option, name in pairwise(arguments) if option in ("-o", "--output")]
+        paths = dict.fromkeys([*(folder / name for name in names), *sorted(folder.glob("*.log"))])
+        given = {_COMMAND_LOG, *(path.name for path in self._files.paths)}
+        own = (path for path in paths if path.is_relative_to(folder) and path.name not in given)
+        return [Text(path) for path in own if os.path.isfile(path)]  # noqa: PTH113
+
+    def _advice(self, status: int, folder: Path, lacks_quit: bool) -> str:
+        """Some solvers end with an error status after a good run."""
         with suppress(ModelError):
             if status > 0 and self._read(folder):
                 codes = sorted({*self._exit_codes, status})
-                return (
-                    f", though all outputs were found. If that is normal, set exit_codes: {codes}"
-                )
+                remedy = f"Only if every good run ends so, set exit_codes: {codes}"
+                if lacks_quit:
+                    remedy = "End the .control block with quit $sim_status"
+                return f", though all outputs were found. {remedy}"
         return ""
+
+    def _local(self, word: str) -> Path:
+        return self._folder / word.replace("{study_dir}", ".")
 
     def _scripts(self) -> list[Path]:
         """Return the study's own programs that the commands name."""
         found = []
         for arguments in self._commands:
-            local = [self._folder / word.replace("{study_dir}", ".") for word in arguments]
+            local = map(self._local, arguments)
             found += [p for k, p in enumerate(local) if k == 0 or p.suffix.lower() in _SCRIPTS]
         return [path for path in found if os.path.isfile(path)]  # noqa: PTH113
 
@@ -113,7 +160,7 @@ class Command(Simulator):
         path = os.pathsep.join([os.environ.get("PATH", ""), str(Path(sys.executable).parent)])
         local = self._folder / arguments[0]
         program = (os.sep not in arguments[0] and shutil.which(arguments[0], path=path)) or local
-        with (folder / "command.log").open("a", encoding="utf-8") as log:
+        with (folder / _COMMAND_LOG).open("a", encoding="utf-8") as log:
             print(shlex.join(arguments), file=log)
         with (folder / STDOUT).open("ab") as out, (folder / STDERR).open("ab") as err:
             try:

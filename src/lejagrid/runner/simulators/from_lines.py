@@ -6,20 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lejagrid.formats.solver.json_values import find_in_json
 from lejagrid.formats.solver.named_values import (
     INSIDE_LINE,
     OWN_LINE,
     Statement,
     failed_measurement,
+    find_labelled,
     find_statements,
 )
-from lejagrid.formats.solver.numerals import parse_values
+from lejagrid.formats.solver.pairs import POLAR_FORMS, from_pairs
+from lejagrid.formats.solver.stated import parse_stated
 from lejagrid.runner.places import Place
 from lejagrid.runner.readings import Reading
 from lejagrid.runner.simulators.source import OpenChoiceError, Source, counted
 from lejagrid.runner.simulators.texts import Text
 
 _MOST_LISTED = 12
+_SUFFIX = re.compile(r" ?[^\W\d_][^\s,;=:]*+(?![ \t]*[=:])")
 
 
 class _Hit(NamedTuple):
@@ -27,6 +31,7 @@ class _Hit(NamedTuple):
     start: int
     value: str
     form: str
+    suffix: str = ""  # a prefix or a unit that follows a pattern's match
 
     def __str__(self) -> str:
         return f"{self.text.where(self.start)}: {self.text.quote(self.start)}"
@@ -39,11 +44,29 @@ def read_from_lines(source: Source, texts: Sequence[Text]) -> Reading:
         where += f", the last of {count} (row: 1 would take the first)"
     is_terminated = hit.start + len(hit.value) < len(hit.text.content)
     place = Place(hit.form, where, (hit.text.quote(hit.start),), is_terminated)
-    values, axis = np.array(parse_values(hit.value, source.complex)), None
+    is_polar = source.complex in POLAR_FORMS
+    is_complex = None if source.complex is None else bool(source.complex) and not is_polar
+    stated = parse_stated(hit.value + hit.suffix, is_complex, source.unit)
+    values, axis = np.array(stated.numbers), None
+    if is_polar:
+        if len(values) % 2 or np.iscomplexobj(values):
+            raise ValueError(f"{hit.value!r:.80} does not hold pairs of a level and an angle")
+        values = from_pairs(values[::2], values[1::2], str(source.complex))
     if source.axis is not None:
         of_axis, _ = _choose(Source(str(source.axis), after=source.after), texts)
-        axis = np.array(parse_values(of_axis.value, is_complex=False)).real
-    return Reading(values, axis, place=place)
+        axis = np.array(parse_stated(of_axis.value, is_complex=False).numbers).real
+    unit = "" if is_polar else stated.unit
+    return Reading(values, axis, place=place, unit=unit, is_scaled=stated.has_prefix)
+
+
+def _other_statements(name: str, text: Text) -> list[_Hit]:
+    """Return those that count only where no `name = value` does: in JSON, or as Dakota has them."""
+    in_json = find_in_json(name, text.content)
+    if len(paths := list(dict.fromkeys(found.path for found in in_json))) > 1:
+        raise OpenChoiceError(f"call the output {' or '.join(paths[:_MOST_LISTED])}")
+    hits = [_Hit(text, found.start, found.value, f"as {found.path} in JSON") for found in in_json]
+    labelled = find_labelled(name, text.content)
+    return hits or [_Hit(text, found.start, found.value, _form(found)) for found in labelled]
 
 
 def _choose(source: Source, texts: Sequence[Text]) -> tuple[_Hit, int]:
@@ -57,6 +80,7 @@ def _choose(source: Source, texts: Sequence[Text]) -> tuple[_Hit, int]:
             for text in texts
             for found in find_statements(source.name, text.content)
         ]
+        hits = hits or [hit for text in texts for hit in _other_statements(source.name, text)]
         missing = f"there is no line '{source.name} = ...'"
         for text in texts:
             if report := failed_measurement(source.name, text.content):
@@ -80,9 +104,15 @@ def _choose(source: Source, texts: Sequence[Text]) -> tuple[_Hit, int]:
 
 
 def _matches(pattern: str, text: Text) -> list[_Hit]:
-    found = re.finditer(pattern, text.content, re.MULTILINE)
-    groups = ((match, min(match.re.groups, 1)) for match in found)
-    return [_Hit(text, max(m.start(k), m.start()), m[k] or "", "by its pattern") for m, k in groups]
+    hits = []
+    for match in re.finditer(pattern, text.content, re.MULTILINE):
+        group = min(match.re.groups, 1)
+        # What the pattern itself passes over after its number is left out on purpose.
+        is_open = match.end(group) == match.end() and (match[group] or "")[-1:].isdigit()
+        suffix = _SUFFIX.match(text.content, match.end()) if is_open else None
+        start, value = max(match.start(group), match.start()), match[group] or ""
+        hits.append(_Hit(text, start, value, "by its pattern", suffix[0] if suffix else ""))
+    return hits
 
 
 def _form(statement: Statement) -> str:

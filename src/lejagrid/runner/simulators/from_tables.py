@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from lejagrid.arrays import Values
+from lejagrid.formats.solver.pairs import CARTESIAN, check_names, from_pairs
 from lejagrid.formats.solver.table import SolverTable
 from lejagrid.formats.text import suggestion
+from lejagrid.formats.units import exponent_of
 from lejagrid.runner.places import Place
 from lejagrid.runner.readings import Reading
 from lejagrid.runner.simulators.source import OpenChoiceError, Source, counted
@@ -39,7 +41,10 @@ def read_from_tables(source: Source, texts: Sequence[Text]) -> Reading:
         tables[-1].is_terminated,
         len(found),
     )
-    return Reading(values, axis, parts[0].axis_name, place, parts[0].type)
+    if len({exponent_of(part.unit) for part in parts}) > 1:
+        raise ValueError(f"its tables are in {' and '.join(sorted({p.unit for p in parts}))}")
+    is_scaled = any(table.has_prefixes for table in tables)
+    return parts[0]._replace(values=values, axis=axis, place=place, is_scaled=is_scaled)
 
 
 def _choose(source: Source, found: list[SolverTable]) -> list[SolverTable]:
@@ -105,9 +110,10 @@ def _read(source: Source, table: SolverTable) -> Reading:
             f"{table.where} may have two columns, or decimal commas; print a header, or points"
         )
     k = places[0]
-    values = _numbers(table, k)
+    values, unit = _numbers(table, k), table.unit(k)
     if source.complex and not np.iscomplexobj(values):
-        values, places = values + 1j * _numbers(table, k + 1), [p for p in places if p != k + 1]
+        values, places = _paired(table, k, source.complex), [p for p in places if p != k + 1]
+        unit = "" if str(source.complex).startswith("db") else unit
     if any(not np.array_equal(_numbers(table, k), _numbers(table, other)) for other in places[1:]):
         raise OpenChoiceError(
             f"{table.where} has {len(places)} columns named {source.column!r}; give the number "
@@ -115,14 +121,22 @@ def _read(source: Source, table: SolverTable) -> Reading:
             "and the imaginary part"
         )
     own = table.types[k] if table.types and not source.complex else None
+    reading = Reading(values, type=own, unit=unit, impedance=table.impedance)
     if table.has_axis and (source.axis is None or str(source.axis).casefold() in _OWN_AXIS):
-        return Reading(
-            values,
-            _numbers(table, 0).real if table.rows > 1 else None,
-            table.headers[0][0],
-            type=own,
-        )
-    return Reading(values, None if source.axis is None else _axis(source, table), type=own)
+        axis = _numbers(table, 0).real if table.rows > 1 else None
+        return reading._replace(axis=axis, axis_name=table.headers[0][0])
+    return reading if source.axis is None else reading._replace(axis=_axis(source, table))
+
+
+def _paired(table: SolverTable, k: int, form: str | bool) -> Values:
+    """Return the complex numbers that a column and the next one make."""
+    first, second = _numbers(table, k), _numbers(table, k + 1)
+    for header in table.headers if form != CARTESIAN else ():
+        try:
+            check_names(header[k], header[k + 1], form)
+        except ValueError as error:
+            raise OpenChoiceError(error) from None
+    return from_pairs(first, second, form)
 
 
 def _axis(source: Source, table: SolverTable) -> Values:

@@ -29,7 +29,7 @@ class PythonFunction(Simulator):
             self.files = (local,)
         self._version = tuple(map(digest, self.files))
 
-    def run(self, point: Floats, folder: Path) -> Any:
+    def run(self, point: Floats, folder: Path, seed: int | None) -> Any:
         os.chdir(self._folder)
         return self.load()(point[None].copy())
 

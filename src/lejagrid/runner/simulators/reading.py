@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from lejagrid.errors import ModelError, SetupError
-from lejagrid.formats.solver.named_values import failed_measurement, find_statements
+from lejagrid.formats.solver.json_values import find_in_json
+from lejagrid.formats.solver.measure_file import is_measure_file
+from lejagrid.formats.solver.named_values import failed_measurement, find_labelled, find_statements
 from lejagrid.formats.solver.numerals import leading_numbers
 from lejagrid.runner.places import Place
 from lejagrid.runner.readings import Reading
@@ -25,27 +28,34 @@ class UndecidedError(SetupError):
 def read_outputs(sources: Sequence[Source], folder: Path) -> dict[str, Reading]:
     text = cache(lambda name: Text(folder / name))
     printed, names = [text(STDERR), text(STDOUT)], [source.name for source in sources]
-    if all(s == Source(s.name) and not _is_stated(s.name, printed) for s in sources):
+    if not any(source.keys or _is_stated(source.name, printed) for source in sources):
         try:
             return read_last_line(names, folder, is_fallback=True)
         except UndecidedError:
             raise
         except ModelError:
-            problem = f"the command printed no line '{names[0]} = ...'"
-            raise ModelError(problem + last_words(folder)) from None
+            if not any(_is_stated_otherwise(name, printed) for name in names):
+                problem = f"the command printed no line '{names[0]} = ...'"
+                raise ModelError(problem + last_words(folder)) from None
     readings = {}
     for source in sources:
         label = source.name + (f" in {source.file}" if source.file else "")
-        read = read_from_lines if source.column is None else read_from_tables
         try:
             if source.file and not (folder / source.file).is_file():
                 raise ValueError("the run wrote no such file")
-            readings[source.name] = read(source, [text(source.file)] if source.file else printed)
+            readings[source.name] = _read(source, [text(source.file)] if source.file else printed)
         except OpenChoiceError as error:
             raise UndecidedError(f"{label}: {error}") from None
         except ValueError as error:
             raise ModelError(f"{label}: {error}{last_words(folder)}") from None
     return readings
+
+
+def _read(source: Source, texts: Sequence[Text]) -> Reading:
+    is_named = source.column is None and source.pattern is None
+    if is_named and source.file and is_measure_file(texts[0].content):
+        source = replace(source, column=source.name)
+    return (read_from_lines if source.column is None else read_from_tables)(source, texts)
 
 
 def read_last_line(
@@ -78,6 +88,10 @@ def _is_stated(name: str, texts: Sequence[Text]) -> bool:
         find_statements(name, text.content) or failed_measurement(name, text.content)
         for text in texts
     )
+
+
+def _is_stated_otherwise(name: str, texts: Sequence[Text]) -> bool:
+    return any(find_in_json(name, own.content) or find_labelled(name, own.content) for own in texts)
 
 
 def _check_header(line: str, names: Sequence[str]) -> None:

@@ -50,7 +50,7 @@ class UMBridge(Simulator):
             self.description += f" with the config {json.dumps(config, sort_keys=True)}"
         self.facts = {"the server": self._url}  # most models are called "forward"
 
-    def run(self, point: Floats, folder: Path) -> Floats:
+    def run(self, point: Floats, folder: Path, seed: int | None) -> Floats:
         sizes = self._input_sizes()
         if sum(sizes) != len(point):
             raise SetupError(

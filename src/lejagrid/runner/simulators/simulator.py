@@ -15,13 +15,18 @@ class Simulator(ABC):
 
     description: str
     files: tuple[Path, ...] = ()  # those whose content defines the model
+    included: tuple[Path, ...] = ()  # those that they include, which are among the `facts`
     cautions: tuple[str, ...] = ()  # what looks wrong in its definition
     facts: Mapping[str, str] = MappingProxyType({})  # what else tells it from another model
+    is_random = False  # whether it is known to draw random numbers of its own
     pause = 0.0  # seconds before a second attempt; this doubles with each further one
 
     @abstractmethod
-    def run(self, point: Floats, folder: Path) -> Any:
-        """Return the outputs at a (d,) point; `folder` is empty, and is kept if this fails."""
+    def run(self, point: Floats, folder: Path, seed: int | None) -> Any:
+        """Return the outputs at a (d,) point; `folder` is empty, and is kept if this fails.
+
+        `seed` is for the solver's own random numbers. A trial outside a study has none.
+        """
 
 
 def digest(path: Path) -> str:

@@ -2,6 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
+
+from lejagrid.runner.resampling import Resampling
+
+KEYS = ("pattern", "file", "column", "axis", "row", "after", "table", "complex", "impedance")
+DEFAULT_LOSS = 0.05
 
 
 class OpenChoiceError(ValueError):
@@ -20,7 +26,21 @@ class Source:
     row: int | None = None  # from 1, or from −1 at the end
     after: str | None = None
     table: int | str | None = None  # counted as rows are, or "all"
-    complex: bool | None = None  # whether two numbers make one; by default, as they are spelt
+    complex: bool | str | None = None  # whether two numbers make one, or how; by default, as spelt
+    impedance: float | None = None  # to which a scattering parameter is renormalised
+    # The rest says how its values are kept.
+    unit: str = ""
+    resampling: Resampling = Resampling()  # noqa: RUF009
+    tolerated_loss: float = DEFAULT_LOSS  # by resampling, as a share of the curve's range
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """Those of the study file that say where it is, and how it is read."""
+        return {key: getattr(self, key) for key in KEYS if getattr(self, key) is not None}
+
+    @property
+    def is_in_text(self) -> bool:
+        return bool(self.keys.keys() - {"axis"})
 
     @property
     def may_have_axis(self) -> bool:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from lejagrid.errors import SetupError
 from lejagrid.formats.solver import spice_raw, touchstone
+from lejagrid.formats.solver.measure_file import is_measure_file, read_measure_file
 from lejagrid.formats.solver.named_values import line_at
 from lejagrid.formats.solver.table import SolverTable
 from lejagrid.formats.solver.text_tables import find_tables
@@ -40,13 +41,23 @@ class Text:
             self._check_size()
         return decode(self._data)
 
+    @cached_property
+    def log(self) -> str:
+        """The text in which to seek messages, of however large a file; none of a raw file."""
+        return "" if spice_raw.is_raw_file(self._data) else decode(self._data)
+
     def tables(self, source: Source) -> list[SolverTable]:
         self._check_size()
         if spice_raw.is_raw_file(self._data):
             return self._found(None, lambda: spice_raw.read_raw_file(self._data))
         if touchstone.is_parameter(self.path.name, self.content, str(source.column)):
-            table = touchstone.read_parameter(self.path.name, self.content, str(source.column))
+            column, impedance = str(source.column), source.impedance
+            table = touchstone.read_parameter(self.path.name, self.content, column, impedance)
             return [replace(table, where=f"{self.name}, {table.where}")]
+        if source.impedance is not None:
+            raise ValueError("it is no Touchstone file, so it cannot be renormalised")
+        if is_measure_file(self.content):
+            return self._found(None, lambda: read_measure_file(self.content))
         return self._found(source.after, lambda: find_tables(self.content, source.marker))
 
     def where(self, position: int) -> str:
@@ -76,8 +87,11 @@ def shortened(line: str) -> str:
     return plain if len(plain) <= 160 else plain[:157] + "..."
 
 
-def last_words(folder: Path) -> str:
-    """Return ": " and the solver's last complaints, or else its last lines; nothing if silent."""
+def last_words(folder: Path, but: str = "") -> str:
+    """Return ": " and the solver's last complaints, or else its last lines; nothing if silent.
+
+    The line `but` has been quoted already.
+    """
     errors, output = (
         [line.strip() for line in decode(_tail(folder / name, 2**16)).splitlines() if line.strip()]
         for name in (STDERR, STDOUT)
@@ -85,8 +99,10 @@ def last_words(folder: Path) -> str:
     complaints = [line for line in output + errors if _COMPLAINT.search(line)]
     # A traceback's cause is its last line, whatever the wording.
     lines = list(dict.fromkeys(complaints + errors[-1:] if complaints else errors or output))
-    shown = [line[:200] for line in lines[-_LAST_LINES:]]
-    return "".join(f"\n  | {line}" for line in shown) if len(shown) != 1 else f": {shown[0]}"
+    shown = [line[:200] for line in lines if shortened(line) != but][-_LAST_LINES:]
+    if len(shown) == 1 and not but:
+        return f": {shown[0]}"
+    return "".join(f"\n  | {line}" for line in shown)
 
 
 def _tail(path: Path, size: int) -> bytes:
