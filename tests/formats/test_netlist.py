@@ -127,6 +127,17 @@ def test_a_name_outranks_a_wildcard_and_a_spread_gets_its_centre():
     }
 
 
+def test_a_parameter_that_nothing_uses_gets_a_warning():
+    found = matched(".param a=1 b=2 c=3\nR1 c 0 {2*B}\n.model m d(is=a)", "a", "b", "c")
+    assert [text.split()[5] for text in found.netlist.cautions] == ["c,"]
+
+
+def test_an_include_in_place_of_the_title_counts():
+    Path("m.inc").write_text("R1 a b 1k")
+    Path("n.cir").write_text(".include m.inc\n")
+    assert match_inputs(Path("n.cir"), Path.cwd(), {"R1": SPREAD}, ()).nominals == {"R1": 1e3}
+
+
 def test_only_the_named_section_of_a_library_counts():
     Path("lib dir").mkdir()
     Path("lib dir/m.lib").write_text(

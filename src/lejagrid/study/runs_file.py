@@ -43,7 +43,7 @@ def read_runs(path: Path, study: Study, inputs: Sequence[str] = ()) -> FileOfRun
     points, numbers = np.hsplit(table.numbers, [len(inputs)])
     values = joined_parts(names, numbers)
     parts = 1 + np.iscomplexobj(values)
-    layout = Layout({name: len(own) // parts for name, own in columns.items()}, {})
+    layout = Layout({name: len(own) // parts for name, own in columns.items()}, {}, units={})
     if len(columns) == 1:  # with more, a real output has both parts too
         layout = replace(layout, types=dict.fromkeys(columns, NumberType.of(values)))
     return FileOfRuns(table, points, values, layout)

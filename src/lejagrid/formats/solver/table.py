@@ -1,14 +1,17 @@
 """A table of numbers, whichever kind of file it was found in."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lejagrid.arrays import Values
 from lejagrid.formats.number_type import NumberType
 from lejagrid.formats.text import split_unit
-from lejagrid.formats.units import parse_unit
+from lejagrid.formats.units import exponent_of, parse_unit
 
 Header = tuple[str, ...]
+_GLUED_UNIT = re.compile(r"([^(/]+?)(?:\((.+)\)| ?/ ?(.+))")
+_PROBE = re.compile(r"[vi](db|[mpri])?|db|mag|c?ph|abs|real|imag", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class SolverTable:
 
     def unit(self, k: int) -> str:
         """Return what a column's name or a row of units states."""
-        stated = [split_unit(header[k])[1] for header in self.headers if k < len(header)]
+        stated = [_unit_in(header[k]) for header in self.headers if k < len(header)]
         for header in self.headers[:-1]:  # the top one has the names
             units = [cell.strip("[]()") for cell in header]
             if k < len(units) and all(unit in ("", "-") or parse_unit(unit) for unit in units):
@@ -46,6 +49,16 @@ class SolverTable:
                 if places := [k for k, name in enumerate(names) if fold(name) == fold(column)]:
                     return places
         return []
+
+
+def _unit_in(name: str) -> str:
+    """Of f(GHz) and f/GHz too; but in v(pm), pm is a node."""
+    if match := _GLUED_UNIT.fullmatch(name):
+        unit = match[2] or match[3]
+        is_node = _PROBE.fullmatch(match[1]) and match[2] and not unit.endswith(("V", "A"))
+        if exponent_of(unit) and not is_node:
+            return unit
+    return split_unit(name)[1]
 
 
 def _without_unit(name: str) -> str:

@@ -7,7 +7,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import pairwise, takewhile
+from itertools import pairwise, takewhile, zip_longest
 
 import numpy as np
 
@@ -189,7 +189,18 @@ def _typical(rows: list[Line]) -> Line:
 
 def _headers(above: list[Line], row: Line) -> list[Header]:
     nearest = above[::-1][:_MOST_HEADER_LINES]
-    return [names for line in nearest if (names := line.as_header(row))]
+    pairs = zip_longest(nearest, nearest[1:])
+    found = (line.as_header(row) or _second_names(line, top, row) for line, top in pairs)
+    return [names for names in found if names]
+
+
+def _second_names(line: Line, top: Line | None, row: Line) -> Header | None:
+    """HSPICE names the nodes under the words "voltage", and leaves the first column empty."""
+    if top is None or top.number != line.number - 1 or not (names := top.as_header(row)):
+        return None
+    words, indent = line.text.split(), len(line.text) - len(line.text.lstrip())
+    is_past_first = indent >= top.text.find(names[0]) + len(names[0])
+    return ("", *words) if is_past_first and len(words) == len(names) - 1 else None
 
 
 def _table(block: _Block, is_heading: Callable[[Line], bool], last_line: int | None) -> SolverTable:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from lejagrid.formats.spice.cards import Card, Field
-from lejagrid.formats.spice.expressions import is_number
+from lejagrid.formats.spice.expressions import is_number, names_in
 from lejagrid.limits import MAX_SUBCIRCUIT_DEPTH
 
 _VALUE_KEYS = {"r": ("r", "resistance"), "c": ("c", "cap", "capacitance"), "l": ("l", "inductance")}
@@ -171,7 +171,13 @@ def whole_circuit(cards: list[Card]) -> Instance:
     return Instance(whole)
 
 
-def expressions_in(card: Card) -> Iterator[str]:
+def is_used(parameter: str, cards: Iterable[Card]) -> bool:
+    name = parameter.lower()
+    suspects = (card for card in cards if name in card.raw.lower())
+    return any(name in names_in(text) for card in suspects for text in _expressions_in(card))
+
+
+def _expressions_in(card: Card) -> Iterator[str]:
     """Yield the parts of a card in which a name can mean a parameter."""
     if card.keyword and not card.is_command:
         yield from re.findall(r"\{[^{}]*\}|'[^']*'", card.text)

@@ -101,6 +101,8 @@ class _Reader:
             raise _IncludeError(f"{path.name} is not a text file")
         if not (self.encoding or text.isascii()):
             self.encoding = encoding_of(data).removesuffix("-sig")
+        if is_netlist and text.lower().startswith(".inc"):  # ngspice heeds it even as the title
+            return [Card(path, 1, "*\n", is_title=True), *split_cards(text, path, has_title=False)]
         return split_cards(text, path, has_title=is_netlist)
 
     def _count(self, size: int, path: Path) -> None:

@@ -18,7 +18,6 @@ _OPERATORS: dict[type, Callable[..., float]] = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
-    ast.Pow: math.pow,
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
@@ -89,8 +88,10 @@ def _value(node: ast.expr) -> float:
             return value
         case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
             return _OPERATORS[type(sign)](_value(operand))
-        case ast.BinOp(base, ast.Pow(), exponent) if _value(base) < 0 or _has_power(exponent):
-            raise DialectError("simulators differ on a power of a power or of a negative number")
+        case ast.BinOp(left, ast.Pow(), right):
+            if (base := _value(left)) < 0 or _has_power(right):
+                raise DialectError("simulators differ on such a power")
+            return math.pow(base, _value(right))
         case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
             return _OPERATORS[type(sign)](_value(left), _value(right))
         case ast.Call(ast.Name(name), arguments, []):

@@ -4,8 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
 
-from lejagrid.formats.spice.circuit import Instance, Kind, Value, expressions_in
-from lejagrid.formats.spice.expressions import names_in
+from lejagrid.formats.spice.circuit import Instance, Kind, Value, is_used
 from lejagrid.formats.text import suggestion
 from lejagrid.limits import MAX_INSTANCES
 
@@ -81,8 +80,8 @@ def _is_only_use(element: Value) -> bool:
     name = element.card.keyword
     if element.field is None or element.field.text.strip("{}' ").lower() != name:
         return False
-    cards = (card for card in element.owner.definition.all_cards() if card is not element.card)
-    return not any(name in names_in(text) for card in cards for text in expressions_in(card))
+    others = (card for card in element.owner.definition.all_cards() if card is not element.card)
+    return not is_used(name, others)
 
 
 def _below(circuit: Instance) -> Iterator[Instance]:

@@ -83,6 +83,7 @@ def _choose(source: Source, texts: Sequence[Text]) -> tuple[_Hit, int]:
         hits = hits or [hit for text in texts for hit in _other_statements(source.name, text)]
         missing = f"there is no line '{source.name} = ...'"
         for text in texts:
+            missing += ", and no valid JSON that has it" * text.content.lstrip().startswith("{")
             if report := failed_measurement(source.name, text.content):
                 raise ValueError(f"the solver could not measure it ({report:.160})")
     if source.marker is not None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from lejagrid.formats.spice.cards import Card, Field
-from lejagrid.formats.spice.circuit import Instance, Value
+from lejagrid.formats.spice.circuit import Instance, Kind, Value, is_used
 from lejagrid.formats.spice.copy import Gap, text_with_gaps
 from lejagrid.formats.spice.deck import Deck, find_file
 from lejagrid.formats.spice.seeds import first_random, fixed_seeds
@@ -13,10 +13,8 @@ from lejagrid.runner.simulators.template import Fillings, as_field
 
 _SEED, _NEW_SEED = "a seed", "a new seed"  # the names of gaps; that of an input has no space
 _WRITING = ("write", "wrdata", "wrs2p", "wrnodev", "hardcopy", "eprvcd")
-_MENTION = re.compile(
-    r"""(?:file\s*=|^\s*(?:source|(?:pre_)?osdi|codemodel|\.hdl)\s)\s*["']?([^\s"')]+)""",
-    re.IGNORECASE,
-)
+_FILE_KEY = re.compile(r"""file\s*=\s*["']?([^\s"')]+)""", re.IGNORECASE)
+_READING = ("source", "osdi", "pre_osdi", "codemodel", ".hdl")
 
 
 class Netlist:
@@ -33,6 +31,11 @@ class Netlist:
         self.attachments = _attachments(deck.cards, [self.path.parent, folder])
         self._encoding = deck.encoding
         seeds, self.cautions = _seeds(deck.cards, circuit)
+        self.cautions += tuple(
+            f"Nothing in the netlist uses {name}, {own[-1]}, so it can have no effect."
+            for name, own in values.items()
+            if own[-1].kind is Kind.PARAM and not is_used(name.rpartition(".")[2], deck.cards)
+        )
         self.is_random = bool(seeds)
         self._pieces = text_with_gaps(circuit, values, seeds)
 
@@ -82,6 +85,10 @@ def _writes_file(card: Card) -> bool:
 
 def _attachments(cards: Sequence[Card], folders: Sequence[Path]) -> dict[str, Path]:
     """Return the other files that it reads, such as a waveform, by the path that it gives."""
-    suspects = (card for card in cards if card.keyword and _MENTION.search(card.raw))
-    names = (name for card in suspects for name in _MENTION.findall(card.text))
+    names = []
+    for card in cards:
+        if card.keyword in _READING:
+            names += [word.text.strip("\"'") for word in card.words[1:2]]
+        elif not card.is_command and "file" in card.raw.lower():
+            names += _FILE_KEY.findall(card.text)
     return {name: path for name in names if (path := find_file(name, folders))}

@@ -6,8 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from lejagrid.formats.spice.cards import Card, split_cards, with_commands
-from lejagrid.formats.spice.circuit import expressions_in
-from lejagrid.formats.spice.expressions import names_in
+from lejagrid.formats.spice.circuit import is_used
 from lejagrid.formats.spice.seeds import first_random, fixed_seeds
 from lejagrid.formats.text import decode, read_bytes
 from lejagrid.limits import MAX_NETLIST_BYTES
@@ -46,8 +45,7 @@ def check_parameters(
         placeholder = re.compile(rf"(?<!\{{)\{{{re.escape(name)}(:[^{{}}]*)?\}}")
         for card in (card for card in cards if name.lower() in card.raw.lower()):
             raw = placeholder.sub("0", card.raw) if card.path in templates else card.raw
-            filled = replace(card, raw=raw)
-            if any(name.lower() in names_in(text) for text in expressions_in(filled)):
+            if is_used(name, [replace(card, raw=raw)]):
                 raise ValueError(
                     f"{name} is an input, but also a .param at {fixed[name.lower()].where}, whose "
                     f"value would still be used at {card.where}. Give the file as netlist in "
