@@ -116,7 +116,7 @@ def check(
         raise ValueError("give either --out or --each-input")
     definition = _read(study)
     from lejagrid.study import check, earlier_reader
-    from lejagrid.study.session import STORE
+    from lejagrid.study.results import STORE
 
     for caution in definition.cautions:
         _say(f"warning: {caution}")

@@ -91,6 +91,7 @@ def test_only_the_value_changes(text, name, nominal, copy):
         ("V1 a 0 1\n.dc V1 0 1 0.1", ["V1"], "changed at n.cir, line 3"),
         ("R1 a b 1\n.control\nalter @r1[resistance] = 2\n.endc", ["R1"], "changed at.*line 4"),
         (".param a=1\nR1 a b {a}\n.control\nalterparam a=2\n.endc", ["R1"], "a, which it follows"),
+        (DIVIDER + "X1 a b div\n.control\nalterparam div r=2\n.endc", ["X1.R2"], "its subcircuit"),
         (".param a=1\n.step param a 1 2 1", ["a"], "changed at n.cir, line 3"),
         (".subckt s a\nR1 a 0 1", ["R1"], "line 2: this .subckt has no .ends"),
         (".subckt s a\nX1 a s\n.ends\nX1 a s", ["R1"], "limit of 32 levels"),
@@ -106,7 +107,14 @@ def test_what_is_missing_ambiguous_or_unsafe_is_refused(text, names, words):
 
 @pytest.mark.parametrize(
     "text",
-    ["I1 a b 1A", "I1 a b 4k7", "I1 a b {1mil}", "I1 a b {2**3**2}", ".param I1 = 2 * 3"],
+    [
+        "I1 a b 1A",
+        "I1 a b 4k7",
+        "I1 a b {1mil}",
+        "I1 a b {2*-3+10}",
+        "I1 a b {2**3**2}",
+        ".param I1 = 2 * 3",
+    ],
 )
 def test_a_value_that_simulators_read_differently_needs_its_nominal(text):
     with pytest.raises(ValueError, match=r"line 2: .*give its nominal"):

@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 
 import lejagrid as lg
+from lejagrid.study.check import check
 from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
+from lejagrid.study.what_if import what_if
 
 from helpers import write_study
 
@@ -36,6 +38,32 @@ def test_each_run_is_converted_and_a_later_unit_does_not_relabel_the_store():
     assert found["outputs"]["v"]["mean"] == pytest.approx(1500)
     with pytest.raises(ValueError, match="v is stored in mV, not in V"):
         run(AUTORANGE, "{v: {unit: V}}")
+    with pytest.raises(ValueError, match="v is stored in mV, not in V"):
+        what_if(read_study(Path("study.yaml")), Path("out"), ["a.upper=1.9"])
+    Path("s.sh").write_text("echo v = 1")
+    with pytest.raises(ValueError, match=r"the content of s\.sh"):
+        what_if(read_study(Path("study.yaml")), Path("out"), ["a.upper=1.9"])
+
+
+@pytest.mark.parametrize(
+    ("printed", "keys", "words"),
+    [
+        ("1.2 rad", "unit: deg", "in rad, not in deg"),
+        ("7e-7", "unit: us, spec: {upper: 0.75}", "taken to be in us"),
+        ("0.7", "unit: us, spec: {upper: 0.75}", ""),
+        ("1.2 degrees", "unit: deg", ""),
+    ],
+)
+def test_check_warns_of_a_unit_that_does_not_fit(printed, keys, words):
+    write_study(f"{{command: 'echo v = {printed} at {{a}} {{b}}'}}", outputs=f"{{v: {{{keys}}}}}")
+    warning = check(read_study(Path("study.yaml"))).partition("warning:")[2]
+    assert words in warning and bool(warning) == bool(words)
+
+
+def test_a_small_loss_at_the_peak_refuses_a_yield_if_it_rivals_the_spread():
+    arch = 'print "t v"; for (k = 0; k <= 100; k++) print k / 100, sin(k / 31.83) * (1 + a / 100)'
+    with pytest.raises(ValueError, match=r"cut up to 0.025\d* off its peaks"):
+        run(arch, "{v: {column: v, axis: t, spec: {upper: 1}, resample: {points: 8}}}")
 
 
 def test_without_a_unit_the_solvers_is_kept_and_must_not_change():

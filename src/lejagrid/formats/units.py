@@ -8,12 +8,24 @@ from lejagrid.formats.quantities import differ_by_prefix
 _PREFIXES = {"": 0, "f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "c": -2}
 _PREFIXES |= {"k": 3, "K": 3, "M": 6, "Meg": 6, "meg": 6, "G": 9, "T": 12}
 _SPELLINGS = (
-    "V volt volts|A amp amps ampere|W watt watts|Hz HZ hertz|s sec second seconds"
-    "|Ω Ω ohm Ohm ohms Ohms|m metre meter metres meters|F|H|S|C|T|Wb|N|Pa|bar|J|eV|K|g|rad"
+    "V volt volts Vrms Vpp Vpk Vdc|A amp amps ampere Arms App Apk Adc|W watt watts|Hz HZ hertz"
+    "|s sec second seconds|Ω Ω ohm Ohm ohms Ohms|m metre meter metres meters"
+    "|F|H|S|C|T|Wb|N|Pa|bar|J|eV|K|g|rad|Ah|Wh|VA|Nm|rtHz"
 )
-_BASES = {word: own.split()[0] for own in _SPELLINGS.split("|") for word in own.split()}
-_UNPREFIXED = ("1", "dB", "dBm", "deg")
-_FACTOR = re.compile(r"(/?)([^\W\d²³]+|1)(?:\^?(-?\d)|([²³]))?(?:[*·]|(?=/)|$)")
+_UNPREFIXED = "1|dB|dBm|dBW|dBV|deg ° degree degrees|degC °C|% percent|ppm|min|h"
+_FACTOR = re.compile(r"(/?)([^\W\d²³]+|°C?|%|1)(?:\^?(-?\d)|([²³]))?(?:[*·]|(?=/)|$)")
+
+
+def _bases(spellings: str) -> dict[str, str]:
+    return {word: own.split()[0] for own in spellings.split("|") for word in own.split()}
+
+
+# Each spelling's unit and power of ten.
+_UNITS = {
+    prefix + word: (base, exponent)
+    for prefix, exponent in _PREFIXES.items()
+    for word, base in _bases(_SPELLINGS).items()
+} | {word: (base, 0) for word, base in _bases(_UNPREFIXED).items()}
 
 
 class Unit(NamedTuple):
@@ -23,17 +35,17 @@ class Unit(NamedTuple):
 
 def parse_unit(text: str) -> Unit | None:
     """Return None for a word that is no known unit."""
+    text = re.sub(r"sqrt\(Hz\)|√Hz", "rtHz", text)
     factors = list(_FACTOR.finditer(text))
     if not text or "".join(factor[0] for factor in factors) != text:
         return None
     bases, exponent = [], 0
     for slash, word, digit, raised in (factor.groups() for factor in factors):
         power = int(digit or {"²": 2, "³": 3}.get(raised, 1)) * (-1 if slash else 1)
-        prefix = next((p for p in _PREFIXES if word.startswith(p) and word[len(p) :] in _BASES), "")
-        if (base := word.removeprefix(prefix)) not in _BASES and base not in _UNPREFIXED:
+        if word not in _UNITS:
             return None
-        bases.append((_BASES.get(base, base), power))
-        exponent += power * _PREFIXES[prefix]
+        bases.append((_UNITS[word][0], power))
+        exponent += power * _UNITS[word][1]
     return Unit(tuple(sorted(bases)), exponent)
 
 

@@ -44,7 +44,7 @@ class Observations(NamedTuple):
     def merged(self, other: "Observations") -> "Observations":
         losses, impedances = dict(self.losses), dict(self.impedances)
         for name, loss in other.losses.items():
-            losses[name] = max(loss, losses.get(name, loss))
+            losses[name] = loss.merged(losses.get(name, loss))
         for name, ends in other.impedances.items():
             both = (*ends, *impedances.get(name, ()))
             impedances[name] = min(both), max(both)

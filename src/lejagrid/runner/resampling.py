@@ -40,6 +40,10 @@ class Loss(NamedTuple):
     share: float  # of the curve's range
     size: float
     at: float
+    of_peak: float  # by how much its highest or lowest value has changed
+
+    def merged(self, other: "Loss") -> "Loss":
+        return max(self, other)._replace(of_peak=max(self.of_peak, other.of_peak))
 
 
 def resampled(name: str, axis: Floats, values: Values, common: Floats) -> Values:
@@ -69,7 +73,10 @@ def loss_of(axis: Floats, values: Values, common: Floats, kept: Values) -> Loss 
         return None
     both = np.r_[values, kept]
     extent = max(np.hypot(np.ptp(both.real), np.ptp(both.imag)), _FLAT * np.abs(both).max())
-    return Loss(float(errors.max() / extent), float(errors.max()), float(axis[errors.argmax()]))
+    levels, kept_levels = (np.abs(own) if np.iscomplexobj(own) else own for own in (values, kept))
+    of_peak = max(levels.max() - kept_levels.max(), kept_levels.min() - levels.min(), 0)
+    size, at = float(errors.max()), float(axis[errors.argmax()])
+    return Loss(size / float(extent), size, at, float(of_peak))
 
 
 def _rising(axis: Floats, values: Values) -> tuple[Floats, Values]:

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -201,6 +202,15 @@ class Store:
             if ask("table_info(runs)") is None:
                 raise ValueError(f"{self.path} is damaged: it lacks the table of runs")
             self._database.recover()
+
+
+def read_facts(path: Path) -> dict[str, str]:
+    """Look into a store that another process may hold, or that cannot be written to."""
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as connection:
+            return dict(connection.execute("SELECT name, value FROM facts"))
+    except sqlite3.Error as error:
+        raise ValueError(f"{path} cannot be read: {error}") from None
 
 
 def acquire_lock(path: Path) -> filelock.BaseFileLock:

@@ -18,10 +18,12 @@ from lejagrid.inputs.marginal import Marginal
 from lejagrid.outputs.cautions import doubtful_limits
 from lejagrid.outputs.output import Output
 from lejagrid.outputs.outputs import Outputs
+from lejagrid.runner.observations import Observations
 from lejagrid.runner.places import Located, Place
 from lejagrid.runner.readings import Reading
 from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.study.definition import Study
+from lejagrid.study.storage import Storage
 
 _MOVED_TO = 0.9  # the quantile to which each input is moved
 _NAMED = 4  # outputs that an input changes
@@ -44,8 +46,9 @@ def check(study: Study, each_input: bool = False) -> str:
     if outputs.limited:
         real = {name: outputs.real(values[None], [name])[0] for name in outputs.limited}
         lines += ["The specs:", *(f"  {_margin(outputs[name], real[name])}" for name in real)]
-        lines += [f"warning: {text}" for text in doubtful_limits(outputs, values[None])]
-    return "\n".join(lines + effects)
+    cautions = doubtful_limits(outputs, values[None])
+    cautions += Storage(study, layout, Observations({}, {})).cautions(values[None])
+    return "\n".join(lines + effects + [f"warning: {text}" for text in cautions])
 
 
 def nominal_point(study: Study) -> Floats:

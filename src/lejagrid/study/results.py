@@ -19,6 +19,7 @@ from lejagrid.sampling.runs import points_of, values_of
 from lejagrid.study.definition import Study
 from lejagrid.study.summary import summarise_study
 
+STORE = "store.sqlite"
 FILES = (
     "result.npz",
     "surrogate.npz",

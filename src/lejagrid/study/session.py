@@ -30,7 +30,6 @@ from lejagrid.runner.cluster import dask_executor
 from lejagrid.runner.evaluator import Evaluator
 from lejagrid.runner.failures import reason_of
 from lejagrid.runner.identity import StoreMismatchError
-from lejagrid.runner.observations import Observations
 from lejagrid.runner.progress import progress
 from lejagrid.runner.receipts import Receipts
 from lejagrid.runner.run_folders import tidy_killed_runs
@@ -42,13 +41,14 @@ from lejagrid.sampling.gather import with_runs_aside
 from lejagrid.sampling.nearby import rows_at
 from lejagrid.sampling.problem import Problem
 from lejagrid.sampling.runs import Role, Run, points_of, succeeded, values_of
-from lejagrid.study import earlier_reader, results, storage
+from lejagrid.study import earlier_reader, results
 from lejagrid.study.check import format_findings
 from lejagrid.study.definition import Study
+from lejagrid.study.results import STORE
 from lejagrid.study.runs_file import check_sizes, read_runs, stored_layout
+from lejagrid.study.storage import Storage
 from lejagrid.study.telling import Told, tell
 
-STORE = "store.sqlite"
 DEFAULT_BATCH = 8
 
 
@@ -77,15 +77,11 @@ class Session:
         self._receipts.collect(self._problem, self.runs)
         self.runs.layout = stored_layout(study, self.runs)
         if self.runs.layout is not None:
-            storage.check_layout(study, self.runs.layout)
-        self._heed_observations()
+            self._storage(self.runs.layout).check()
         self.method = self._new_method()
 
-    def _heed_observations(self) -> Observations:
-        observed = self._receipts.collect_observations(self.runs.store)
-        if self.runs.layout is not None:
-            storage.refuse_losses(self.study, self.runs.layout, observed)
-        return observed
+    def _storage(self, layout: Layout) -> Storage:
+        return Storage(self.study, layout, self._receipts.collect_observations(self.runs.store))
 
     def _new_method(self) -> AssessedGrid | QuantifyMethod:
         if self.study.method == "grid":
@@ -146,8 +142,9 @@ class Session:
         if self.study.method == "grid" and not len(self.wanted()):
             self.runs.note_finished_grid(self.study.budget, self.study.tol)
         doubts = [earlier_reader.caution(self.study)] if self._is_in_doubt else []
-        observed, values = self._heed_observations(), values_of(self.runs.done())
-        doubts += storage.cautions(self.study, layout, observed, values)
+        storage, values = self._storage(layout), values_of(self.runs.done())
+        storage.check(values if len(values) else None)
+        doubts += storage.cautions(values) if len(values) else ()
         result = self.method.result(layout.labels, [*self.study.cautions, *doubts])
         if worst_case:
             result = self._with_worst_cases(result)
@@ -218,7 +215,7 @@ class Session:
                 if self._is_in_doubt:
                     earlier_reader.refuse_to_mix(study, findings)
             if self.runs.layout and self.runs.layout.axes:
-                self._heed_observations()
+                self._storage(self.runs.layout).check()
             advance()
 
         layout = stored_layout(study, self.runs)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import lejagrid
+from lejagrid.arrays import Values
 from lejagrid.formats.layout import Layout
 from lejagrid.formats.spice.names import fits, is_wildcard
 from lejagrid.formats.text import suggestion
@@ -15,8 +16,13 @@ from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.marginal import Marginal
 from lejagrid.report.summary import Summary
 from lejagrid.result import Result
+from lejagrid.runner.identity import StoreMismatchError, find_changes
+from lejagrid.runner.observations import Observations
+from lejagrid.runner.store import LAYOUT, OBSERVATIONS, read_facts
 from lejagrid.study.definition import Study, read_input
 from lejagrid.study.netlist import with_nominal
+from lejagrid.study.results import STORE
+from lejagrid.study.storage import Storage
 from lejagrid.study.summary import summarise_study
 
 _THINNING = 16
@@ -35,6 +41,7 @@ def what_if(study: Study, folder: Path, changes: list[str], brief: bool = False)
         raise ValueError(f"the result in {folder} is for the inputs {', '.join(result.names)}")
     if result.validated.described.pairs != study.correlation:
         raise ValueError("what-if cannot change the correlations; that takes new runs")
+    _check_store(study, folder / STORE, result.values)
 
     entries = dict(study.entries)
     for change in changes:
@@ -53,6 +60,18 @@ def what_if(study: Study, folder: Path, changes: list[str], brief: bool = False)
     outputs = study.declared.outputs(layout, result.values)
     summary = summarise_study(study, Result(validated, outputs), brief=brief)
     return summary | {"changed": list(changed)}
+
+
+def _check_store(study: Study, path: Path, values: Values) -> None:
+    """Refuse what a run would, other inputs apart. A folder may have been passed on without it."""
+    if not path.is_file():
+        return
+    facts = read_facts(path)
+    if changes := find_changes(facts, study.identity(), {}):
+        raise ValueError(f"{StoreMismatchError(path, changes)}\nRun the study again first.")
+    if facts.get(LAYOUT):
+        observed = Observations.parse(facts.get(OBSERVATIONS))
+        Storage(study, Layout.parse(facts[LAYOUT]), observed).check(values.reshape(len(values), -1))
 
 
 def _new_input(name: str, entry: Any, words: tuple[str, ...], home: Path) -> Marginal:

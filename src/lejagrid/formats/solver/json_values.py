@@ -20,8 +20,12 @@ def find_in_json(name: str, text: str) -> list[JsonValue]:
         for path, value in _leaves(document, ""):
             if f".{path}".casefold().endswith(f".{name}".casefold()):
                 key = text.find(json.dumps(path.rpartition(".")[2]), start, end)
-                found.append(JsonValue(path, json.dumps(value).strip('"'), max(key, start)))
+                found.append(JsonValue(path, _text(value), max(key, start)))
     return [value for value in found if value.path == name] or found
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 def _documents(text: str) -> Iterator[tuple[int, int, Any]]:
@@ -41,4 +45,7 @@ def _leaves(value: Any, path: str) -> Iterator[tuple[str, Any]]:
         yield path.removesuffix("."), value
         return
     for key, item in value.items():
-        yield from _leaves(item, f"{path}{key}.")
+        if key == "value" and isinstance(item, int | float) and isinstance(value.get("unit"), str):
+            yield f"{path}{key}", f"{item} {value['unit']}"
+        else:
+            yield from _leaves(item, f"{path}{key}.")

@@ -58,6 +58,8 @@ def names_in(expression: str) -> set[str]:
 def evaluate(expression: str, value_of: Callable[[str], float]) -> float:
     """Return its value, given that of each parameter by its name in lower case."""
     source = " ".join(_in_python(token, value_of) for token in _TOKEN.finditer(expression))
+    if re.search(r"[-+*/^]\s*[-+]", expression):  # ngspice may carry it past the product
+        raise DialectError("simulators differ on a sign that follows an operator")
     try:
         value = _value(ast.parse(source.strip(), mode="eval").body)
     except (SyntaxError, ArithmeticError, TypeError, RecursionError, MemoryError):

@@ -59,13 +59,20 @@ class Nominals:
         value = values[-1]
         if len(values) > 1 and (value.kind is Kind.ELEMENT or _is_conditional(value)):
             raise ValueError(f"it is also defined at {values[0].card.where}")
+        # The copy gives such an instance a subcircuit of another name, which that would miss.
+        headers = (own.definition.header for place in values for own in place.owner.lineage)
+        for name in (header.words[1].text.lower() for header in headers if header):
+            if (card := self._overrides.get(name)) and card.keyword == "alterparam":
+                raise ValueError(f"its subcircuit is changed at {card.where}")
         if value.field is None:
             what = "DC value" if value.card.keyword[0] in "vi" else "value"
             raise ValueError(f"it has no single {what}; put a .param where it should vary")
         is_source = value.kind is Kind.ELEMENT and value.card.keyword[0] in "vi"
         after_nodes = value.card.text[value.card.words[min(2, len(value.card.words) - 1)].end :]
         if is_source and "tran" in self._analyses and _WAVEFORM.search(after_nodes):
-            raise ValueError("in a transient analysis, its waveform replaces its DC value")
+            raise ValueError(
+                "in a transient analysis its waveform replaces its DC value; put a .param into both"
+            )
 
     def _evaluate(self, value: Value, users: tuple[Value, ...]) -> float:
         """`users` are the values whose expressions have led to this one."""

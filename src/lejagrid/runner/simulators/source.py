@@ -7,7 +7,6 @@ from typing import Any
 from lejagrid.runner.resampling import Resampling
 
 KEYS = ("pattern", "file", "column", "axis", "row", "after", "table", "complex", "impedance")
-DEFAULT_LOSS = 0.05
 
 
 class OpenChoiceError(ValueError):
@@ -31,7 +30,7 @@ class Source:
     # The rest says how its values are kept.
     unit: str = ""
     resampling: Resampling = Resampling()  # noqa: RUF009
-    tolerated_loss: float = DEFAULT_LOSS  # by resampling, as a share of the curve's range
+    tolerated_loss: float | None = None  # by resampling, as a share of the curve's range
 
     @property
     def keys(self) -> dict[str, Any]:
