@@ -140,6 +140,11 @@ def test_a_parameter_that_nothing_uses_gets_a_warning():
     assert [text.split()[5] for text in found.netlist.cautions] == ["c,"]
 
 
+def test_a_placeholder_is_not_taken_for_a_parameter_in_a_subcircuit():
+    assert matched(DIVIDER + "X1 a b div", "r").nominals == {"r": 1e3}
+    assert not match_inputs(Path("n.cir"), Path.cwd(), {"r": "5"}, ["r"]).netlist.targets
+
+
 def test_an_include_in_place_of_the_title_counts():
     Path("m.inc").write_text("R1 a b 1k")
     Path("n.cir").write_text(".include m.inc\n")

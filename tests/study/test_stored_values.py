@@ -13,7 +13,7 @@ from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 from lejagrid.study.what_if import what_if
 
-from helpers import write_study
+from helpers import SAMPLES, write_study
 
 AUTORANGE = 'if (a < 1.4) printf "v = %.9f mV\\n", a * 1000; else printf "v = %.12f V\\n", a'
 # The curve exp(-t), until t = a.
@@ -113,3 +113,15 @@ def test_a_reference_impedance_that_varies_is_named_or_renormalised():
     found = run(PORT, output % ", impedance: 50", restart=True)
     assert abs(lg.load("out/result.npz").values).max() < 1e-5
     assert "differs between runs" not in " ".join(found["warnings"])
+
+
+def test_a_store_of_version_4_keeps_its_units_its_includes_and_its_losses():
+    shutil.copytree(SAMPLES / "v4/netlist", "out")
+    with open_session(read_study(Path("out/study.yaml")), Path("out")) as session:
+        assert not len(session.wanted())
+        found = session.finish()
+    assert found["outputs"]["peak"]["mean"] == pytest.approx(950, abs=3)
+    assert "Resampling has changed out" in " ".join(found["warnings"])
+    Path("out/load.inc").write_text("C1 out 0 2u")
+    with pytest.raises(ValueError, match=r"load\.inc"):
+        what_if(read_study(Path("out/study.yaml")), Path("out"), ["R1.tolerance=5%"])

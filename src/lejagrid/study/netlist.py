@@ -68,7 +68,7 @@ def _matches(
     found: dict[Value | str, _Match] = {}
     for key in entries:
         with naming(f"inputs.{key}"):
-            groups = find_values(circuit, key)
+            groups = find_values(circuit, key, descends=key not in placeholders)
             if not groups and key not in placeholders:
                 raise ValueError(why_missing(circuit, key))
             for values in groups or [[]]:

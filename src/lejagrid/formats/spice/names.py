@@ -25,8 +25,11 @@ def without_kind(name: str) -> tuple[Kind | None, str]:
     return (Kind(kind), rest.strip()) if rest and kind in tuple(Kind) else (None, name)
 
 
-def find_values(circuit: Instance, written: str) -> list[list[Value]]:
-    """Return all the definitions of each element or parameter that is meant."""
+def find_values(circuit: Instance, written: str, descends: bool) -> list[list[Value]]:
+    """Return all the definitions of each element or parameter that is meant.
+
+    If it `descends`, a plain name that the top level lacks is sought in the subcircuits.
+    """
     kind, name = without_kind(written)
     *calls, last = name.lower().split(".")
     owners = [circuit]
@@ -34,7 +37,7 @@ def find_values(circuit: Instance, written: str) -> list[list[Value]]:
         owners = [own for owner in owners for own in owner.callees if _is_called(own, call)]
         _check_count(len(owners))
     found = [values for owner in owners for values in _matching(owner, last, kind)]
-    if not (found or calls or is_wildcard(name)):
+    if descends and not (found or calls or is_wildcard(name)):
         found = [values for owner in _below(circuit) for values in _matching(owner, last, kind)]
 
     if len({values[0].kind for values in found}) > 1:
