@@ -22,7 +22,7 @@ class Deck(NamedTuple):
 
 def read_deck(path: Path, folder: Path) -> Deck:
     """`folder` is the one in which the user would start the simulator."""
-    reader = _Reader(folder, [path.parent, *source_path(start_up_file(path.parent, folder))])
+    reader = _Expander(folder, [path.parent, *source_path(start_up_file(path.parent, folder))])
     cards = with_commands(reader.expand(path.resolve(), "", ()))
     return Deck(cards, [path, *list(reader.files)[1:]], reader.encoding or "utf-8")
 
@@ -51,7 +51,7 @@ def _expanded(name: str) -> str:
     return os.path.expanduser(os.path.expandvars(name))  # noqa: PTH111
 
 
-class _Reader:
+class _Expander:
     def __init__(self, folder: Path, others: list[Path]) -> None:
         self.files: dict[Path, dict[str, list[Card]]] = {}  # by section; "" is all outside those
         self.encoding = ""  # of the first file that is not plain ASCII
