@@ -11,7 +11,7 @@ from lejagrid.analysis.randomness import departure
 from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.verification import Verification
-from lejagrid.outputs.outputs import Form, Outputs
+from lejagrid.outputs.outputs import ArgumentForm, Outputs
 from lejagrid.outputs.spec import as_limits
 from lejagrid.regression.fit import Fit, fit
 from lejagrid.regression.selection import FEWEST_TO_VALIDATE
@@ -125,7 +125,7 @@ class Fitting:
             return False
         if given:
             return given != outputs.own
-        return outputs.form is Form.DICT and bool(self._problem.data)
+        return outputs.form is ArgumentForm.DICT and bool(self._problem.data)
 
     def _verification(
         self, rows: Sequence[Run], outputs: Outputs, fitted: Fit

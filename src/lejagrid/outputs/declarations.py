@@ -19,7 +19,7 @@ from lejagrid.formats.text import suggestion
 from lejagrid.formats.units import exponent_of
 from lejagrid.outputs.mask import CurveMask
 from lejagrid.outputs.output import Derivation, Output, derive
-from lejagrid.outputs.outputs import Fault, Form, Outputs
+from lejagrid.outputs.outputs import ArgumentForm, Fault, Outputs
 from lejagrid.outputs.spec import Spec, Specs, as_limits, as_specs, magnitudes
 from lejagrid.outputs.values import NamedValues
 from lejagrid.regression.rational.curve import Curve, is_sweep
@@ -84,7 +84,13 @@ class Declarations:
 
     def outputs(self, layout: Layout | None, values: Values, labels: Sequence[str] = ()) -> Outputs:
         """Return them, given (n, ...) values of runs. `labels` stand for a missing layout."""
-        form = Form.ARRAY if layout is None else Form.DICT if layout.is_dict else Form.EITHER
+        form = (
+            ArgumentForm.ARRAY
+            if layout is None
+            else ArgumentForm.DICT
+            if layout.is_dict
+            else ArgumentForm.EITHER
+        )
         if layout is None:
             layout = self._made_up(labels, values[0].size)
             if not values.imag.any():  # then nothing tells its columns apart
@@ -92,7 +98,7 @@ class Declarations:
         layout = self._with_axis(layout)
         return self.outputs_in(layout, form, values)
 
-    def outputs_in(self, layout: Layout, form: Form, values: Values) -> Outputs:
+    def outputs_in(self, layout: Layout, form: ArgumentForm, values: Values) -> Outputs:
         declared = {own.name: own for own in self.named}
         are_complex = _complex_outputs(layout, values)
         own = [
@@ -155,7 +161,7 @@ class _SpecFunction:
 
     def _apply(self, named: NamedValues) -> Any:
         own, given = self.outputs, named
-        if own.form is not Form.DICT:
+        if own.form is not ArgumentForm.DICT:
             columns = np.column_stack([named[name] for name in own.own])
             given = own.argument(columns.reshape(-1, *own.shape))
         return magnitudes(np.asarray(self.function(given)))

@@ -10,14 +10,16 @@ from lejagrid.formats.layout import Layout
 from lejagrid.formats.npz import Archive, section
 from lejagrid.outputs.declarations import Declaration, Declarations
 from lejagrid.outputs.mask import Band, CurveMask
-from lejagrid.outputs.outputs import Fault, Form, Outputs
+from lejagrid.outputs.outputs import ArgumentForm, Fault, Outputs
 from lejagrid.outputs.spec import Spec
 
 UNSAVED = "it rests on a function, and a file holds no code"
 
 
 def outputs_arrays(outputs: Outputs) -> dict[str, Any]:
-    arrays = {} if outputs.form is Form.ARRAY else section("layout", outputs.layout.arrays())
+    arrays = (
+        {} if outputs.form is ArgumentForm.ARRAY else section("layout", outputs.layout.arrays())
+    )
     if set(outputs.limited) & set(outputs.own):
         arrays["limits"] = outputs.limits(outputs.own)
     kept = [o for o in outputs if o.function is None or isinstance(o.function, CurveMask)]

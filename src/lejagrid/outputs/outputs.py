@@ -20,7 +20,7 @@ from lejagrid.outputs.spec import is_outside, margins_within, no_limits
 from lejagrid.outputs.values import NamedArray, NamedValues
 
 
-class Form(Enum):
+class ArgumentForm(Enum):
     """How a function from Python gets the values: as the model gave them."""
 
     ARRAY = auto()
@@ -44,7 +44,7 @@ class Outputs:
     items: tuple[Output, ...]  # each derived one may use those that are derived before it
     layout: Layout  # of the model's own
     shape: tuple[int, ...]  # of the model's values at one point
-    form: Form
+    form: ArgumentForm
     faults: tuple[Fault, ...] = ()
 
     def __iter__(self) -> Iterator[Output]:
@@ -111,10 +111,10 @@ class Outputs:
 
     def argument(self, values: Values) -> Any:
         """Return the values as a function from Python gets them."""
-        if self.form is Form.ARRAY:
+        if self.form is ArgumentForm.ARRAY:
             return values
         named = self.named(values)
-        return named if self.form is Form.DICT else NamedArray(values, named)
+        return named if self.form is ArgumentForm.DICT else NamedArray(values, named)
 
     def breaks_limits(self, values: Values, names: Sequence[str]) -> Mask:
         """Tell whether each run breaks a limit of each of these outputs: (n, names)."""
@@ -164,7 +164,7 @@ class Outputs:
         layout = Layout({name: output.size}, axes, types={name: own_type})
         shape = () if output.size == 1 else (output.size,)
         faults = tuple(fault for fault in self.faults if fault.name == name)
-        return Outputs((output, *margins), layout, shape, Form.ARRAY, faults)
+        return Outputs((output, *margins), layout, shape, ArgumentForm.ARRAY, faults)
 
     def flattened(self) -> "Outputs":
         """Return the model's own, for values that are a vector at each point."""
