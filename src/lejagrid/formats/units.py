@@ -54,6 +54,11 @@ def exponent_of(text: str) -> int:
     return unit.exponent if (unit := parse_unit(text)) else 0
 
 
+def unit_to_show(stated: str, declared: str) -> str:
+    """Return the study's unit, unless the values are in one with a prefix that must not be lost."""
+    return stated if exponent_of(stated) else declared
+
+
 def conversion(stated: str, wanted: str) -> int | None:
     """Return the power of ten that turns a number in one unit into one in the other.
 

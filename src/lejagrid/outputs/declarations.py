@@ -16,7 +16,7 @@ from lejagrid.formats.columns import component_names
 from lejagrid.formats.layout import Layout
 from lejagrid.formats.number_type import NumberType
 from lejagrid.formats.text import suggestion
-from lejagrid.formats.units import exponent_of
+from lejagrid.formats.units import unit_to_show
 from lejagrid.outputs.mask import CurveMask
 from lejagrid.outputs.output import Derivation, Output, derive
 from lejagrid.outputs.outputs import ArgumentForm, Fault, Outputs
@@ -84,17 +84,13 @@ class Declarations:
 
     def outputs(self, layout: Layout | None, values: Values, labels: Sequence[str] = ()) -> Outputs:
         """Return them, given (n, ...) values of runs. `labels` stand for a missing layout."""
-        form = (
-            ArgumentForm.ARRAY
-            if layout is None
-            else ArgumentForm.DICT
-            if layout.is_dict
-            else ArgumentForm.EITHER
-        )
         if layout is None:
+            form = ArgumentForm.ARRAY
             layout = self._made_up(labels, values[0].size)
             if not values.imag.any():  # then nothing tells its columns apart
                 layout = replace(layout, types=dict.fromkeys(layout.sizes, NumberType.of(values)))
+        else:
+            form = ArgumentForm.DICT if layout.is_dict else ArgumentForm.EITHER
         layout = self._with_axis(layout)
         return self.outputs_in(layout, form, values)
 
@@ -180,8 +176,7 @@ def _own_output(declaration: Declaration, layout: Layout, is_complex: bool) -> O
     name = declaration.name
     axis = np.array(layout.axes[name]) if name in layout.axes else None
     axis_name = layout.axis_names.get(name, declaration.axis_name)
-    stated = (layout.units or {}).get(name, "")
-    unit = stated if exponent_of(stated) else declaration.unit  # a prefix is never dropped
+    unit = unit_to_show((layout.units or {}).get(name, ""), declaration.unit)
     return Output(name, layout.sizes[name], unit, is_complex, axis, axis_name)
 
 

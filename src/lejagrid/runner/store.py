@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -206,11 +205,8 @@ class Store:
 
 def read_facts(path: Path) -> dict[str, str]:
     """Look into a store that another process may hold, or that cannot be written to."""
-    try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as connection:
-            return dict(connection.execute("SELECT name, value FROM facts"))
-    except sqlite3.Error as error:
-        raise ValueError(f"{path} cannot be read: {error}") from None
+    with closing(Database(path, records.UPSERT)) as database:
+        return dict(database.table("facts"))
 
 
 def acquire_lock(path: Path) -> filelock.BaseFileLock:

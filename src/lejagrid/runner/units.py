@@ -33,7 +33,7 @@ def check_unit(name: str, reading: Reading, wanted: str, layout: Layout) -> None
             )
         return
     first = layout.units.get(name, wanted)
-    if exponent_of(reading.unit or wanted) != exponent_of(first) and reading.unit:
+    if reading.unit and exponent_of(reading.unit) != exponent_of(first):
         raise SetupError(
             f"{name} is in {reading.unit} here, and {f'in {first}' if first else 'had no unit'} "
             f"in the first run. Give the output {f'unit: {first}' if first else 'that unit'}, and "

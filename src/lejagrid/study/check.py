@@ -12,7 +12,7 @@ import numpy as np
 
 from lejagrid.arrays import Floats, Values
 from lejagrid.errors import ModelError, SetupError
-from lejagrid.formats.units import exponent_of
+from lejagrid.formats.units import unit_to_show
 from lejagrid.inputs.discrete import Discrete
 from lejagrid.inputs.marginal import Marginal
 from lejagrid.outputs.cautions import doubtful_limits
@@ -84,7 +84,7 @@ def format_findings(study: Study, findings: Mapping[str, Located], brief: bool =
     """If `brief`, quote only the line that holds the number."""
     units, lines = {output.name: output.unit for output in study.declared.named}, []
     for name, (value, place) in findings.items():
-        unit = place.unit if exponent_of(place.unit) else units[name]
+        unit = unit_to_show(place.unit, units[name])
         label = f"{name} ({unit})" if unit else name
         lines.append(f"  {label} = {value}    from {place.where}")
         lines += [f"    | {quote}" for quote in place.quotes[-1 if brief else 0 :]]

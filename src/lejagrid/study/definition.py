@@ -126,10 +126,10 @@ def complete(draft: Draft) -> Study:
         simulator, files = draft.model(spelling := Spelling(whole, words_of(inputs)))
         if isinstance(simulator, Command):
             check_formats(simulator.placeholders, inputs, spelling)
-        for name in spelling.words.keys() & (
-            draft.netlist.netlist.targets if draft.netlist else ()
-        ):
-            raise ValueError(f"inputs.{name}: a value in the netlist takes numbers, not words")
+        if draft.netlist and (worded := spelling.words.keys() & draft.netlist.netlist.targets):
+            raise ValueError(
+                f"inputs.{min(worded)}: a value in the netlist takes numbers, not words"
+            )
         cautions = unused_pairing(entries, draft.correlation, folder)
     return Study(
         path=draft.path,

@@ -6,6 +6,7 @@ Nothing here imports scipy.stats or Numba, so a typo is reported at once.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,10 @@ from lejagrid.inputs.keys import BadKeyError, recipe_for
 from lejagrid.inputs.pairs import checked_pairs
 from lejagrid.limits import MAX_INPUTS, check_grid_size
 from lejagrid.outputs.declarations import Declarations
+from lejagrid.runner.simulators.input_files import InputFiles
 from lejagrid.runner.simulators.simulator import Simulator
 from lejagrid.runner.simulators.source import Source
-from lejagrid.study.model import build_simulator, placeholder_names
+from lejagrid.study.model import build_simulator, placeholder_names, read_input_files
 from lejagrid.study.netlist import NetlistInputs, match_inputs
 from lejagrid.study.outputs import declare
 
@@ -43,13 +45,20 @@ class Draft:
     def folder(self) -> Path:
         return self.path.resolve().parent
 
+    @cached_property
+    def _input_files(self) -> InputFiles | None:
+        """Kept, since a template may include a foundry's whole library."""
+        model, inputs = self.document.get("model", {}), list(self.document["inputs"])
+        netlist = self.netlist.netlist if self.netlist else None
+        return read_input_files(self.folder, model, inputs, netlist)
+
     def model(self, spelling: Spelling) -> tuple[Simulator | None, tuple[Path, ...]]:
         """Return the simulator and the files that define it."""
         model, inputs = self.document.get("model", {}), list(self.document["inputs"])
-        netlist = self.netlist.netlist if self.netlist else None
         with naming("model"):
+            given = self._input_files
             simulator = build_simulator(
-                self.folder, model, inputs, spelling, self.sources, self.on_last_line, netlist
+                self.folder, model, inputs, spelling, self.sources, self.on_last_line, given
             )
             files = tuple(self.folder / name for name in model.get("files", ()))
             files += simulator.files if simulator else ()

@@ -27,11 +27,11 @@ def build_simulator(
     spelling: Spelling,
     sources: list[Source],
     on_last_line: bool,
-    netlist: Netlist | None,
+    files: InputFiles | None,
 ) -> Simulator | None:
     if not model:
         return None
-    if netlist:
+    if files and (netlist := files.netlist):
         writes_files = netlist.writes_files or any(source.file for source in sources)
         defaults = {} if model.keys() & _KINDS_OF_MODEL else {"command": NGSPICE}
         model = defaults | {"cwd": "run" if writes_files else "study"} | model
@@ -39,7 +39,7 @@ def build_simulator(
         raise ValueError("give exactly one of command, commands, python and umbridge")
     options = {key: model[key] for key in ("cwd", "timeout", "exit_codes") if key in model}
     if commands := _commands(model):
-        files = InputFiles(folder, inputs, netlist, model.get("template", ()))
+        assert files is not None
         messages = FailureMessages(
             model.get("failure_messages", ()), model.get("harmless_messages", ())
         )
@@ -56,6 +56,15 @@ def build_simulator(
 
     server = model["umbridge"]
     return UMBridge(**server | options | {"config": typed(server.get("config"))})
+
+
+def read_input_files(
+    folder: Path, model: Document, inputs: list[str], netlist: Netlist | None
+) -> InputFiles | None:
+    """Return None for a model that is no command."""
+    if not (netlist or _commands(model)):
+        return None
+    return InputFiles(folder, inputs, netlist, model.get("template", ()))
 
 
 def placeholder_names(folder: Path, model: Document) -> Collection[str]:

@@ -277,8 +277,9 @@ def _read_problem(study: Study) -> tuple[Problem, Layout | None]:
         _, points, values, layout = read_runs(study.data, study, inputs)
         data = dict(zip(inputs, points.T, strict=True)), values
     given, _ = as_data(data, study.inputs, study.on_failure == "skip", study.failed_values)
-    problem = Problem(study.inputs, study.correlation, given, study.failed_values, study.declared)
-    return replace(problem, is_random=bool(study.simulator and study.simulator.is_random)), layout
+    is_random = bool(study.simulator and study.simulator.is_random)
+    parts = study.inputs, study.correlation, given, study.failed_values, study.declared
+    return Problem(*parts, is_random=is_random), layout
 
 
 def _check_function(output: Declaration) -> None:

@@ -53,7 +53,7 @@ def read_raw_file(data: bytes) -> list[SolverTable]:
     plots = 0
     # Spectre gives only the first plot a title.
     next_plot = re.compile(b"|".join(re.escape(f"\n{key}".encode(encoding)) for key in _FIRST_KEYS))
-    while start < len(data) and not (plots and _is_trailing_text(data[start:], encoding)):
+    while start < len(data) and not (plots and _is_trailing_text(data, start, encoding)):
         header, is_binary, start = _read_header(data, start, encoding)
         if is_binary:
             columns, start = _binary_values(data, start, header)
@@ -76,10 +76,11 @@ def _beginning(data: bytes) -> tuple[int, str] | None:
     return None
 
 
-def _is_trailing_text(rest: bytes, encoding: str) -> bool:
+def _is_trailing_text(data: bytes, start: int, encoding: str) -> bool:
     """Xyce may print a table after the values."""
-    is_text = re.fullmatch(rb"[\t\n\r -~]*\n", rest) is not None
-    return is_text and "Plotname:".encode(encoding) not in rest and not rest.startswith(b"Title:")
+    if data.startswith(b"Title:", start) or data.find("Plotname:".encode(encoding), start) >= 0:
+        return False
+    return re.fullmatch(rb"[\t\n\r -~]*\n", data[start:]) is not None
 
 
 def _read_header(data: bytes, start: int, encoding: str) -> tuple[_Header, bool, int]:

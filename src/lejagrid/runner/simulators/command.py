@@ -24,7 +24,7 @@ from lejagrid.runner.simulators.reading import read_last_line, read_outputs
 from lejagrid.runner.simulators.simulator import Simulator
 from lejagrid.runner.simulators.source import Source
 from lejagrid.runner.simulators.template import PATHS, SEED, Seed, fill, placeholders
-from lejagrid.runner.simulators.texts import STDERR, STDOUT, Text, last_words
+from lejagrid.runner.simulators.texts import STDERR, STDOUT, Texts, last_words
 
 _SCRIPTS = (".py", ".sh", ".m", ".jl", ".r", ".pl", ".rb", ".js", ".lua", ".tcl", ".edp", ".jar")
 _SHELL_OPERATORS = {"|", ">", ">>", "<", "&&", "||", ";", "2>&1"}
@@ -66,7 +66,7 @@ class Command(Simulator):
         elif files.start_up:
             self.included += (files.start_up,)
         added = json.dumps(sorted(messages.added)) if messages.added else NOTHING
-        self.facts = files.facts() | {"the failure messages": added}
+        self.facts = files.facts | {"the failure messages": added}
 
         words = [word for arguments in self._commands for word in arguments]
         others = [name for name in inputs if not (files.netlist and name in files.netlist.targets)]
@@ -91,7 +91,8 @@ class Command(Simulator):
         self._files.write(folder, values, seed)
         for command in self._commands:
             arguments = [fill(argument, values) for argument in command]
-            status, logs = self._execute(arguments, folder), self._logs(arguments, folder)
+            status, texts = self._execute(arguments, folder), Texts(folder)
+            logs = [texts[path] for path in self._logs(arguments, folder)]
             if line := self._messages.first_in(logs):
                 words = last_words(folder, but=line)
                 raise ModelError(f"the solver gave up: {line}{words}")
@@ -100,9 +101,9 @@ class Command(Simulator):
                 ending = f"signal {-status}" if status < 0 else f"status {status}"
                 who = command[0] if len(self._commands) > 1 else "the command"
                 is_last = command is self._commands[-1]
-                advice = self._advice(status, folder, lacks_quit) if is_last else ""
+                advice = self._advice(status, texts, lacks_quit) if is_last else ""
                 raise ModelError(f"{who} ended with {ending}{advice}{last_words(folder)}")
-        return self._read(folder)
+        return self._read(texts)
 
     def _check_paths(self, words: Sequence[str], used: set[str]) -> None:
         """Refuse a command that would not see its run's own files."""
@@ -119,24 +120,24 @@ class Command(Simulator):
         if any(source.file for source in self._sources) and not finds_own_files:
             raise ValueError("an output's file is read in the run's own folder, so set cwd: run")
 
-    def _read(self, folder: Path) -> dict[str, Reading]:
+    def _read(self, texts: Texts) -> dict[str, Reading]:
         if self.finds_outputs:
-            return read_outputs(self._sources, folder)
-        return read_last_line([source.name for source in self._sources], folder)
+            return read_outputs(self._sources, texts)
+        return read_last_line([source.name for source in self._sources], texts[STDOUT])
 
-    def _logs(self, arguments: Sequence[str], folder: Path) -> list[Text]:
+    def _logs(self, arguments: Sequence[str], folder: Path) -> list[Path]:
         """Return all the files of this run in which the solver may have reported a failure."""
         names = [STDERR, STDOUT, *(source.file for source in self._sources if source.file)]
         names += [name for option, name in pairwise(arguments) if option in ("-o", "--output")]
         paths = dict.fromkeys([*(folder / name for name in names), *sorted(folder.glob("*.log"))])
         given = {_COMMAND_LOG, *(path.name for path in self._files.paths)}
         own = (path for path in paths if path.is_relative_to(folder) and path.name not in given)
-        return [Text(path) for path in own if os.path.isfile(path)]  # noqa: PTH113
+        return [path for path in own if os.path.isfile(path)]  # noqa: PTH113
 
-    def _advice(self, status: int, folder: Path, lacks_quit: bool) -> str:
+    def _advice(self, status: int, texts: Texts, lacks_quit: bool) -> str:
         """Some solvers end with an error status after a good run."""
         with suppress(ModelError):
-            if status > 0 and self._read(folder):
+            if status > 0 and self._read(texts):
                 codes = sorted({*self._exit_codes, status})
                 remedy = f"Only if every good run ends so, set exit_codes: {codes}"
                 if lacks_quit:

@@ -4,6 +4,7 @@ import hashlib
 import os
 import shutil
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 
 from lejagrid.formats.spice.deck import start_up_file
@@ -34,16 +35,20 @@ class InputFiles:
         cards = spice_templates.spice_cards([*template_paths, *included])
         spice_templates.check_parameters(cards, template_paths, inputs)
         self.leaves_seed_to_solver = SEED in spice_templates.fixed_parameters(cards, [SEED])
-        self.cautions = spice_templates.seed_cautions(cards, self.start_up)
-        self.is_random = first_random(cards) is not None and SEED not in inputs
+        random = first_random(cards)
+        self.cautions = (
+            spice_templates.seed_cautions(cards, random, self.start_up) if random else []
+        )
+        self.is_random = random is not None and SEED not in inputs
         if netlist:
             self.is_random |= netlist.is_random
             included += [*netlist.included, *netlist.attachments.values()]
             self.cautions += netlist.cautions
         self.included = [path for path in dict.fromkeys(included) if path not in self.paths]
 
+    @cached_property
     def facts(self) -> dict[str, str]:
-        """Return what tells them from those of another model, beside their own content."""
+        """What tells them from those of another model, beside their own content."""
         facts = {INCLUDED + os.path.relpath(p, self._folder): digest(p) for p in self.included}
         # This notices a file that is now found in another folder.
         together = hashlib.sha256("".join(facts.values()).encode()).hexdigest()[:12]

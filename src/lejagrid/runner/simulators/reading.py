@@ -3,8 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
 
 import numpy as np
 
@@ -18,19 +16,19 @@ from lejagrid.runner.readings import Reading
 from lejagrid.runner.simulators.from_lines import read_from_lines
 from lejagrid.runner.simulators.from_tables import read_from_tables
 from lejagrid.runner.simulators.source import OpenChoiceError, Source
-from lejagrid.runner.simulators.texts import STDERR, STDOUT, Text, last_words
+from lejagrid.runner.simulators.texts import STDERR, STDOUT, Text, Texts, last_words
 
 
 class UndecidedError(SetupError):
     """The study file must say more about where an output is."""
 
 
-def read_outputs(sources: Sequence[Source], folder: Path) -> dict[str, Reading]:
-    text = cache(lambda name: Text(folder / name))
-    printed, names = [text(STDERR), text(STDOUT)], [source.name for source in sources]
+def read_outputs(sources: Sequence[Source], texts: Texts) -> dict[str, Reading]:
+    folder = texts.folder
+    printed, names = [texts[STDERR], texts[STDOUT]], [source.name for source in sources]
     if not any(source.keys or _is_stated(source.name, printed) for source in sources):
         try:
-            return read_last_line(names, folder, is_fallback=True)
+            return read_last_line(names, texts[STDOUT], is_fallback=True)
         except UndecidedError:
             raise
         except ModelError:
@@ -43,7 +41,7 @@ def read_outputs(sources: Sequence[Source], folder: Path) -> dict[str, Reading]:
         try:
             if source.file and not (folder / source.file).is_file():
                 raise ValueError("the run wrote no such file")
-            readings[source.name] = _read(source, [text(source.file)] if source.file else printed)
+            readings[source.name] = _read(source, [texts[source.file]] if source.file else printed)
         except OpenChoiceError as error:
             raise UndecidedError(f"{label}: {error}") from None
         except ValueError as error:
@@ -59,10 +57,9 @@ def _read(source: Source, texts: Sequence[Text]) -> Reading:
 
 
 def read_last_line(
-    names: Sequence[str], folder: Path, is_fallback: bool = False
+    names: Sequence[str], text: Text, is_fallback: bool = False
 ) -> dict[str, Reading]:
     """Return the numbers on the last line printed; one output may be a whole vector."""
-    text = Text(folder / STDOUT)
     above, _, line = text.content.rstrip().rpartition("\n")
     line = line.strip()
     numbers, rest = leading_numbers(line)

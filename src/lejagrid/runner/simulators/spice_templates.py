@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lejagrid.formats.spice.cards import Card, split_cards, with_commands
 from lejagrid.formats.spice.circuit import is_used
-from lejagrid.formats.spice.seeds import first_random, fixed_seeds
+from lejagrid.formats.spice.seeds import fixed_seeds
 from lejagrid.formats.text import decode, read_bytes
 from lejagrid.limits import MAX_NETLIST_BYTES
 
@@ -53,9 +53,8 @@ def check_parameters(
                 )
 
 
-def seed_cautions(cards: Sequence[Card], start_up: Path | None) -> list[str]:
-    if (random := first_random(cards)) is None:
-        return []
+def seed_cautions(cards: Sequence[Card], random: Card, start_up: Path | None) -> list[str]:
+    """`random` is a card that draws random numbers."""
     seeds = [card for card, _ in fixed_seeds(cards)]
     if start_up and not any("{seed}" in card.raw for card in cards):
         settings = split_cards(decode(read_bytes(start_up, MAX_NETLIST_BYTES)), start_up, False)

@@ -39,12 +39,12 @@ class Text:
     def content(self) -> str:
         if self.path.name not in (STDOUT, STDERR):
             self._check_size()
-        return decode(self._data)
+        return self._decoded
 
     @cached_property
     def log(self) -> str:
         """The text in which to seek messages, of however large a file; none of a raw file."""
-        return "" if spice_raw.is_raw_file(self._data) else decode(self._data)
+        return "" if spice_raw.is_raw_file(self._data) else self._decoded
 
     def tables(self, source: Source) -> list[SolverTable]:
         self._check_size()
@@ -71,6 +71,10 @@ class Text:
     def _data(self) -> bytes:
         return _tail(self.path, MAX_TEXT_BYTES)
 
+    @cached_property
+    def _decoded(self) -> str:
+        return decode(self._data)
+
     def _found(self, key: str | None, find: Callable[[], list[SolverTable]]) -> list[SolverTable]:
         if key not in self._tables:
             self._tables[key] = [replace(t, where=f"{self.name}, {t.where}") for t in find()]
@@ -79,6 +83,17 @@ class Text:
     def _check_size(self) -> None:
         if self.path.stat().st_size > MAX_TEXT_BYTES:
             raise SetupError(f"{self.name} is larger than the limit of {MAX_TEXT_BYTES:,} bytes")
+
+
+class Texts:
+    """The files in a run's folder as a command has left them. Each is read once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self._known = folder, dict[Path, Text]()
+
+    def __getitem__(self, name: str | Path) -> Text:
+        path = self.folder / name
+        return self._known.setdefault(path, Text(path))
 
 
 def shortened(line: str) -> str:
