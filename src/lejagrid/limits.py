@@ -1,6 +1,7 @@
 """Sizes past which a request is refused at once, before it takes any memory."""
 
 MAX_INPUTS = 2_000
+MAX_CONDITIONS = 5_000  # combinations of the operating conditions
 MAX_NODES = 4_097  # for one input
 MAX_POINTS = 5_000_000  # of one grid
 MAX_COORDINATES = 250_000_000  # points times inputs: 2 GB

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
+from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -315,12 +316,41 @@ class Result:
             raise TypeError(f"inputs must be a dict by name, not {type(inputs).__name__}")
         for name in inputs.keys() - self.names:
             raise ValueError(f"{name!r} is no input{suggestion(str(name), self.names)}")
-        sampled = self.validated.fit.sampled.tables
-        marginals = {name: in_words_of(sampled[name].words, inputs[name], name) for name in inputs}
-        tables = Joint.of(as_any_marginals(marginals)).tables if inputs else {}
-        changed = self.validated.with_tables(tables)
-        _warn(changed.objections)
-        return Result(changed, self._outputs)
+        changed = self._with_inputs(inputs)
+        _warn(changed.validated.objections)
+        return changed
+
+    def at(self, /, **conditions: float | str) -> "Result":
+        """Return the result at one value of each of these operating conditions. No model is run.
+
+        Parts must still keep their limits at all values of any condition that is not named.
+
+        Parameters
+        ----------
+        **conditions
+            A number or a word for each, by its name.
+
+        Examples
+        --------
+        >>> import lejagrid as lg
+        >>> inputs = {"R": {"nominal": 100, "tolerance": "5%"}, "volts": {"conditions": [9, 12]}}
+        >>> r = lg.quantify(lambda y: y[:, 0] * y[:, 1], inputs, budget=40)
+        >>> r.mean().value.round(6), r.at(volts=12).mean().value.round(6)
+        (np.float64(1050.0), np.float64(1200.0))
+        """
+        tables = self.validated.fit.sampled.conditions.tables
+        tables = tables | self.validated.described.conditions.tables
+        listed = f"the conditions are {', '.join(tables)}" if tables else "no input has conditions"
+        for name, value in conditions.items():
+            if name not in tables:
+                raise ValueError(f"{name!r} is no condition{suggestion(name, tables) or f'; {listed}'}")
+            if not isinstance(value, str | Real):
+                raise TypeError(f"{name} must be one number or word, not {value!r:.60}")
+        if not conditions:
+            raise ValueError(f"name a condition and its value; {listed}")
+        changed = self._with_inputs(conditions)
+        _warn(changed.validated.objections)
+        return changed
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a versioned NumPy archive, free of pickles, that `load` reads.
@@ -432,6 +462,12 @@ class Result:
         from lejagrid.report.summary import summarise
 
         return templates.render("notebook.html.jinja", summarise(self, brief=True, tighten=False))
+
+    def _with_inputs(self, inputs: Mapping[str, Any]) -> "Result":
+        sampled = self.validated.fit.sampled.tables
+        marginals = {name: in_words_of(sampled[name].words, inputs[name], name) for name in inputs}
+        tables = Joint.of(as_any_marginals(marginals)).tables if inputs else {}
+        return Result(self.validated.with_tables(tables), self._outputs)
 
     def _with_specs(self, specs: Specs | None) -> "Result":
         if specs is None:

@@ -234,12 +234,25 @@ class Evidence:
 
     def scatter_near(self, level: float) -> float:
         """Return the RMS error around `level`; the overall one, where few runs are near."""
-        used, (lowest, highest) = self.validation.counting, self._ordered[[0, -1]]
-        nearest = np.argsort(np.abs(self.predicted[used] - level))[: self._neighbours]
-        residuals = (self.values - self.predicted)[used][nearest]
+        residuals, (lowest, highest) = self._residuals_near(level), self._ordered[[0, -1]]
         overall = self.error * max(self._error_growth(np.clip(level, lowest, highest)), 1)
         squares = np.array([np.mean(residuals**2), overall**2])
         return np.sqrt(np.average(squares, weights=[self._runs_near(level)[1], _PRIOR_RUNS]))
+
+    def bias_near(self, level: float) -> float:
+        """Return the mean error around `level`; nearer to none, where few runs are near."""
+        nearby = self._runs_near(level)[1]
+        return float(self._residuals_near(level).mean() * nearby / (nearby + _PRIOR_RUNS))
+
+    def smear_near(self, level: float) -> float:
+        """Return how far the surrogate smears an atom that lies beside `level`; else 0."""
+        reach = _ATOM_REACH * self.error
+        return reach * bool((np.abs(self.atoms - level) <= reach).any())
+
+    def _residuals_near(self, level: float) -> Floats:
+        used = self.validation.counting
+        nearest = np.argsort(np.abs(self.predicted[used] - level))[: self._neighbours]
+        return (self.values - self.predicted)[used][nearest]
 
     def _runs_near(self, level: float) -> tuple[float, float]:
         """Return the probability of the tail beyond `level`, and how many runs tell of it."""

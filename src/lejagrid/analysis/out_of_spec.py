@@ -1,7 +1,8 @@
 """The one route to the probability that limits are broken.
 
 Verification runs give it if they were drawn for these limits and these inputs (`verification.py`).
-Otherwise the surrogate and its validation runs do (`probabilities.py`).
+Otherwise the surrogate and its validation runs do (`probabilities.py`; with operating conditions,
+`every_condition.py`).
 """
 
 from collections.abc import Sequence
@@ -12,10 +13,11 @@ import numpy as np
 
 from lejagrid.analysis.advice import percent
 from lejagrid.analysis.estimate import Estimate, complement
+from lejagrid.analysis.every_condition import EveryCondition
 from lejagrid.analysis.probabilities import Event
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.verification import Verification
-from lejagrid.arrays import Floats
+from lejagrid.arrays import Floats, Mask
 from lejagrid.outputs.outputs import Fault, Outputs
 from lejagrid.outputs.spec import is_outside, no_limits
 
@@ -35,11 +37,12 @@ class Rate(NamedTuple):
 
 
 class OutOfSpec:
-    """A curve is out of spec if any of its values is."""
+    """A curve is out of spec if any of its values is, and a part if it is at any condition."""
 
     def __init__(self, validated: ValidatedFit, outputs: Outputs) -> None:
         self._validated, self._outputs = validated, outputs
         self._events: dict[tuple[int, ...], Event] = {}
+        self._has_conditions = bool(validated.described.conditions)
 
     @cached_property
     def rate(self) -> Rate:
@@ -79,8 +82,18 @@ class OutOfSpec:
                 rates.append(self._rate([output.name]))
             else:
                 singles = np.r_[self._columns[output.name]].tolist()
-                rates += [Rate(self._predicted([k], shares_tails)) for k in singles]
+                rates += [Rate(self._of_value(k, shares_tails)) for k in singles]
         return rates
+
+    def _of_value(self, column: int, shares_tails: bool) -> Estimate:
+        if not self._is_limited[column]:
+            return Estimate(*np.zeros(3))
+        if not self._has_conditions:
+            found = complement(self._event([column], shares_tails).probability())
+        else:
+            group = np.count_nonzero(self._is_limited[:column])
+            found = self._each_value.rate([group], may_search=not shares_tails)
+        return self._no_less_than_verified(found, [column])
 
     def shares(self) -> dict[str, float]:
         """Return the share of the failures that breaks each output's limits.
@@ -90,6 +103,9 @@ class OutOfSpec:
         if (verification := self.rate.verification) is not None:
             broken = [verification.failures[:, self._verified[n]].any(axis=1) for n in self.names]
             weights = np.ones(len(verification.failures))
+        elif self._has_conditions:
+            shares = self._each_output.shares(self._groups(self.names))
+            return {} if shares is None else dict(zip(self.names, shares.tolist(), strict=True))
         else:
             columns = self._columns_of(self.names)
             outside, weights = self._event(columns).failures()
@@ -108,7 +124,20 @@ class OutOfSpec:
         columns = set(self._verified_columns(self.names))
         if verification and columns and len(columns) == len(verification.names):
             return next(iter(verification.likeliest), None)
+        if self._has_conditions:
+            return self._each_output.likeliest_failure(self._groups(self.names))
         return self._event(self._columns_of(self.names)).search.likeliest_failure()
+
+    def worst_setting(self, name: str) -> Floats:
+        """Return the conditions at which most parts break this output's limits, as a point."""
+        return self._each_output.worst_setting(*self._groups([name]))
+
+    @property
+    def failure_share(self) -> Estimate:
+        """The share of the parts that the rates leave out, as the model fails for them."""
+        if self._has_conditions and self._outputs.limited:
+            return self._each_output.failure_share
+        return self._validated.failure_share
 
     def cautions(self) -> list[str]:
         """Say what the rate rests on, and what would sharpen it."""
@@ -122,6 +151,8 @@ class OutOfSpec:
             return [*messages, _UNVERIFIED]
         is_wide = upper > _WIDE * lower and found.validation.count and not found.enumeration
         advice = "The yield's interval is wide. Set focus to yield, and raise the budget."
+        if self._has_conditions:
+            value = self._each_output.pooled_rate(self._groups(self.names))
         return messages + (untested(found, value) or [advice] * bool(is_wide))
 
     def _rate(self, names: Sequence[str]) -> Rate:
@@ -130,7 +161,7 @@ class OutOfSpec:
         if not names:
             return Rate(Estimate(*np.zeros(3)))
         if verification is None or not (columns := self._verified_columns(names)):
-            return Rate(self._predicted(self._columns_of(names)))
+            return Rate(self._predicted(names))
         rate = verification.rate(columns)
         if found.fit.success is not None:  # statistics are those of the runs that succeed
             with np.errstate(divide="ignore", invalid="ignore"):
@@ -139,9 +170,9 @@ class OutOfSpec:
         if not set(names) <= set(self._outputs.limited):  # a file has kept only the verdicts
             return Rate(rate, verification)
         if self._least_counted(names) > rate.upper:
-            return Rate(self._predicted(self._columns_of(names)))
+            return Rate(self._predicted(names))
         if rate.value * found.validation.count >= 1:
-            other = self._predicted(self._columns_of(names))
+            other = self._predicted(names)
             is_narrower = other.upper - other.lower < rate.upper - rate.lower
             if is_narrower and rate.lower <= other.value <= rate.upper:
                 return Rate(other)
@@ -156,9 +187,18 @@ class OutOfSpec:
         broken[runs.succeeded] = self._outputs.breaks_limits(values, names).any(axis=1)
         return runs.exact_interval(broken, 0.95)[0]
 
-    def _predicted(self, columns: list[int], shares_tails: bool = False) -> Estimate:
-        """Return the surrogate's rate, but no less than verification runs for any limits show."""
-        value, lower, upper = complement(self._event(columns, shares_tails).probability())
+    def _predicted(self, names: Sequence[str]) -> Estimate:
+        """Return the rate from the surrogate and its validation runs."""
+        columns = self._columns_of(names)
+        if self._has_conditions:
+            found = self._each_output.rate(self._groups(names))
+        else:
+            found = complement(self._event(columns).probability())
+        return self._no_less_than_verified(found, columns)
+
+    def _no_less_than_verified(self, rate: Estimate, columns: list[int]) -> Estimate:
+        """Verification runs for any limits show how many parts break these ones at least."""
+        value, lower, upper = rate
         verification = self._validated.verification
         if verification is None or verification.sample.values is None:
             return Estimate(value, lower, upper)
@@ -167,7 +207,7 @@ class OutOfSpec:
         outside = is_outside(self._limits, values.reshape(len(values), -1))[:, columns]
         least, most = sample.interval(sample.with_failed(np.asarray(outside.any(axis=1))))
         if least > upper:  # then the surrogate cannot speak for what lies outside the strata
-            upper = min(most + self._validated.unseen, 1)
+            upper = 1 if self._has_conditions else min(most + self._validated.unseen, 1)
         lower = max(lower, least)
         return Estimate(*np.array([max(value, lower), lower, upper]))
 
@@ -187,6 +227,19 @@ class OutOfSpec:
         if key not in self._events:
             self._events[key] = Event(self._real, self._limits, columns, shares_tails)
         return self._events[key]
+
+    @cached_property
+    def _each_output(self) -> EveryCondition:
+        groups = [self._columns_of([name]) for name in self._outputs.limited]
+        return EveryCondition(self._real, self._limits, groups)
+
+    @cached_property
+    def _each_value(self) -> EveryCondition:
+        groups = np.flatnonzero(self._is_limited)[:, None].tolist()
+        return EveryCondition(self._real, self._limits, groups)
+
+    def _groups(self, names: Sequence[str]) -> list[int]:
+        return list(map(self._outputs.limited.index, names))
 
     @cached_property
     def _sampled_names(self) -> list[str]:
@@ -212,9 +265,12 @@ class OutOfSpec:
 
     def _columns_of(self, names: Sequence[str]) -> list[int]:
         """Return those of these outputs that have a limit."""
-        is_limited = (self._limits != no_limits(self._limits.shape[1])).any(axis=0)
         own = np.r_[tuple(self._columns[name] for name in names)]
-        return own[is_limited[own]].tolist()
+        return own[self._is_limited[own]].tolist()
+
+    @cached_property
+    def _is_limited(self) -> Mask:
+        return np.asarray((self._limits != no_limits(self._limits.shape[1])).any(axis=0))
 
 
 def untested(found: ValidatedFit, probability: Floats | float) -> list[str]:

@@ -22,7 +22,7 @@ from lejagrid.arrays import Floats, Mask
 from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 from lejagrid.reliability.importance import SMALLEST_RATE
 
-_FEWEST_BEYOND = 100  # points of the sample; with fewer, one of the tails is drawn
+FEWEST_BEYOND = 100  # points of the sample; with fewer, one of the tails is drawn
 _BEYOND_DOUBT = 0.999  # no interval is given that the runs' own verdicts rule out at this level
 _NORMAL = special.ndtri(0.975)
 
@@ -103,7 +103,7 @@ class Event:
 
         value, below, above = self._shifted()
         border = runs.border_error(observed - value, value * (1 - value))
-        change, half = _paired(runs, observed, self._met(lambda output: output.predicted))
+        change, half = paired(runs, observed, self._met(lambda output: output.predicted))
         levels = [(own.output, limit) for own in self._limited for limit, _ in own.sides]
         if any(output.jumps_across(limit) for output, limit in levels):
             below, above = max(below, half), max(above, half)
@@ -152,7 +152,7 @@ class Event:
         if not any(map(np.ptp, surrogate)):  # then only the validation runs say that it never moves
             return plain._replace(unseen=UNSEEN_POINTS / first.validation.count)
         has_steps = any(own.perturbed is not None for own in outputs)  # which no search can follow
-        if has_steps or min(met.sum(), (~met).sum()) >= _FEWEST_BEYOND:
+        if has_steps or min(met.sum(), (~met).sum()) >= FEWEST_BEYOND:
             return plain
         columns, weights, replicates, _ = self._tails(bool(met.mean() < 0.5))
         predictive = list(map(Evidence.with_residuals, outputs, columns.T))
@@ -213,7 +213,7 @@ def _overturned(limited: Sequence[_Limited]) -> float:
     return max(ENLARGEMENT * seen, float(np.mean(verdicts != mirrored)))
 
 
-def _paired(runs: ValidationRuns, observed: Mask, predicted: Mask) -> tuple[float, float]:
+def paired(runs: ValidationRuns, observed: Mask, predicted: Mask) -> tuple[float, float]:
     """Return by how much more often the runs pass than was predicted, and the half-width of that.
 
     It is Wald's interval for paired proportions, with one more mistake of either kind.

@@ -10,9 +10,10 @@ import numpy as np
 from lejagrid.analysis.ensemble_file import ensemble_arrays, parse_ensemble
 from lejagrid.analysis.verification import UNNAMED, Verification
 from lejagrid.analysis.what_if import changed_inputs
-from lejagrid.arrays import Floats, Mask, Values, real_columns
+from lejagrid.arrays import Floats, Ints, Mask, Values, real_columns
 from lejagrid.formats.npz import Archive, section, write_archive
 from lejagrid.inputs.joint import Joint
+from lejagrid.inputs.marginal import InputKind
 from lejagrid.inputs.pairs import checked_pairs
 from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.limits import MAX_INPUTS
@@ -41,6 +42,7 @@ class Record:
         False  # whether a larger budget would go to the spec, and not to validation runs
     )
     verification: Verification | None = None
+    twins: Ints | None = None  # (t, 2) validation runs: of one part, at two conditions
 
 
 def write(
@@ -56,6 +58,8 @@ def write(
     arrays |= outputs_arrays(outputs)
     if record.verification is not None:
         arrays |= section("audit", record.verification.arrays())
+    if record.twins is not None:
+        arrays["twins"] = record.twins
     if record.grid_doubt is not None:
         arrays["grid_doubt"] = record.grid_doubt
     arrays |= vars(fit.evaluations)
@@ -124,7 +128,16 @@ def parse(archive: Archive) -> tuple[Fit, Joint, Record, Outputs]:
     if version < 3 and verification is not None and not outputs.limited:
         outputs = replace(outputs, faults=(Fault(UNNAMED, UNSAVED, True, is_unsaved=True),))
     circumstances = tol, stop, labels, cautions, doubt, objections, is_repeatable
-    return fit, described, Record(*circumstances, int(seed), has_learned, verification), outputs
+    record = Record(*circumstances, int(seed), has_learned, verification, _parse_twins(archive, runs))
+    return fit, described, record, outputs
+
+
+def _parse_twins(archive: Archive, runs: Evaluations) -> Ints | None:
+    if "twins" not in archive:
+        return None
+    twins = archive.take("twins", "i", None, 2)
+    archive.require(np.isin(twins, range(np.count_nonzero(runs.weights))).all(), "twins")
+    return twins
 
 
 def _parse_nodes(archive: Archive, sampled: Joint, runs: Evaluations) -> Mask:
@@ -171,6 +184,7 @@ def _joint_arrays(joint: Joint) -> dict[str, Any]:
         "discrete": [table.discrete for table in tables],
         "support": [(float(table.lower), float(table.upper)) for table in tables],
         "origin": [np.nan if table.origin is None else table.origin for table in tables],
+        "kinds": [str(table.kind) for table in tables],
         "word_counts": [len(table.words) for table in tables],
         "words": np.array([word for table in tables for word in table.words], dtype=str),
         "pairs": np.array(list(joint.pairs), dtype=str).reshape(-1, 2),
@@ -189,6 +203,8 @@ def _parse_joint(archive: Archive, names: list[str]) -> Joint:
     support, origins, tables = take("support", "f", d, 2).tolist(), take("origin", "f", d), {}
     counts = take("word_counts", "i", d) if "word_counts" in archive else np.zeros(d, dtype=int)
     words = iter(take("words", "U", counts.sum()).tolist() if counts.any() else ())
+    kinds = take("kinds", "U", d).tolist() if "kinds" in archive else [InputKind.RANDOM] * d
+    archive.require(set(kinds) <= set(InputKind), "kinds")
     for k, name in enumerate(names):
         archive.require(np.diff(scores[k]).min(initial=1) >= 0, "scores")
         archive.require(np.diff(values[k]).min(initial=1) >= 0, "values")
@@ -196,7 +212,7 @@ def _parse_joint(archive: Archive, names: list[str]) -> Joint:
         lower, upper = support[k]
         own = tuple(islice(words, max(counts[k], 0)))
         tables[name] = QuantileTable(
-            scores[k], values[k], bool(discrete[k]), lower, upper, origin, own
+            scores[k], values[k], bool(discrete[k]), lower, upper, origin, own, InputKind(kinds[k])
         )
     pairs = take("pairs", "U", None, 2).tolist()
     given = zip(pairs, archive.finite("correlations", len(pairs)).tolist(), strict=True)

@@ -69,7 +69,7 @@ class ValidatedFit:
             for pair, value in self.described.pairs.items()
             if not any(tables[name].is_constant for name in pair)
         }
-        return replace(self, described=Joint(tables, pairs), samples={})
+        return replace(self, described=Joint(tables, pairs).checked(), samples={})
 
     def thinned(self, thinning: int) -> "ValidatedFit":
         return self if thinning == self.thinning else replace(self, thinning=thinning)
@@ -197,9 +197,8 @@ class ValidatedFit:
     @cached_property
     def validation(self) -> ValidationRuns:
         drawn, points = self._validation_as_drawn, self.fit.evaluations.validation_points
-        weights, mismatch = what_if.reweigh(self.fit.sampled, self.described, points)
-        weights *= drawn.weights * (not self.objections)
-        return replace(drawn, weights=weights, mismatch=mismatch)
+        weights, mismatch = what_if.reweigh(self.fit.sampled, self.described, points, drawn.weights)
+        return replace(drawn, weights=weights * (not self.objections), mismatch=mismatch)
 
     @cached_property
     def _validation_as_drawn(self) -> ValidationRuns:
@@ -302,28 +301,34 @@ class ValidatedFit:
         return self._relative([column.misses.worst_miss for column in self.columns.evidence])
 
     @cached_property
+    def width(self) -> int:
+        """The most numbers that a prediction at one point takes."""
+        return max(len(self.described.names), len(self.fit.ensemble.offset), self.values[0].size)
+
+    @cached_property
     def sample_size(self) -> int:
-        ensemble = self.fit.ensemble
-        width = max(len(self.described.names), len(ensemble.offset), self.values[0].size)
-        size = _PROCESS_SAMPLES if ensemble.centres else _POLYNOMIAL_SAMPLES
-        return sample_size(size, width, self.thinning)
+        size = _PROCESS_SAMPLES if self.fit.ensemble.centres else _POLYNOMIAL_SAMPLES
+        return sample_size(size, self.width, self.thinning)
 
     def _sample(self, surrogate: Callable[[Floats], Values]) -> list[Values]:
         with threadpool_limits(1):
             return sample(surrogate, self.described, self.odds, self.sample_size, self.record.seed)
 
     def _perturbed_sample(self, factor: float) -> list[Values]:
-        """Return the same, with a multiple of random residuals added before deriving."""
-        runs, rng = self.fit.evaluations, np.random.default_rng(0)
+        rng = np.random.default_rng(0)
+        return self._sample(lambda points: self.with_residuals(points, [factor], rng)[0])
+
+    def with_residuals(
+        self, points: Floats, factors: Sequence[float], rng: np.random.Generator
+    ) -> list[Values]:
+        """Predict, with each of these multiples of a random residual added before deriving."""
+        runs = self.fit.evaluations
         values = runs.values[runs.weights > 0]
-        residuals = factor * (values - self.fit.predicted[: len(values)])
+        residuals = values - self.fit.predicted[: len(values)]
         weights = self.validation.weights[: len(values)]
-
-        def perturbed(points: Floats) -> Values:
-            drawn = rng.choice(residuals, len(points), p=weights / weights.sum())
-            return self.derived(self._underived(points) + drawn)
-
-        return self._sample(perturbed)
+        drawn = rng.choice(residuals, len(points), p=weights / weights.sum())
+        predicted = self._underived(points)
+        return [self.derived(predicted + factor * drawn) for factor in factors]
 
     def weighted_sample(self, size: int) -> Weighted:
         """Return a full enumeration; or else about `size` points, many in the tails."""

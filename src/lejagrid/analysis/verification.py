@@ -21,6 +21,7 @@ from lejagrid.reliability.strata import Stratum
 from lejagrid.sampling.verification import StratifiedSample
 
 _SAMPLE, _FAILURES, _STREAM = 2**15, 2**11, 11
+_SAFE = 3.0  # a U at which a verdict needs no run
 UNNAMED = "the spec"  # a result of version 2 has no names for what it verified
 
 
@@ -39,6 +40,8 @@ class Verification:
     failures: Mask  # (M, k): the same as `broken`, for equally likely points that break any
     likeliest: Floats  # (1, d); or (0, d) if no such point is predicted
     checksums: Floats | None = None  # (k,): version 2 had these, and a column for each limit
+    # (m, k): whether each run's part may break those limits at another operating condition
+    in_doubt: Mask | None = None
 
     @classmethod
     def of(
@@ -61,8 +64,12 @@ class Verification:
             state = LimitState(
                 joint, runs.points, np.hstack([margins[n] for n in names]), runs.failed
             )
-            expected, broken, nearest = _predicted_failures(state, seed)
-        failures = np.column_stack([broken[:, owners == k].any(axis=1) for k in range(len(names))])
+            expected, broken, likeliest = _predicted_failures(state, seed)
+            in_doubt = _in_doubt(state, sample) if joint.conditions else None
+
+        def by_output(each: Mask) -> Mask:
+            return np.column_stack([each[:, owners == k].any(axis=1) for k in range(len(names))])
+
         fingerprints = outputs.fingerprints(runs.values)
         return cls(
             sample,
@@ -70,8 +77,9 @@ class Verification:
             tuple(fingerprints[name] for name in names),
             sample.with_failed(outputs.breaks_limits(sample.values, names)),
             expected,
-            failures,
-            joint.from_normal(nearest),
+            by_output(broken),
+            likeliest,
+            in_doubt=None if in_doubt is None else by_output(in_doubt),
         )
 
     def columns(self, outputs: Outputs, values: Values) -> dict[str, list[int]]:
@@ -94,6 +102,9 @@ class Verification:
     def rate(self, columns: list[int] | slice = slice(None)) -> Estimate:
         """Return the probability that the model succeeds, and breaks a limit of these columns."""
         lower, upper = self.sample.interval(np.asarray(self.broken[:, columns].any(axis=1)))
+        if self.in_doubt is not None:
+            may_break = (self.broken | self.in_doubt)[:, columns].any(axis=1)
+            upper = self.sample.interval(np.asarray(may_break))[1]
         value = self.expected * self.failures[:, columns].any(axis=1).mean()
         return Estimate(*np.array([np.clip(value, lower, upper), lower, upper]))
 
@@ -108,7 +119,7 @@ class Verification:
         return self.sample.interval(self.broken.any(axis=1) | self.sample.failed)[0]
 
     def arrays(self) -> dict[str, Any]:
-        arrays = self.sample._asdict() | {
+        arrays = self.sample._replace(points=None)._asdict() | {
             "names": np.array(self.names, dtype=str),
             "fingerprints": np.array(self.fingerprints, dtype=str),
             "broken": self.broken,
@@ -116,6 +127,7 @@ class Verification:
             "failures": self.failures,
             "likeliest": self.likeliest,
             "checksums": self.checksums,
+            "in_doubt": self.in_doubt,
         }
         return {name: array for name, array in arrays.items() if array is not None}
 
@@ -148,6 +160,7 @@ class Verification:
             failures,
             archive.finite("likeliest", None, runs.points.shape[1]),
             sums,
+            archive.take("in_doubt", "b", *broken.shape) if "in_doubt" in archive else None,
         )
 
 
@@ -159,5 +172,13 @@ def _predicted_failures(state: LimitState, seed: int) -> tuple[float, Mask, Floa
     each = state.u_each(rng.choice(sample.z, _FAILURES, p=special.softmax(logs)))
     broken = (each < 0) | (each == each.min(axis=1, keepdims=True))
     failing = sample.z[u < 0]
-    nearest = design_point(state.u, failing)[None] if len(failing) else failing
-    return float(np.exp(special.logsumexp(logs))), broken, nearest
+    likeliest = state.points(design_point(state.u, failing)[None]) if len(failing) else failing
+    return float(np.exp(special.logsumexp(logs))), broken, likeliest
+
+
+def _in_doubt(state: LimitState, sample: StratifiedSample) -> Mask:
+    """Tell which margins of each run's part are not safe at the conditions that it did not see."""
+    assert sample.points is not None
+    u, columns = state.u_at(sample.points, state.settings), state.joint.conditions.columns
+    u[(state.settings[:, None, columns] == sample.points[:, columns]).all(axis=2)] = np.inf
+    return np.asarray(u.min(axis=0) < _SAFE) & ~sample.failed[:, None]

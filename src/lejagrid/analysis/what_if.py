@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import special
 
-from lejagrid.arrays import Floats
+from lejagrid.arrays import Floats, Mask
+from lejagrid.inputs.conditions import distances
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.quantile_table import QuantileTable
 
@@ -16,25 +17,47 @@ def changed_inputs(old: Joint, new: Joint) -> list[str]:
     return [name for name, table in new.tables.items() if not table.equals(old.tables[name])]
 
 
-def reweigh(old: Joint, new: Joint, points: Floats) -> tuple[Floats, float]:
-    """Return weights for (m, d) validation runs, and the share that does not represent `new`."""
+def reweigh(old: Joint, new: Joint, points: Floats, drawn: Floats) -> tuple[Floats, float]:
+    """Return weights for (m, d) validation runs, and the share that does not represent `new`.
+
+    `drawn` are their weights under `old`.
+    """
     ratio, mismatch, changed = np.ones(len(points)), 0.0, changed_inputs(old, new)
+    if not (changed and len(points)):
+        return drawn, 0.0
     for column, (name, table) in enumerate(new.tables.items()):
         if name in changed:
-            measure = QuantileTable.mass if old.tables[name].discrete else QuantileTable.density
-            before, now = (measure(own, points[:, column]) for own in (old.tables[name], table))
-            ratio *= now / np.where(before > 0, before, np.inf)
+            ratio *= _likelihood_ratio(old.tables[name], table, points[:, column])
             if any(name in pair for pair in old.pairs):  # the ratio ignores the copula
                 mismatch = 0.5
-    if not changed:
-        return ratio, 0.0
+    if old.conditions and not new.conditions:  # a run at a corner is then as good as any
+        drawn = np.maximum(drawn, 1)
+    stand_by = _nearest_in_conditions(old, new, points)
     if not ratio.any():
-        return np.ones(len(points)), 1.0
+        return drawn * stand_by, 1.0
     for even in np.linspace(0, 1, 21):
-        weights = (1 - even) * ratio / ratio.mean() + even
+        weights = (1 - even) * ratio / ratio.mean() + even * stand_by / stand_by.mean()
         if weights.sum() ** 2 >= _EFFECTIVE_RUNS * np.sum(weights**2):
             break
-    return weights, max(mismatch, float(even))
+    return drawn * weights, max(mismatch, float(even))
+
+
+def _likelihood_ratio(old: QuantileTable, new: QuantileTable, y: Floats) -> Floats:
+    if old.is_condition and new.discrete and not old.discrete:  # runs are made at a range's ends
+        return new.mass(y)
+    measure = QuantileTable.mass if old.discrete else QuantileTable.density
+    before = measure(old, y)
+    return measure(new, y) / np.where(before > 0, before, np.inf)
+
+
+def _nearest_in_conditions(old: Joint, new: Joint, points: Floats) -> Mask:
+    """Tell which runs fill in where too few are of the new inputs: all, if no condition moves."""
+    changed, apart = changed_inputs(old, new), np.zeros(len(points))
+    for column in (k for k in old.conditions.columns if old.names[k] in changed):
+        name = old.names[column]
+        values = np.unique(new.tables[name].from_normal(_even_scores()))
+        apart += distances(old.tables[name], points[:, column], values).min(axis=1) ** 2
+    return apart <= np.sort(apart)[:_EFFECTIVE_RUNS][-1]
 
 
 def excursions(old: Joint, new: Joint, points: Floats) -> list[str]:

@@ -1,5 +1,6 @@
-"""The keys of `distribution: choice`: a list of words or numbers, with weights."""
+"""A list of words or numbers: that of `distribution: choice`, with weights, or of `conditions`."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -15,7 +16,6 @@ class Choice(NamedTuple):
 
 
 def as_choice(values: Any, weights: Any = None) -> Choice:
-    """Take the values as numbers if all of them are, and otherwise as words."""
     listed = _as_list("values", values)
     shares = [1.0] * len(listed)
     if weights is not None:
@@ -25,14 +25,26 @@ def as_choice(values: Any, weights: Any = None) -> Choice:
             raise ValueError(f"weights must be a list of numbers, not {weights!r}") from None
     if len(shares) != len(listed) or min(shares) <= 0:
         raise ValueError(f"weights must be {len(listed)} positive numbers, one for each value")
+    return _choice("values", listed, shares, "; to make it more likely, give weights")
+
+
+def as_conditions(values: Any) -> Choice:
+    listed = _as_list("conditions", values)
+    for number in (own for own in listed if isinstance(own, float) and not math.isfinite(own)):
+        raise ValueError(f"conditions: {number} is no finite number")
+    return _choice("conditions", listed, [1.0] * len(listed))
+
+
+def _choice(key: str, listed: list[Any], shares: list[float], hint: str = "") -> Choice:
+    """Take the values as numbers if all of them are, and otherwise as words."""
     try:
         choice = Choice([parse_quantity(value) for value in listed], shares)
     except ValueError:
         choice = Choice([*map(float, range(len(listed)))], shares, tuple(map(str, listed)))
     if len(set(map(str.casefold, choice.words)) or set(choice.values)) < len(listed):
-        raise ValueError("values: one is listed twice; to make it more likely, give weights")
+        raise ValueError(f"{key}: one is listed twice{hint}")
     if len(choice.words) > _MOST_WORDS:
-        raise ValueError(f"values: there are more than the limit of {_MOST_WORDS} words")
+        raise ValueError(f"{key}: there are more than the limit of {_MOST_WORDS} words")
     return choice
 
 

@@ -10,7 +10,7 @@ from lejagrid.inputs.choice import Choice, as_choice
 from lejagrid.inputs.discrete import as_discrete
 from lejagrid.inputs.distributions import as_marginal
 from lejagrid.inputs.keys import recipe_for
-from lejagrid.inputs.marginal import Marginal
+from lejagrid.inputs.marginal import InputKind, Marginal
 
 
 def as_any_marginal(given: Any, folder: Path = Path()) -> Marginal:
@@ -19,13 +19,14 @@ def as_any_marginal(given: Any, folder: Path = Path()) -> Marginal:
         given = parse_quantity(given)
     if not isinstance(given, Mapping):
         return as_discrete(given) or as_marginal(given)
-    build, numbers = recipe_for(given, folder)
+    build, numbers, kind = recipe_for(given, folder)
     marginal = as_any_marginal(build(**numbers))
     # The bounds as written, so that no node lies outside them by round-off.
     return replace(
         marginal,
         lower=numbers.get("lower", marginal.lower),
         upper=numbers.get("upper", marginal.upper),
+        kind=kind,
     )
 
 
@@ -36,9 +37,11 @@ def in_words_of(words: tuple[str, ...], given: Any, name: str) -> Any:
             raise ValueError(f"{name} was sampled as a number, so it cannot be a choice of words")
         return given
     if isinstance(given, Mapping):
-        choice = (recipe := recipe_for(given, Path())).build(**recipe.numbers)
+        build, numbers, kind = recipe_for(given, Path())
+        choice = build(**numbers)
     else:
-        choice = as_choice([given]) if isinstance(given, str) else None
+        choice, kind = as_choice([given]) if isinstance(given, str) else None, InputKind.CHOICE
     if not isinstance(choice, Choice) or not choice.words or not set(choice.words) <= set(words):
         raise ValueError(f"{name} must be one of {', '.join(words)}, or a choice among them")
-    return Choice([float(words.index(word)) for word in choice.words], choice.weights, words)
+    indices = [float(words.index(word)) for word in choice.words]
+    return replace(as_any_marginal(Choice(indices, choice.weights, words)), kind=kind)

@@ -10,6 +10,7 @@ from scipy import special
 from scipy.sparse.csgraph import connected_components
 
 from lejagrid.arrays import Floats, Mask
+from lejagrid.inputs.conditions import Conditions
 from lejagrid.inputs.correlation import copula_matrix
 from lejagrid.inputs.described import as_any_marginal
 from lejagrid.inputs.distributions import Inputs, as_marginals
@@ -34,13 +35,23 @@ class Joint:
     @classmethod
     def of(cls, marginals: Mapping[str, Marginal], correlation: Correlations | None = None) -> Self:
         tables = {name: QuantileTable.of(in_logarithm(m)) for name, m in marginals.items()}
-        joint = cls(tables, checked_pairs(list(tables), correlation))
-        joint.groups  # noqa: B018 (this refuses impossible correlations)
-        return joint
+        return cls(tables, checked_pairs(list(tables), correlation)).checked()
+
+    def checked(self) -> Self:
+        for name in (name for pair in self.pairs for name in pair):
+            if self.tables[name].is_condition:
+                raise ValueError(f"correlation: {name} is a condition, and is not drawn for a part")
+        self.groups  # noqa: B018 (this refuses impossible correlations)
+        self.conditions.check_count()
+        return self
 
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(self.tables)
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        return Conditions(self.tables)
 
     @cached_property
     def groups(self) -> list[list[int]]:

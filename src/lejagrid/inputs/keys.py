@@ -16,8 +16,9 @@ from lejagrid.arrays import Floats
 from lejagrid.formats.csv_file import read_columns
 from lejagrid.formats.quantities import parse_quantity
 from lejagrid.formats.text import suggestion
-from lejagrid.inputs.choice import as_choice
+from lejagrid.inputs.choice import as_choice, as_conditions
 from lejagrid.inputs.families import FAMILIES, POSITIVE_KEYS
+from lejagrid.inputs.marginal import InputKind
 
 SCIPY_KEYS = {"a", "b", "loc", "scale"}  # all that SciPy takes for the names that it shares with us
 
@@ -42,11 +43,16 @@ class Recipe(NamedTuple):
 
     build: Callable[..., Any]
     numbers: dict[str, float]
+    kind: InputKind = InputKind.RANDOM
 
 
 def recipe_for(given: Mapping[Any, Any], folder: Path) -> Recipe:
     keys = _without_empty_values(given)
+    if "conditions" in given:
+        return _conditions(keys.pop("conditions", None), others=list(keys))
     if "distribution" not in keys and not keys.keys() & {"nominal", "tolerance"}:
+        for key in (key for key in keys if suggestion(key, ["conditions"])):
+            raise ValueError(f"there is no key {key!r}; is it meant for 'conditions'?")
         hints = (f"; is {key!r} meant for it?" for key in keys if suggestion(key, ["distribution"]))
         raise ValueError(f"the key 'distribution' is missing{next(hints, '')}")
     name = str(keys.pop("distribution", "uniform")).strip().lower()
@@ -57,9 +63,27 @@ def recipe_for(given: Mapping[Any, Any], folder: Path) -> Recipe:
     if name == "choice":
         _choose(name, [_form(as_choice)], keys)
         choice = as_choice(**keys)
-        return Recipe(lambda: choice, {})
+        return Recipe(lambda: choice, {}, InputKind.CHOICE)
+    return _of_form(_choose(name, _forms(name, keys), keys), keys)
 
-    form, numbers = _choose(name, _forms(name, keys), keys), _numbers(keys)
+
+def _conditions(given: Any, others: list[str]) -> Recipe:
+    if others:
+        raise ValueError(
+            f"a condition takes no other key, such as {others[0]!r}: every part must work at each "
+            "of its values"
+        )
+    if not isinstance(given, Mapping):
+        choice = as_conditions(given)
+        return Recipe(lambda: choice, {}, InputKind.CONDITION)
+    ends = _without_empty_values(given)
+    if ends.keys() != {"lower", "upper"}:
+        raise BadKeyError("conditions", "a range has the keys lower and upper, and no others")
+    return _of_form(_form(FAMILIES["uniform"][0]), ends)._replace(kind=InputKind.CONDITION)
+
+
+def _of_form(form: _Form, keys: dict[str, Any]) -> Recipe:
+    numbers = _numbers(keys)
     lower, upper = numbers.get("lower", -inf), numbers.get("upper", inf)
     if not lower < upper:
         raise ValueError(f"lower ({lower:g}) must be below upper ({upper:g})")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,14 @@ import numpy as np
 from lejagrid.arrays import EPSILON, Floats
 from lejagrid.inputs.densities import Density, Numerical
 from lejagrid.inputs.mass_check import Function
+
+
+class InputKind(StrEnum):
+    """The values are those in a result's file."""
+
+    RANDOM = "random"
+    CHOICE = "choice"  # random too, but easily meant as a condition
+    CONDITION = "condition"  # runs are drawn evenly from its values; a part must work at all
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,11 @@ class Marginal:
     bounded: bool
     origin: float | None = None
     words: tuple[str, ...] = ()  # of a choice among cases; y is then an index into them
+    kind: InputKind = InputKind.RANDOM
+
+    @property
+    def is_condition(self) -> bool:
+        return self.kind is InputKind.CONDITION
 
     @property
     def mean(self) -> float:

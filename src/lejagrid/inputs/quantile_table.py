@@ -11,7 +11,7 @@ from scipy.interpolate import PchipInterpolator
 from lejagrid.arrays import EPSILON, Floats
 from lejagrid.inputs.densities import Density
 from lejagrid.inputs.discrete import Discrete
-from lejagrid.inputs.marginal import Marginal
+from lejagrid.inputs.marginal import InputKind, Marginal
 
 REACH = 6.0  # the table covers standard normal space within ± this
 _TOLERANCE = 2e-7  # of the interpolated quantiles, in standard deviations
@@ -33,6 +33,7 @@ class QuantileTable:
     upper: float
     origin: float | None
     words: tuple[str, ...] = ()
+    kind: InputKind = InputKind.RANDOM
 
     @classmethod
     def of(cls, marginal: Marginal) -> Self:
@@ -44,7 +45,11 @@ class QuantileTable:
             scores, t = _tabulate(density)
         values, discrete = marginal.loc + marginal.scale * t, isinstance(density, Discrete)
         support = marginal.lower, marginal.upper
-        return cls(scores, values, discrete, *support, marginal.origin, marginal.words)
+        return cls(scores, values, discrete, *support, marginal.origin, marginal.words, marginal.kind)
+
+    @property
+    def is_condition(self) -> bool:
+        return self.kind is InputKind.CONDITION
 
     @property
     def is_constant(self) -> bool:
@@ -127,6 +132,8 @@ class QuantileTable:
         """Tell whether both are the same distribution, up to the tables' accuracy."""
         if other is self or other.discrete != self.discrete:
             return other is self
+        if other.is_condition != self.is_condition and not self.is_constant:
+            return False
         if self.discrete:
             if not np.array_equal(self.values, other.values):
                 return False

@@ -16,6 +16,7 @@ from lejagrid.outputs.spec import as_limits
 from lejagrid.regression.fit import Fit, fit
 from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 from lejagrid.result import Result
+from lejagrid.sampling.corners import twins_among
 from lejagrid.sampling.data_offset import FEWEST_TO_COMPARE, Offset, best_fit
 from lejagrid.sampling.gather import gather, with_runs_aside
 from lejagrid.sampling.mixture import Mixture
@@ -111,6 +112,7 @@ class Fitting:
             fitted = fit_runs(runs)
         record = replace(
             record,
+            twins=twins_among(told, fitted.evaluations),
             output_names=record.output_names or tuple(self._runs.output_names),
             cautions=tuple(cautions),
             is_repeatable=repeats.have_agreed,
@@ -130,7 +132,10 @@ class Fitting:
     def _verification(
         self, rows: Sequence[Run], outputs: Outputs, fitted: Fit
     ) -> Verification | None:
-        if not (found := stratified_sample(outputs, rows, self._runs.of_earlier_campaigns())):
+        conditions, others = fitted.sampled.conditions, self._runs.of_earlier_campaigns()
+        if conditions and fitted.success is not None:
+            return None  # one run cannot tell whether the model would fail at another condition
+        if not (found := stratified_sample(outputs, conditions, rows, others)):
             return None
         (sample, names), seed, later = found, self._settings.seed, runs_since(rows)
         verification = Verification.of(sample, names, outputs, fitted, seed)

@@ -91,9 +91,8 @@ def mixture_sample(
 ) -> ImportanceSample:
     """Sample (k, d) normal distributions in proportion to (k,) shares, and the defensive ones."""
     d, n = centres.shape[1], size // REPLICATES
-    wide = np.sqrt(1 + min(_ADDED_VARIANCE / d, _MOST_ADDED))
     centres = np.r_[np.zeros((2, d)), centres]
-    spreads = np.r_[np.ones((1, d)), np.full((1, d), wide), spreads]
+    spreads = np.r_[np.ones((1, d)), np.full((1, d), wide_spread(d)), spreads]
     shares = np.r_[_DEFENSIVE, _DEFENSIVE, (1 - 2 * _DEFENSIVE) * shares / shares.sum()]
     part = np.searchsorted(np.cumsum(shares), (np.arange(n) + 0.5) / n)
     normal = [special.ndtri(sobol_points(d, n, [*seed, k])) for k in range(REPLICATES)]
@@ -105,6 +104,11 @@ def mixture_sample(
     ratios -= np.sum(precisions * centres**2 / 2 + np.log(spreads), axis=1)
     counts = np.bincount(part, minlength=len(shares))
     return ImportanceSample(z, np.exp(-special.logsumexp(ratios, axis=1, b=REPLICATES * counts)))
+
+
+def wide_spread(dimension: int) -> float:
+    """Return a standard deviation with which a sample of so many inputs reaches the tails."""
+    return float(np.sqrt(1 + min(_ADDED_VARIANCE / dimension, _MOST_ADDED)))
 
 
 def _subset_simulation(

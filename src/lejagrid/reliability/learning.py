@@ -24,7 +24,8 @@ def most_informative(
     rows = np.argsort(-log_risk - rng.gumbel(size=len(u)))[: max(_CANDIDATES, count)]
     risk = np.exp(np.minimum(log_risk[rows] - np.sort(log_risk[rows])[-_EVEN_CANDIDATES], 0))
     z = sample.z[rows]
-    binding, sites = state.u_each(z).argmin(axis=1), state.sites(z)
+    points = state.points(z)
+    binding, sites = state.u_each(z).argmin(axis=1), sites_of(state.joint, points)
     gains = [
         _VarianceReduction(kriging.covariance(sites), kriging.tuning.nugget, risk * is_binding)
         for own, kriging in state.groups
@@ -37,7 +38,7 @@ def most_informative(
         chosen.append(int(total.argmax()))
         for gain in gains:
             gain.take(chosen[-1])
-    return state.joint.from_normal(z[chosen])
+    return points[chosen]
 
 
 class _VarianceReduction:
@@ -72,6 +73,9 @@ def exploring(
     directions = rng.standard_normal((max(_CANDIDATES, count), d))
     radii = np.sqrt((index + rng.random(len(directions))) ** 2 + d - 1)
     points = joint.from_normal(directions * (radii / np.linalg.norm(directions, axis=1))[:, None])
+    if joint.conditions:
+        corners = rng.choice(joint.conditions.corners(), len(points[::2]))
+        points[::2] = joint.conditions.applied(points[::2], corners)
     x, others = sites_of(joint, points).standard, sites_of(joint, taken).standard
     return points[_furthest(x, others, count)]
 

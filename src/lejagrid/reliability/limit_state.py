@@ -3,9 +3,12 @@
 U is a margin's predicted value over its standard error, and negative out of spec: the learning
 function of Echard, Gayton and Lemaire's AK-MCS (2011), with its sign. Each margin has a process of
 its own, because the least of several shows nothing of one that binds only near its own failure.
+
+With operating conditions, a point stands for a part, and its U is the least at any of them.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial, reduce
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -19,6 +22,7 @@ from lejagrid.regression.ensemble import sites_of
 from lejagrid.regression.process import Tuning, factorised, tune
 from lejagrid.regression.radial import Matern
 from lejagrid.regression.trended import Trended
+from lejagrid.reliability.critical import at_settings, critical_conditions
 from lejagrid.reliability.importance import ImportanceSample, UFunction, sample_at_failures
 
 _COVARIANCE = Trended(Matern("matern"))
@@ -98,8 +102,40 @@ class LimitState:
             tried = sites_of(joint, np.r_[points[nearest], failed[:_MOST_RUNS]])
             self._success = Kriging.of(tried, labels[:, None])
 
-    def sites(self, z: Floats) -> Sites:
-        return sites_of(self.joint, self.joint.from_normal(z))
+    def points(self, z: Floats) -> Floats:
+        """Return those at which to run the model: each part at the condition of its least U."""
+        parts, conditions = self.joint.from_normal(z), self.joint.conditions
+        if not conditions:
+            return parts
+        worst = self.u_at(parts, self.settings).min(axis=2).argmin(axis=0)
+        return conditions.applied(parts, self.settings[worst])
+
+    def u_at(self, parts: Floats, settings: Floats) -> Floats:
+        """Return the (settings, parts, k) U of each margin, given the parts as points."""
+        return at_settings(self.joint, self._of_points, parts, settings)
+
+    @cached_property
+    def settings(self) -> Floats:
+        """The critical conditions."""
+        return critical_conditions(self.joint, self._of_points).settings
+
+    @cached_property
+    def _coarse_settings(self) -> Floats:
+        """These are enough to sort the parts, and far fewer in a range."""
+        return critical_conditions(self.joint, self._of_points, halvings=0).settings
+
+    def _of_points(self, points: Floats) -> Floats:
+        return self._bounded(self._of_all, sites_of(self.joint, points))
+
+    def _least(self, u_each: Callable[[Sites], Floats], z: Floats) -> Floats:
+        def of_points(points: Floats) -> Floats:
+            return self._bounded(u_each, sites_of(self.joint, points))
+
+        parts = self.joint.from_normal(z)
+        if not self.joint.conditions:
+            return of_points(parts)
+        applied = partial(self.joint.conditions.applied, parts)
+        return reduce(np.minimum, (of_points(applied(own)) for own in self._coarse_settings))
 
     def u(self, z: Floats) -> Floats:
         """Return the least of each point's U."""
@@ -107,7 +143,7 @@ class LimitState:
 
     def sample(self, size: int, seed: Sequence[int]) -> ImportanceSample:
         def mode(kriging: Kriging) -> UFunction:
-            return lambda z: self._bounded(kriging.u_each, self.sites(z)).min(axis=1)
+            return lambda z: self._least(kriging.u_each, z).min(axis=1)
 
         modes = [mode(kriging) for _, kriging in self.groups]
         return sample_at_failures(self.u, len(self.joint.names), size, seed, modes)
@@ -118,7 +154,7 @@ class LimitState:
 
     def _blocks(self, z: Floats) -> Iterator[Floats]:
         for first in range(0, len(z), _BLOCK):
-            yield self._bounded(self._of_all, self.sites(z[first : first + _BLOCK]))
+            yield self._least(self._of_all, z[first : first + _BLOCK])
 
     def _of_all(self, sites: Sites) -> Floats:
         u_each = np.tile(self._constant, (len(sites.standard), 1))

@@ -47,8 +47,8 @@ def mixed_rules(marginals: dict[str, Marginal], name: str, logarithms: bool) -> 
             rules[label] = AllAtOnce(marginal)
         elif isinstance(marginal.density, Discrete):
             rules[label] = DiscreteLeja(marginal)
-        elif name == "leja":
-            rules[label] = TaperedLeja(working)
+        elif name == "leja":  # the ends of a range of conditions matter most
+            rules[label] = Leja(working) if marginal.is_condition else TaperedLeja(working)
         else:
             rules |= rules_for({label: working}, name, nested=True)
     return rules

@@ -1,4 +1,4 @@
-"""The sampler of `quantify`: grid nodes, quasi-random points and probes, in proportion."""
+"""The sampler of `quantify`: grid nodes, quasi-random points, probes and corners."""
 
 from collections.abc import Callable, Sequence
 from itertools import count, islice
@@ -10,6 +10,7 @@ from lejagrid.grids.interpolant import Interpolant
 from lejagrid.regression.ensemble import is_plausible
 from lejagrid.rules.selection import mixed_rules
 from lejagrid.sampling.allocation import Allocation
+from lejagrid.sampling.corners import Corners
 from lejagrid.sampling.grid import Grid, grid_name
 from lejagrid.sampling.problem import FEWEST_TO_STOP, Problem, Settings
 from lejagrid.sampling.resonant import ResonantCurves
@@ -61,7 +62,11 @@ class Mixture(Sampler):
         self._stream = GridStream(self.grid)
         self._resonant = ResonantCurves(problem, runs, settings.seed)
         self._sequence = problem.sequence_name(settings.seed)
-        self._sobol = problem.quasi_random_points(FEWEST_TO_STOP, settings.seed)
+        # The same parts again, at other conditions, would give away each other's values.
+        is_revised = runs.revision > 1 and problem.sampled.conditions
+        self._seed = [settings.seed, runs.revision] if is_revised else [settings.seed]
+        self._sobol = problem.quasi_random_points(FEWEST_TO_STOP, self._seed)
+        self._corners = Corners(problem, self._seed)
         self._drawn: set[object] = set()  # the numbers of the quasi-random points that have a row
         self._probes: list[Run] = []
         self._next_probes, self._next_trial = _FIRST_PROBES, 0
@@ -71,6 +76,8 @@ class Mixture(Sampler):
             return []
         if self._probes:
             return self._probes
+        if step := self._corners.propose():
+            return step
         allocation, batch, stream = self.allocation, self._settings.batch, self._stream
         size = max(int(_STEP * allocation.total), 1)
         owed = allocation.quasi_random_owed()
@@ -90,6 +97,7 @@ class Mixture(Sampler):
         if role is Role.PROBE:
             self._probes = []
         self._drawn.update(run.place for run in step if run.sequence == self._sequence)
+        self._corners.note(step)
         self._stream.note(step)
 
     def observe(self, step: Sequence[Run]) -> None:
@@ -115,7 +123,7 @@ class Mixture(Sampler):
     def quasi_random(self, size: int) -> list[Run]:
         numbers = list(islice((k for k in count() if k not in self._drawn), size))
         while numbers[-1] >= (known := len(self._sobol)):  # in blocks, for the same last digits
-            more = self._problem.quasi_random_points(2 * known, self._settings.seed, first=known)
+            more = self._problem.quasi_random_points(2 * known, self._seed, first=known)
             self._sobol = np.r_[self._sobol, more]
         return [Run(self._sobol[k].copy(), Role.QUASI_RANDOM, self._sequence, k) for k in numbers]
 

@@ -20,6 +20,7 @@ class Role(StrEnum):
     GRID = "grid"
     QUASI_RANDOM = "scattered"  # drawn from the inputs, and so a validation run
     PROBE = "probe"  # where the interpolant is extreme; a validation run of little weight
+    CORNER = "corner"  # a random part at a corner of the conditions; likewise
     LEARNING = "aimed"  # chosen by active learning, near a spec's limits
     VERIFICATION = "audit"  # drawn at random from a stratum near them
     DATA = "data"  # given by the user, and never stored

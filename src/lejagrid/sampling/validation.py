@@ -14,10 +14,10 @@ _PROBE_WEIGHT = 0.5  # the most that one counts beside a random validation run
 
 
 def validation_weights(runs: Sequence[Run]) -> Floats:
-    """Return 1 for each quasi-random point, less for a probe, and 0 for any other."""
+    """Return 1 for each quasi-random point, less for a probe or a corner, and else 0."""
     quasi_random, probes = (
-        np.array([run.role is role for run in runs], dtype=bool)
-        for role in (Role.QUASI_RANDOM, Role.PROBE)
+        np.array([run.role in roles for run in runs], dtype=bool)
+        for roles in ([Role.QUASI_RANDOM], [Role.PROBE, Role.CORNER])
     )
     probe_weight = _PROBED_SHARE * quasi_random.sum() / max(probes.sum(), 1)
     return quasi_random + probes * min(probe_weight, _PROBE_WEIGHT)

@@ -2,6 +2,7 @@
 
 Each row records the strata, and the premises on which they were drawn: the limits, the outputs'
 values at the earlier runs, and the runs that had failed. The inputs are those of its campaign.
+With operating conditions the strata are of parts, and each is run where it should be worst.
 """
 
 import json
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lejagrid.arrays import Floats, Ints, Mask, Values
+from lejagrid.inputs.conditions import Conditions
 from lejagrid.outputs import checksums
 from lejagrid.outputs.outputs import Outputs
 from lejagrid.reliability.importance import ImportanceSample
@@ -27,6 +29,7 @@ class StratifiedSample(NamedTuple):
     membership: Ints  # (m,): each run's stratum
     failed: Mask  # (m,): whether the model failed there
     values: Values | None  # of the others; a result of version 2 did not keep them
+    points: Floats | None = None  # (m, d); no result keeps them
 
     def interval(self, is_hit: Mask) -> tuple[float, float]:
         """Return that of the probability of an event within the strata, given its (m,) hits."""
@@ -58,9 +61,11 @@ def verification_rows(
         "outputs": _fingerprints(outputs, earlier),
         "failed": _failed_ids([*others, *earlier]),
     }
+    if state.joint.conditions:
+        facts["conditions"] = list(state.joint.conditions.tables)
     chosen = allocate(strata, count).tolist()
     z: Floats = draw(sample, u, [members[k] for k in chosen], state.u, rng)
-    points, text = state.joint.from_normal(z), json.dumps(facts)
+    points, text = state.points(z), json.dumps(facts)
     return [Run(point, Role.VERIFICATION, text, k) for point, k in zip(points, chosen, strict=True)]
 
 
@@ -70,7 +75,7 @@ def runs_since(rows: Sequence[Run]) -> list[Run]:
 
 
 def stratified_sample(
-    outputs: Outputs, rows: Sequence[Run], others: Sequence[Run]
+    outputs: Outputs, conditions: Conditions, rows: Sequence[Run], others: Sequence[Run]
 ) -> tuple[StratifiedSample, list[str]] | None:
     """Return the latest one that covers most of these limits, and the outputs that it covers.
 
@@ -82,7 +87,7 @@ def stratified_sample(
     covered = {
         step[0]: _covered(outputs, step[0], rows, others)
         for step in steps
-        if step[0].role is Role.VERIFICATION
+        if step[0].role is Role.VERIFICATION and _is_for(conditions, step[0])
     }
     names = max(covered.values(), key=len, default=[])
     samples: list[list[Run]] = []
@@ -101,7 +106,14 @@ def stratified_sample(
         own = np.array(json.loads(sample[0].sequence)["strata"]) * len(sample) / len(runs)
         strata += [Stratum(*numbers) for numbers in own.tolist()]
     failed = np.array([run.source.value is None for run in runs])
-    return StratifiedSample(strata, np.array(membership), failed, values_of(succeeded(runs))), names
+    values, points = values_of(succeeded(runs)), np.array([run.point for run in runs])
+    return StratifiedSample(strata, np.array(membership), failed, values, points), names
+
+
+def _is_for(conditions: Conditions, run: Run) -> bool:
+    """An input can become a condition, or cease to be one, within a campaign."""
+    now = list(conditions.tables) if conditions else []
+    return bool(json.loads(run.sequence).get("conditions", []) == now)
 
 
 def _covered(outputs: Outputs, run: Run, rows: Sequence[Run], others: Sequence[Run]) -> list[str]:

@@ -1,0 +1,100 @@
+"""How far the surrogate of some margins may be off at a given condition.
+
+Two sets of validation runs tell: those near the limit, and those near the condition. Each gives a
+normal distribution of the error, and an interval takes the worse of the two.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from lejagrid.analysis.intervals import Evidence
+from lejagrid.analysis.validated_fit import ValidatedFit
+from lejagrid.arrays import Floats
+from lejagrid.inputs.conditions import distances
+from lejagrid.regression.selection import FEWEST_TO_VALIDATE
+
+_FEWEST_NEAR = 4  # runs near a condition; the root of their number, if that is more
+_BY_CHANCE = 2  # standard errors, by which the very nearest runs may differ from the others
+_TINY = 1e-12  # of a margin's range: the scatter of one that is exact
+
+
+class Errors(NamedTuple):
+    """The model less its surrogate. Each is (2, k, m): for both sets, k settings and m margins."""
+
+    bias: Floats
+    scatter: Floats
+    shift: Floats  # the half-width of the bias's interval
+
+
+class ConditionErrors:
+    def __init__(self, validated: ValidatedFit, levels: Floats) -> None:
+        """The outputs of `validated` are m margins, and their errors matter at these `levels`."""
+        self._validated, columns = validated, validated.columns
+        self._evidence, self._unit = columns.evidence, columns.unit
+        self._levels = (levels - columns.centre) / columns.unit
+        points, values, predicted = validated.blind_predictions
+        self._residuals = values - predicted
+        counts = validated.validation.counting[: len(points)]
+        self._near_points, self._near_residuals = points[counts], self._residuals[counts]
+
+    @property
+    def is_known(self) -> bool:
+        found = self._validated
+        is_measured = found.validation.count >= FEWEST_TO_VALIDATE
+        return not found.objections and bool(found.enumeration or is_measured)
+
+    def at(self, settings: Floats) -> Errors:
+        errors = np.zeros((3, 2, len(settings), len(self._evidence)))
+        if self.is_known and not self._validated.enumeration:
+            errors[:, 0] = self._near_limits[:, None]
+            errors[:, 1] = np.stack([self._near(setting) for setting in settings], axis=1)
+            errors[..., [own.perturbed is not None for own in self._evidence]] = 0
+        bias, scatter, shift = errors
+        return Errors(bias, np.maximum(scatter, _TINY * self._unit), shift)
+
+    @cached_property
+    def unshared(self) -> Floats:
+        """The most that a part's error may differ between conditions, as a share of the scatter."""
+        twins = self._validated.record.twins
+        if twins is None or len(twins) < FEWEST_TO_VALIDATE or not self.is_known:
+            return np.ones(len(self._evidence))
+        differences = self._residuals[twins[:, 0]] - self._residuals[twins[:, 1]]
+        variance = np.sum(differences**2, axis=0) / 2 / special.chdtri(len(twins), 0.95)
+        errors = self._unit * [own.error for own in self._evidence]
+        return np.minimum(np.sqrt(variance) / np.maximum(errors, _TINY * self._unit), 1)
+
+    @cached_property
+    def _near_limits(self) -> Floats:
+        return self._unit * np.transpose(list(map(_near_level, self._evidence, self._levels)))
+
+    def _near(self, setting: Floats) -> Floats:
+        found, residuals = self._validated, self._near_residuals
+        sampled, apart = found.fit.sampled, np.zeros(len(residuals))
+        for k in sorted({*sampled.conditions.columns, *found.described.conditions.columns}):
+            table = sampled.tables[sampled.names[k]]
+            apart += distances(table, self._near_points[:, k], setting[[k]])[:, 0] ** 2
+        wanted = min(max(_FEWEST_NEAR, round(np.sqrt(len(apart)))), len(apart))
+        near = residuals[apart <= np.sort(apart)[wanted - 1]]
+        bias, scatter = near.mean(axis=0), near.std(axis=0, ddof=1)
+        factor = special.stdtrit(len(near) - 1, 0.975) / np.sqrt(len(near))
+
+        # A single run may be all that has seen what happens at just this condition.
+        nearest = residuals[apart == apart.min()]
+        by_chance = _BY_CHANCE * np.sqrt(np.mean(residuals**2, axis=0) / len(nearest))
+        departure = nearest.mean(axis=0) - bias
+        surprise = departure - departure.clip(-by_chance, by_chance)
+        shift = (factor + found.validation.mismatch) * scatter
+        shift = np.hypot(shift, _BY_CHANCE * surprise / np.sqrt(len(nearest)))
+        return np.array([bias + surprise, np.hypot(scatter, surprise), shift])
+
+
+def _near_level(output: Evidence, level: float) -> tuple[float, float, float]:
+    if smear := output.smear_near(level):
+        # The errors are far from normal, so take the bias that gives the right share of the runs.
+        below = np.mean(output.predictive < level - output.round_off)
+        return level - np.quantile(output.sample, below), 0, max(smear, output.shift_near(level))
+    bias, rms = output.bias_near(level), output.scatter_near(level)
+    return bias, np.sqrt(max(rms**2 - bias**2, 0)), output.shift_near(level)
