@@ -11,7 +11,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import stats
 
 import lejagrid as lg
 from lejagrid.arrays import Floats
@@ -23,7 +23,7 @@ _NORMAL = stats.norm()
 class Problem:
     parts: list[Any]  # SciPy distributions
     conditions: dict[str, Any]  # as lejagrid takes them
-    model: Callable[[Floats], dict[str, Floats]]
+    model: Callable[[Floats], Any]
     specs: dict[str, lg.Spec]
 
     @property
@@ -38,7 +38,7 @@ class Problem:
             if isinstance(own, dict):
                 values.append(np.linspace(own["lower"], own["upper"], nodes))
             else:
-                values.append(range(len(own)) if isinstance(own[0], str) else own)
+                values.append(np.array(range(len(own)) if isinstance(own[0], str) else own))
         return list(product(*values))
 
     def rate(self, settings: list[tuple[float, ...]], draws: int = 2**17) -> float:
@@ -121,7 +121,7 @@ def _clipped(y: Floats) -> dict[str, Floats]:
     return {"q": np.maximum(a * t + b * v - 1.8, 0)}
 
 
-def _verdict(outputs: dict[str, Floats]) -> Floats:
+def _verdict(outputs: Any) -> Any:
     return 1.0 * (outputs["q"] < 2.2)
 
 
@@ -204,7 +204,8 @@ SMOOTH = {
          stats.norm(200, 40), stats.norm(0.65, 0.01)],
         {"celsius": [-40, 27, 125], "supply": [10.8, 13.2]},
         _amplifier,
-        {"gain": lg.Spec(20), "swing_up": lg.Spec(3), "swing_down": lg.Spec(3), "input": lg.Spec(8)},
+        {"gain": lg.Spec(20), "input": lg.Spec(8)}
+        | dict.fromkeys(["swing_up", "swing_down"], lg.Spec(3)),
     ),
     "crystal": Problem(
         [stats.norm(3.86621, 0.3), _part(0.258986, 3), _part(18, 0.9)],
@@ -214,7 +215,9 @@ SMOOTH = {
     ),
 }  # fmt: skip
 HELD_OUT = {
-    "moving peak": Problem([_NORMAL] * 3, {"t": _INDUSTRIAL}, _moving_dip, {"q": lg.Spec(upper=1.5)}),
+    "moving peak": Problem(
+        [_NORMAL] * 3, {"t": _INDUSTRIAL}, _moving_dip, {"q": lg.Spec(upper=1.5)}
+    ),
     "two mechanisms": Problem(
         [_NORMAL] * 5,
         {"t": [-40, 27, 125], "v": [0.9, 1.1]},
@@ -234,5 +237,7 @@ HELD_OUT = {
         _rectified_curve,
         {"gain": lg.Spec(upper=np.abs(_HERTZ - 1) + 0.25)},
     ),
-    "threshold": Problem([_NORMAL] * 4, {"load": list(range(20))}, _threshold, {"q": lg.Spec(upper=1.2)}),
+    "threshold": Problem(
+        [_NORMAL] * 4, {"load": list(range(20))}, _threshold, {"q": lg.Spec(upper=1.2)}
+    ),
 }

@@ -14,9 +14,10 @@ from threadpoolctl import threadpool_limits
 
 from lejagrid.analysis import result_file
 from lejagrid.analysis.advice import percent
+from lejagrid.analysis.datasheet import Datasheet, datasheet
 from lejagrid.analysis.derived import computable
 from lejagrid.analysis.estimate import Estimate, SobolEstimates, complement
-from lejagrid.analysis.out_of_spec import OutOfSpec, untested
+from lejagrid.analysis.out_of_spec import OutOfSpec, drawn_choices, untested
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.verdict import Verdict
 from lejagrid.arrays import Floats, Mask, Values, as_points, shaped_like
@@ -41,6 +42,9 @@ class Result:
     Each statistic is an `Estimate`, whose interval includes the surrogate's measured error. Below,
     d is the number of inputs, and "..." the shape of the model's values at one point. The entries
     of a model's dict stand side by side, as `output_names` lists them; `r["name"]` picks one.
+
+    With operating conditions, a probability is that of a part at all of them. The other statistics
+    pool them equally, and `at` gives one.
 
     In a notebook a result shows its yield, its verdict and a table of its outputs.
 
@@ -171,7 +175,8 @@ class Result:
                 f"The model failed at {len(self.failed)} point(s){share}. The statistics are "
                 "those of the runs that succeed."
             )
-        return (*messages, *self.verdict.advice, *self.spec_warnings)
+        choices = drawn_choices(self.validated.described) if self._outputs.has_spec else []
+        return (*messages, *self.verdict.advice, *self.spec_warnings, *choices)
 
     def mean(self) -> Estimate:
         """Return the mean. That of a complex output has an interval for each part."""
@@ -213,6 +218,7 @@ class Result:
     ) -> Estimate:
         """Return the probability that lower ≤ q ≤ upper; a complex q counts by its magnitude.
 
+        With operating conditions, it is the share of the parts that do so at all of them.
         One that is too near 0 or 1 for any random run to have tested it gives a warning.
 
         Parameters
@@ -240,6 +246,7 @@ class Result:
     def out_of_spec(self, spec: Specs | None = None) -> Estimate:
         """Return the probability that any limit is broken, however small. No model is run.
 
+        With operating conditions, it is the share of the parts that break one at any of them.
         If verification runs were drawn for these limits, the interval rests on them. Otherwise it
         rests on the surrogate and its validation runs.
 
@@ -252,7 +259,9 @@ class Result:
         if not result.outputs.has_spec:
             raise ValueError("this result has no spec; give one, such as lg.Spec(lower=0)")
         estimate = result.rates.rate.estimate
-        _warn(result.spec_warnings)
+        # With a spec of its own, this result has warned of its choices already.
+        choices = [] if self._outputs.has_spec else drawn_choices(self.validated.described)
+        _warn(result.spec_warnings + choices)
         return estimate
 
     def sobol(self) -> SobolEstimates:
@@ -343,7 +352,9 @@ class Result:
         listed = f"the conditions are {', '.join(tables)}" if tables else "no input has conditions"
         for name, value in conditions.items():
             if name not in tables:
-                raise ValueError(f"{name!r} is no condition{suggestion(name, tables) or f'; {listed}'}")
+                raise ValueError(
+                    f"{name!r} is no condition{suggestion(name, tables) or f'; {listed}'}"
+                )
             if not isinstance(value, str | Real):
                 raise TypeError(f"{name} must be one number or word, not {value!r:.60}")
         if not conditions:
@@ -375,7 +386,9 @@ class Result:
 
         The columns are `mean` and `std`, each with its interval as `mean_lower`, `mean_upper` and
         so on; the measured `error`; and `converged`. A curve has its `axis`, and an output with a
-        spec its `yield`, which is that of the whole curve.
+        spec its `yield`, which is that of the whole curve. With operating conditions, such an
+        output also has its `lower_limit`, `upper_limit`, `minimum`, `typical`, `maximum` and
+        `worst_condition`.
 
         Examples
         --------
@@ -426,6 +439,13 @@ class Result:
     def rates(self) -> OutOfSpec:
         # A rate takes the full sample, as it gains least from evenly spread points.
         return OutOfSpec(self.validated.thinned(1), self.outputs)
+
+    @cached_property
+    def datasheet(self) -> Datasheet | None:
+        """That of all limited outputs, side by side; if there are operating conditions."""
+        if not (self.validated.described.conditions and self.outputs.limited):
+            return None
+        return datasheet(self.select(self.outputs.limited).validated)
 
     def view(self, name: str, real: bool = False) -> "View":
         """Return where an output is. If `real`, it is in the form to which limits apply."""

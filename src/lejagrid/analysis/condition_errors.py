@@ -17,7 +17,8 @@ from lejagrid.inputs.conditions import distances
 from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 
 _FEWEST_NEAR = 4  # runs near a condition; the root of their number, if that is more
-_BY_CHANCE = 2  # standard errors, by which the very nearest runs may differ from the others
+_BY_CHANCE = 0.02  # the level at which the nearest runs' errors are larger than the others'
+_LARGEST_FACTOR = 2.0  # of a shift over the RMS error, however few runs there are
 _TINY = 1e-12  # of a margin's range: the scatter of one that is exact
 
 
@@ -34,6 +35,7 @@ class ConditionErrors:
         """The outputs of `validated` are m margins, and their errors matter at these `levels`."""
         self._validated, columns = validated, validated.columns
         self._evidence, self._unit = columns.evidence, columns.unit
+        self.least_scatter = _TINY * columns.unit
         self._levels = (levels - columns.centre) / columns.unit
         points, values, predicted = validated.blind_predictions
         self._residuals = values - predicted
@@ -46,14 +48,16 @@ class ConditionErrors:
         is_measured = found.validation.count >= FEWEST_TO_VALIDATE
         return not found.objections and bool(found.enumeration or is_measured)
 
-    def at(self, settings: Floats) -> Errors:
+    def at(self, settings: Floats, tails: Floats | float = 0) -> Errors:
+        """`tails` says how rare the parts are that lie beyond each level, if that is known."""
         errors = np.zeros((3, 2, len(settings), len(self._evidence)))
         if self.is_known and not self._validated.enumeration:
-            errors[:, 0] = self._near_limits[:, None]
+            near_levels = map(_near_level, self._evidence, self._levels, tails + 0 * self._levels)
+            errors[:, 0] = self._unit * np.transpose(list(near_levels))[:, None]
             errors[:, 1] = np.stack([self._near(setting) for setting in settings], axis=1)
-            errors[..., [own.perturbed is not None for own in self._evidence]] = 0
         bias, scatter, shift = errors
-        return Errors(bias, np.maximum(scatter, _TINY * self._unit), shift)
+        shift += self._unit * [own.round_off for own in self._evidence]
+        return Errors(bias, np.maximum(scatter, self.least_scatter), shift)
 
     @cached_property
     def unshared(self) -> Floats:
@@ -64,11 +68,7 @@ class ConditionErrors:
         differences = self._residuals[twins[:, 0]] - self._residuals[twins[:, 1]]
         variance = np.sum(differences**2, axis=0) / 2 / special.chdtri(len(twins), 0.95)
         errors = self._unit * [own.error for own in self._evidence]
-        return np.minimum(np.sqrt(variance) / np.maximum(errors, _TINY * self._unit), 1)
-
-    @cached_property
-    def _near_limits(self) -> Floats:
-        return self._unit * np.transpose(list(map(_near_level, self._evidence, self._levels)))
+        return np.minimum(np.sqrt(variance) / np.maximum(errors, self.least_scatter), 1)
 
     def _near(self, setting: Floats) -> Floats:
         found, residuals = self._validated, self._near_residuals
@@ -77,24 +77,25 @@ class ConditionErrors:
             table = sampled.tables[sampled.names[k]]
             apart += distances(table, self._near_points[:, k], setting[[k]])[:, 0] ** 2
         wanted = min(max(_FEWEST_NEAR, round(np.sqrt(len(apart)))), len(apart))
-        near = residuals[apart <= np.sort(apart)[wanted - 1]]
+        near, nearest = (residuals[apart <= np.sort(apart)[k]] for k in (wanted - 1, 0))
         bias, scatter = near.mean(axis=0), near.std(axis=0, ddof=1)
-        factor = special.stdtrit(len(near) - 1, 0.975) / np.sqrt(len(near))
+        factor = np.full_like(bias, special.stdtrit(len(near) - 1, 0.975) / np.sqrt(len(near)))
 
-        # A single run may be all that has seen what happens at just this condition.
-        nearest = residuals[apart == apart.min()]
-        by_chance = _BY_CHANCE * np.sqrt(np.mean(residuals**2, axis=0) / len(nearest))
-        departure = nearest.mean(axis=0) - bias
-        surprise = departure - departure.clip(-by_chance, by_chance)
-        shift = (factor + found.validation.mismatch) * scatter
-        shift = np.hypot(shift, _BY_CHANCE * surprise / np.sqrt(len(nearest)))
-        return np.array([bias + surprise, np.hypot(scatter, surprise), shift])
+        # Where the very nearest runs stand out, the others have not seen what happens there.
+        n, squares = len(nearest), np.mean(nearest**2, axis=0)
+        stand_out = n * squares > special.chdtri(n, _BY_CHANCE) * np.mean(residuals**2, axis=0)
+        bias[stand_out], scatter[stand_out] = (
+            nearest.mean(axis=0)[stand_out],
+            np.sqrt(squares[stand_out]),
+        )
+        factor[stand_out] = min(special.stdtrit(n, 0.975) / np.sqrt(n), _LARGEST_FACTOR)
+        return np.array([bias, scatter, (factor + found.validation.mismatch) * scatter])
 
 
-def _near_level(output: Evidence, level: float) -> tuple[float, float, float]:
+def _near_level(output: Evidence, level: float, tail: float) -> tuple[float, float, float]:
     if smear := output.smear_near(level):
         # The errors are far from normal, so take the bias that gives the right share of the runs.
         below = np.mean(output.predictive < level - output.round_off)
         return level - np.quantile(output.sample, below), 0, max(smear, output.shift_near(level))
     bias, rms = output.bias_near(level), output.scatter_near(level)
-    return bias, np.sqrt(max(rms**2 - bias**2, 0)), output.shift_near(level)
+    return bias, np.sqrt(max(rms**2 - bias**2, 0)), output.shift_near(level, tail)

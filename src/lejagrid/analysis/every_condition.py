@@ -18,8 +18,8 @@ from lejagrid.analysis import failure_share
 from lejagrid.analysis.condition_errors import ConditionErrors
 from lejagrid.analysis.estimate import Estimate
 from lejagrid.analysis.intervals import ENLARGEMENT, UNSEEN_POINTS
-from lejagrid.analysis.parts import plain_parts
-from lejagrid.analysis.probabilities import FEWEST_BEYOND, paired
+from lejagrid.analysis.parts import least_odds, plain_parts, whole_parts, with_odds
+from lejagrid.analysis.probabilities import FEWEST_BEYOND, paired, wilson
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.weighted import OF_COUNTS, sampling_error
 from lejagrid.arrays import Floats, Ints, Mask, Values
@@ -35,6 +35,7 @@ from lejagrid.reliability.limit_state import similar_margins
 
 _REACH = 4  # scatters: a condition that is so near to a part's worst one may be the worst
 _SOFTNESS = 0.1  # of a margin's standard deviation: a search covers so much beside the limit
+_COUNTED = 0.99  # the level at which the runs' own verdicts bound the rate
 _FAR = 1e9  # a larger margin, in the output's own range, counts as this
 _GLANCE, _SEARCH_SAMPLE, _STREAM = 2**8, 2**12, 14
 
@@ -58,7 +59,9 @@ class Verdicts(NamedTuple):
 
 
 class EveryCondition:
-    def __init__(self, validated: ValidatedFit, limits: Floats, groups: Sequence[list[int]]) -> None:
+    def __init__(
+        self, validated: ValidatedFit, limits: Floats, groups: Sequence[list[int]]
+    ) -> None:
         """The (2, k) `limits` are those of all real columns. Each group of them can be asked of."""
         self._joint, self._sides = validated.described, []
         for owner, columns in enumerate(map(np.array, groups)):
@@ -67,39 +70,54 @@ class EveryCondition:
                     self._sides.append(Side(owner, columns[is_limited], sign))
         found = validated.columns
         self._validated = validated.deriving(partial(_margins, self._sides, limits, found.unit))
+        self._evidence = self._validated.columns.evidence
         self._errors = ConditionErrors(self._validated, np.zeros(len(self._sides)))
-        round_off = np.array([own.round_off * bool(np.ptp(own.sample)) for own in found.evidence])
-        self._round_off = np.array([round_off[side.columns].max() for side in self._sides])
-        self._round_off *= ~self._has_steps & (not validated.enumeration)
-
         with threadpool_limits(1):
-            critical = critical_conditions(self._joint, self._with_odds, self._doubt)
-        self.settings = critical.settings
-        self._bias, self._scatter, shift = self._errors.at(self.settings)
-        self._shift = shift + self._round_off
-        self._gap = (critical.gap * np.ones(len(self._sides) + 1))[:-1]
+            self.settings, gap = critical_conditions(
+                self._joint, with_odds(self._validated), self._doubt
+            )
+        self._gap = gap[:-1]
+        failing = np.mean(self._glance.min(axis=0) < 0, axis=0)
+        self._bias, self._scatter, self._shift = self._errors.at(
+            self.settings, tails=np.minimum(failing, 1 - failing)
+        )
+        self._shift += [max(found.evidence[k].round_off for k in s.columns) for s in self._sides]
+
+        # Steps get their errors before they are derived. An exact margin of zero keeps its limit.
+        is_constant = [not np.ptp(own.sample) and not own.error for own in self._evidence]
+        is_exact = self._has_steps | is_constant | bool(validated.enumeration)
+        self._scatter[..., is_exact] = self._errors.least_scatter[is_exact]
+        self._bias[..., is_exact] = _REACH**2 * self._scatter[..., is_exact]
+        self._shift[..., is_exact] = 0
         self._searched: dict[tuple[int, ...], Verdicts] = {}
 
     def rate(self, groups: Sequence[int], may_search: bool = True) -> Estimate:
         """Return the share of the parts that break a limit of these groups at any condition."""
         sides = self._sides_of(groups)
         verdicts = self._verdicts(sides, may_search)
-        if not verdicts.weights.any():
-            return Estimate(*np.array([np.nan, 0, 1]))
         value, _ = _average(_either(verdicts.likely[:, sides]), verdicts.weights)
-        if not self._errors.is_known:
+        if not self._errors.is_known or self.always_fails:
             return Estimate(*np.array([value, 0, 1]))
         least, below = _average(verdicts.least[:, sides].max(axis=1), verdicts.weights)
         most, above = _average(verdicts.most[:, sides].sum(axis=1).clip(max=1), verdicts.weights)
 
         # Any but an exact surrogate may level off where the model does not.
-        is_exact = all(self._validated.columns.evidence[k].is_exact for k in sides)
+        is_exact = all(self._evidence[k].is_exact for k in sides)
         unseen = UNSEEN_POINTS / np.count_nonzero(self._plain.weights)
         doubt = SMALLEST_RATE if is_exact and verdicts is not self._plain else unseen
         doubt += self._doubt_of_runs(sides, value)
         lower = value - np.hypot(max(value - least, 0), below) - doubt
         upper = value + np.hypot(max(most - value, 0), above) + doubt
-        return Estimate(*np.clip([value, lower, upper], 0, 1))
+        least, most = self._counted(sides)
+        lower, upper = max(lower, least), min(upper, most)
+        if lower > upper:  # the runs' own verdicts contradict the surrogate
+            lower, upper = least, most
+        if self._whole_parts is not None:
+            is_broken = self._whole_parts[..., sides].min(axis=(1, 2)) < 0
+            least, most = wilson(is_broken.mean(), len(is_broken))
+            if most - least < upper - lower or upper < least or lower > most:
+                value, lower, upper = is_broken.mean(), least, most
+        return Estimate(*np.array([np.clip(value, lower, upper), lower, upper]))
 
     def pooled_rate(self, groups: Sequence[int]) -> float:
         """Return the share of random runs that would break one; 0 if it is tiny."""
@@ -115,7 +133,9 @@ class EveryCondition:
         def rate(own: Sequence[int]) -> float:
             return float(verdicts.weights @ _either(verdicts.likely[:, self._sides_of(own)]))
 
-        return np.array([rate([own]) for own in groups]) / total if (total := rate(groups)) else None
+        return (
+            np.array([rate([own]) for own in groups]) / total if (total := rate(groups)) else None
+        )
 
     def worst_setting(self, group: int) -> Floats:
         """Return the one at which most parts fail; among equals, that with the lowest margins."""
@@ -147,11 +167,14 @@ class EveryCondition:
         if found.odds is None or not self._errors.is_known:
             value, lower, upper = found.failure_share
             return Estimate(value, lower, np.minimum(upper * self._joint.conditions.count, 1))
-        with threadpool_limits(1):
-            odds = self._least_odds(self._joint.from_normal(self._parts.z))
         return failure_share.of_parts(
-            odds, found.failure_share, found.validation, self._joint.conditions.count
+            self._odds, found.failure_share, found.validation, self._joint.conditions.count
         )
+
+    @cached_property
+    def always_fails(self) -> bool:
+        """Whether the model fails at some condition for all parts, or nearly all."""
+        return bool(np.quantile(self._odds, 0.99) < 0.5)
 
     def _sides_of(self, groups: Sequence[int]) -> list[int]:
         return [k for k, side in enumerate(self._sides) if side.owner in groups]
@@ -170,6 +193,10 @@ class EveryCondition:
         return self._searched[key]
 
     @cached_property
+    def _whole_parts(self) -> Floats | None:
+        return whole_parts(self._validated)
+
+    @cached_property
     def _parts(self) -> ImportanceSample:
         return plain_parts(self._validated, len(self.settings))
 
@@ -179,21 +206,21 @@ class EveryCondition:
 
     def _judged(self, sample: ImportanceSample) -> Verdicts:
         rng, parts = np.random.default_rng(0), self._joint.from_normal(sample.z)
-        weights, blocks, at_settings = sample.weights.copy(), [], 0.0
+        weights, blocks = sample.weights.copy(), []
+        rates = np.zeros((len(self.settings), len(self._sides)))
         with threadpool_limits(1):
             for rows in in_blocks(len(parts), len(self.settings) * self._validated.width):
                 weights[rows] *= self._succeeds(parts[rows])
                 least, likely, most, each = self._probabilities(parts[rows], rng)
                 blocks.append([least, likely, most])
-                at_settings += weights[rows] @ each
+                rates += weights[rows] @ each
         least, likely, most = np.concatenate(blocks, axis=1)
-        return Verdicts(least, likely, most, weights, np.asarray(at_settings))
+        return Verdicts(least, likely, most, weights, rates)
 
     def _probabilities(self, parts: Floats, rng: np.random.Generator) -> tuple[Floats, ...]:
         """Return the three (n, m) ones of `Verdicts`, and the (k, n, m) ones at each setting."""
         lowest, margins, highest = self._shaken_margins(parts, rng)
         bias, scatter, shift = (own[:, :, None] for own in (self._bias, self._scatter, self._shift))
-        bias = bias + 10 * scatter * (shift == 0)  # an exact margin of zero keeps its limit
         hopeful = ((highest + bias + shift) / scatter).max(axis=0)
         likely = ((margins + bias) / scatter).mean(axis=0)
         cautious = ((lowest + bias - shift - self._gap) / scatter).min(axis=0)
@@ -220,6 +247,16 @@ class EveryCondition:
         each = np.where(self._has_steps, each, each[0])
         return each.min(axis=0), each[0], each.max(axis=0)
 
+    def _counted(self, sides: list[int]) -> tuple[float, float]:
+        """Return the same bounds from the share of the validation runs that break a limit."""
+        found, conditions = self._validated, self._joint.conditions
+        if found.validation.mismatch or found.validation.any_failure or found.enumeration:
+            return 0, 1
+        broken = np.zeros(len(found.validation.weights), dtype=bool)
+        broken[found.validation.succeeded] = found.blind_predictions[1][:, sides].min(axis=1) < 0
+        least, most = found.validation.exact_interval(broken, _COUNTED)
+        return least, 1 if conditions.has_range else min(conditions.count * most, 1)
+
     def _doubt_of_runs(self, sides: list[int], rate: float) -> float:
         """Return what jumps, missed runs and failed runs leave open, beyond the errors' size."""
         found, count = self._validated, self._joint.conditions.count
@@ -245,7 +282,7 @@ class EveryCondition:
 
     def _near_failures(self, sides: list[int], size: int) -> ImportanceSample:
         """Search each group of similar margins, as other conditions may fail other parts."""
-        glance = np.hstack(self._glance[..., sides])
+        glance = np.hstack([*self._glance[..., sides]])
         modes = [
             partial(self._u, sides=sides, rows=np.unique(own // len(sides)))
             for own in similar_margins(glance)
@@ -268,12 +305,7 @@ class EveryCondition:
 
     @cached_property
     def _has_steps(self) -> Mask:
-        return np.array([own.perturbed is not None for own in self._validated.columns.evidence])
-
-    def _with_odds(self, points: Floats) -> Floats:
-        odds = self._validated.odds
-        success = np.zeros(len(points)) if odds is None else odds(points).clip(max=1) - 0.5
-        return np.c_[self._validated.predict(points), success]
+        return np.array([own.perturbed is not None for own in self._evidence])
 
     def _doubt(self, settings: Floats) -> Floats:
         bias, scatter, shift = self._errors.at(settings)
@@ -281,12 +313,16 @@ class EveryCondition:
         return np.c_[np.where(self._has_steps, np.inf, reach), np.zeros(len(settings))]
 
     def _succeeds(self, parts: Floats) -> Mask:
-        return self._least_odds(parts) >= 0.5
+        if self.always_fails:  # the interval is then open, and the value a guess
+            return np.ones(len(parts), dtype=bool)
+        return least_odds(self._validated, parts, self.settings) >= 0.5
 
-    def _least_odds(self, parts: Floats) -> Floats:
-        if (odds := self._validated.odds) is None:
-            return np.ones(len(parts))
-        return at_settings(self._joint, odds, parts, self.settings).min(axis=0)[:, 0]
+    @cached_property
+    def _odds(self) -> Floats:
+        with threadpool_limits(1):
+            return least_odds(
+                self._validated, self._joint.from_normal(self._parts.z), self.settings
+            )
 
 
 def _margins(sides: Sequence[Side], limits: Floats, unit: Floats, values: Values) -> Floats:

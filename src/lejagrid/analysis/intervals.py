@@ -217,16 +217,17 @@ class Evidence:
         )
         return bool(0 < between < min(low, high))
 
-    def shift_near(self, level: float) -> float:
+    def shift_near(self, level: float, least_tail: float = 0) -> float:
         """Return by how much the predictive sample may be systematically off around `level`.
 
         That is the 95% interval of the mean of the nearest residuals. Beyond all validation runs,
         it is at least the error with which other runs near that level are predicted.
+        `least_tail` is the share of the parts that reach the level at their worst condition.
         """
         validation = self.validation
         if validation.count < FEWEST_TO_VALIDATE:
             return np.inf
-        tail, nearby = self._runs_near(level)
+        tail, nearby = self._runs_near(level, least_tail)
         informative = nearby + 1 / (1 + special.ndtri(tail) ** 2)
         factor = validation.coverage_factor / np.sqrt(informative) + validation.mismatch
         shift = float(factor * self.scatter_near(level))
@@ -254,10 +255,10 @@ class Evidence:
         nearest = np.argsort(np.abs(self.predicted[used] - level))[: self._neighbours]
         return (self.values - self.predicted)[used][nearest]
 
-    def _runs_near(self, level: float) -> tuple[float, float]:
+    def _runs_near(self, level: float, least_tail: float = 0) -> tuple[float, float]:
         """Return the probability of the tail beyond `level`, and how many runs tell of it."""
         share = np.searchsorted(self._ordered, level) / len(self._ordered)
-        tail = max(min(share, 1 - share), 1 / len(self._ordered))
+        tail = max(min(share, 1 - share), 1 / len(self._ordered), least_tail)
         return float(tail), float(min(self._neighbours, tail * self.validation.count))
 
     def _error_growth(self, level: Any) -> Any:

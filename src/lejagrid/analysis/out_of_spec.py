@@ -18,6 +18,8 @@ from lejagrid.analysis.probabilities import Event
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.verification import Verification
 from lejagrid.arrays import Floats, Mask
+from lejagrid.inputs.joint import Joint
+from lejagrid.inputs.marginal import InputKind
 from lejagrid.outputs.outputs import Fault, Outputs
 from lejagrid.outputs.spec import is_outside, no_limits
 
@@ -28,6 +30,10 @@ _UNVERIFIED = (
     "This rate rests on the surrogate. The verification runs were drawn for other limits, or "
     "before failed runs were tried again, or later runs contradict them. To verify it, raise the "
     "budget, with focus set to yield."
+)
+_ALWAYS_FAILS = (
+    "For nearly every part, the model fails at some condition. So the yield is unknown. Mend the "
+    "model there, or leave that condition out."
 )
 
 
@@ -91,7 +97,7 @@ class OutOfSpec:
         if not self._has_conditions:
             found = complement(self._event([column], shares_tails).probability())
         else:
-            group = np.count_nonzero(self._is_limited[:column])
+            group = int(self._is_limited[:column].sum())
             found = self._each_value.rate([group], may_search=not shares_tails)
         return self._no_less_than_verified(found, [column])
 
@@ -145,13 +151,17 @@ class OutOfSpec:
         if not self.names:
             return messages
         (value, lower, upper), verification = self.rate
+        if self._has_conditions and self._outputs.limited:
+            if self._each_output.always_fails:
+                return [*messages, _ALWAYS_FAILS]
+            messages += _unvisited_corners(found)
         if verification is not None:
             return messages + _of_verification(verification)
         if found.verification is not None and not self._verified_columns(self.names):
             return [*messages, _UNVERIFIED]
         is_wide = upper > _WIDE * lower and found.validation.count and not found.enumeration
         advice = "The yield's interval is wide. Set focus to yield, and raise the budget."
-        if self._has_conditions:
+        if self._has_conditions and self._outputs.limited:
             value = self._each_output.pooled_rate(self._groups(self.names))
         return messages + (untested(found, value) or [advice] * bool(is_wide))
 
@@ -283,6 +293,30 @@ def untested(found: ValidatedFit, probability: Floats | float) -> list[str]:
         f"validation runs may have missed one of up to {percent(found.unseen)} probability. With a "
         "spec, a focus on the yield and more runs would test it."
     ]
+
+
+def drawn_choices(joint: Joint) -> list[str]:
+    """Warn of the choices, as a spec that is to hold at each of their values needs conditions."""
+    tables = joint.tables.items()
+    names = [name for name, own in tables if own.kind is InputKind.CHOICE and not own.is_constant]
+    return [
+        f"The choice of {', '.join(names)} draws one value for each part, and the yield judges "
+        "the part at that value alone. If every part must meet its specs at all the values, as at "
+        "all temperatures or corners, list them under conditions instead."
+    ] * bool(names)
+
+
+def _unvisited_corners(found: ValidatedFit) -> list[str]:
+    conditions, fit = found.fit.sampled.conditions, found.fit
+    if not conditions or set(conditions.tables) & set(found.changed_inputs):
+        return []
+    runs, corners = fit.evaluations, conditions.corners()[:, conditions.columns]
+    points = np.r_[runs.points, runs.failed, fit.aside[0] if fit.aside else runs.points]
+    left = set(map(tuple, corners)) - set(map(tuple, points[:, conditions.columns]))
+    return [
+        f"No run was made at {len(left):,} of the {len(corners):,} corners of the conditions, so "
+        "the yield there rests on the surrogate alone. Raise the budget."
+    ] * bool(left)
 
 
 def _unsaved(fault: Fault) -> str:

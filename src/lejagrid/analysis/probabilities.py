@@ -225,8 +225,11 @@ def paired(runs: ValidationRuns, observed: Mask, predicted: Mask) -> tuple[float
 
 
 def _counted(runs: ValidationRuns, observed: Mask) -> tuple[float, float]:
-    """Return Wilson's interval."""
-    n, share = runs.draws, runs.average(runs.succeeded & observed)
+    return wilson(runs.average(runs.succeeded & observed), runs.draws)
+
+
+def wilson(share: float, n: float) -> tuple[float, float]:
+    """Return Wilson's interval for a share of n draws."""
     centre = (n * share + _NORMAL**2 / 2) / (n + _NORMAL**2)
     half = _NORMAL * np.sqrt(n * share * max(1 - share, 0) + _NORMAL**2 / 4) / (n + _NORMAL**2)
     return centre - half, centre + half

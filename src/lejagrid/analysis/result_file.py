@@ -128,7 +128,9 @@ def parse(archive: Archive) -> tuple[Fit, Joint, Record, Outputs]:
     if version < 3 and verification is not None and not outputs.limited:
         outputs = replace(outputs, faults=(Fault(UNNAMED, UNSAVED, True, is_unsaved=True),))
     circumstances = tol, stop, labels, cautions, doubt, objections, is_repeatable
-    record = Record(*circumstances, int(seed), has_learned, verification, _parse_twins(archive, runs))
+    record = Record(
+        *circumstances, int(seed), has_learned, verification, _parse_twins(archive, runs)
+    )
     return fit, described, record, outputs
 
 

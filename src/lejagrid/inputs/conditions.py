@@ -50,7 +50,9 @@ class Conditions:
         """Return every combination, with evenly spaced values in each range."""
         return self._combinations(
             [
-                own.values if own.discrete else np.linspace(own.lower, own.upper, self._nodes_of_range)
+                own.values
+                if own.discrete
+                else np.linspace(own.lower, own.upper, self._nodes_of_range)
                 for own in self.tables.values()
             ]
         )
@@ -109,7 +111,7 @@ class Conditions:
 
 
 def distances(table: QuantileTable, a: Floats, b: Floats) -> Floats:
-    """Return those between two sets of one input's values. From end to end, or word to word, is 1."""
+    """Return those between two sets of an input's values: 1 from end to end, or word to word."""
     differences, (lower, upper) = np.abs(a[:, None] - b), table.practical_range
     if table.words:
         return np.sign(differences)

@@ -21,6 +21,7 @@ from lejagrid.inputs.families import FAMILIES, POSITIVE_KEYS
 from lejagrid.inputs.marginal import InputKind
 
 SCIPY_KEYS = {"a", "b", "loc", "scale"}  # all that SciPy takes for the names that it shares with us
+DESIGN_KEYS = {"adjust", "series", "prices"}  # they say how a part may change, and not what it is
 
 
 class BadKeyError(ValueError):
@@ -50,6 +51,10 @@ def recipe_for(given: Mapping[Any, Any], folder: Path) -> Recipe:
     keys = _without_empty_values(given)
     if "conditions" in given:
         return _conditions(keys.pop("conditions", None), others=list(keys))
+    if keys.keys() & DESIGN_KEYS:
+        keys = {key: value for key, value in keys.items() if key not in DESIGN_KEYS}
+        if keys.keys() == {"nominal"}:
+            return Recipe(lambda nominal: nominal, _numbers(keys))
     if "distribution" not in keys and not keys.keys() & {"nominal", "tolerance"}:
         for key in (key for key in keys if suggestion(key, ["conditions"])):
             raise ValueError(f"there is no key {key!r}; is it meant for 'conditions'?")

@@ -45,7 +45,9 @@ class QuantileTable:
             scores, t = _tabulate(density)
         values, discrete = marginal.loc + marginal.scale * t, isinstance(density, Discrete)
         support = marginal.lower, marginal.upper
-        return cls(scores, values, discrete, *support, marginal.origin, marginal.words, marginal.kind)
+        return cls(
+            scores, values, discrete, *support, marginal.origin, marginal.words, marginal.kind
+        )
 
     @property
     def is_condition(self) -> bool:

@@ -18,7 +18,7 @@ from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 from lejagrid.result import Result
 from lejagrid.sampling.corners import twins_among
 from lejagrid.sampling.data_offset import FEWEST_TO_COMPARE, Offset, best_fit
-from lejagrid.sampling.gather import gather, with_runs_aside
+from lejagrid.sampling.gather import gather, one_of_each_part, with_runs_aside
 from lejagrid.sampling.mixture import Mixture
 from lejagrid.sampling.problem import Problem, Settings
 from lejagrid.sampling.repeats import Repeats
@@ -33,6 +33,10 @@ _ASSUMED_RANDOM = (
 _NOT_RANDOM = (
     "The given runs are no random sample of the inputs: {}. So the surrogate's error is unknown, "
     "and there are no intervals. Give a budget for some random runs."
+)
+_ONE_OF_EACH_PART = (
+    "The data have {:,} parts in {:,} runs. The surrogate is fitted to one run of each part, since "
+    "the others would give its value away. Give a budget for some random runs, and it takes all."
 )
 _ASSUMED_EXACT = (
     "Points recurred, but no point was run twice, so the intervals assume that the model has no "
@@ -86,12 +90,16 @@ class Fitting:
         repeats = Repeats.among(told, problem)
         can_validate = np.count_nonzero(validation_weights(told)) >= FEWEST_TO_VALIDATE
         data_validate = not (self._settings.budget or can_validate)
-        runs = gather(problem, problem.data, told, others, repeats.is_noisy, data_validate)
+        data, rest = one_of_each_part(problem) if data_validate else (problem.data, [])
+        others = [*others, *(run for run in rest if run.value is None)]
+        runs = gather(problem, data, told, others, repeats.is_noisy, data_validate)
         outputs = problem.declared.outputs(self._runs.layout, runs.values, record.output_names)
         if data_validate and (reason := departure(problem.sampled, runs.drawn_points)):
             record = replace(record, objections=(_NOT_RANDOM.format(reason),))
         elif data_validate:
             cautions.append(_ASSUMED_RANDOM)
+        if rest:
+            cautions.append(_ONE_OF_EACH_PART.format(len(data), len(problem.data)))
         if not repeats.compared and len(repeats.first_visits(told)) < len(told):
             cautions.append(_ASSUMED_EXACT)
         if self._is_order_in_doubt(outputs):
@@ -109,7 +117,7 @@ class Fitting:
             fitted, offsets = best_fit(alone, partial(fit_runs, runs), problem.data, outputs)
             cautions += [_describe(offsets)] if offsets else []
         else:
-            fitted = fit_runs(runs)
+            fitted = with_runs_aside(fit_runs(runs), rest)
         record = replace(
             record,
             twins=twins_among(told, fitted.evaluations),

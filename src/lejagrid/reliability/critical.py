@@ -26,7 +26,7 @@ _STREAM = 13
 
 class Critical(NamedTuple):
     settings: Floats  # (k, d)
-    gap: Floats | float  # (m,): by how much a part's margin may be lower at any other setting
+    gap: Floats  # (m,): by how much a part's margin may be lower at any other setting
 
 
 def critical_conditions(
@@ -35,9 +35,10 @@ def critical_conditions(
     """Try all conditions on a pilot sample. `doubt` says how far a setting's margins may be off."""
     conditions = joint.conditions
     settings = conditions.grid()
+    count = margins(settings[:1]).shape[1]
     if len(settings) <= _FEW and not conditions.has_range:
-        return Critical(settings, 0.0)
-    parts = _pilot(joint, len(settings) * margins(settings[:1]).shape[1])
+        return Critical(settings, np.zeros(count))
+    parts = _pilot(joint, len(settings) * count)
     found, coarser = at_settings(joint, margins, parts, settings), len(settings)
     for level in range(1, 1 + halvings * conditions.has_range):
         added = conditions.neighbours(settings[np.unique(found.argmin(axis=0))], level)
@@ -84,6 +85,8 @@ def _may_be_worst(margins: Floats, reach: Floats) -> Mask:
     is_near[margins.argmin(axis=0)] = True
     # Further out than any of these parts, it is the one that is the fewest deviations from zero.
     spread = margins.std(axis=1)
-    index = np.divide(margins.mean(axis=1), spread, out=np.full_like(spread, np.inf), where=spread > 0)
+    index = np.divide(
+        margins.mean(axis=1), spread, out=np.full_like(spread, np.inf), where=spread > 0
+    )
     is_near[index.argmin(axis=0)] = True
     return np.asarray(is_near)

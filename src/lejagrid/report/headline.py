@@ -35,6 +35,10 @@ def trust(summary: dict[str, Any]) -> Trust:
             f"Of {runs} runs, {summary['audit']['runs']} were drawn at random near the limits. "
             "The interval counts their true verdicts."
         )
+        if "conditions" in summary:
+            why += (
+                " Each of those parts was run at the condition that was predicted to be its worst."
+            )
         if summary["audit"]["settled"] and summary["failed"]:
             failed = f"The model failed at {summary['failed']:,} runs, and that region is left out."
             return Trust(False, "Only where the model succeeds.", [why, failed])
@@ -46,6 +50,8 @@ def trust(summary: dict[str, Any]) -> Trust:
         f"Of {runs} runs, {validation} validated the surrogate. A region of up to "
         f"{percent(summary['unseen'])} probability could have escaped them."
     )
+    if "conditions" in summary:
+        why += " If that is a narrow band of conditions, it can affect every part."
     if not summary["unseen"]:
         why = f"The {runs} runs cover every combination of the inputs, and repeated runs agree."
     if not summary["converged"]:
@@ -61,7 +67,7 @@ def culprits(summary: dict[str, Any], tables: Mapping[str, QuantileTable]) -> st
     scores = {
         name: float(special.ndtri(tables[name].uniform(np.array([y]))[0]))
         for name, y in summary.get("likeliest_failure", {}).items()
-        if not tables[name].words
+        if not (tables[name].words or tables[name].is_condition)
     }
     furthest = sorted(scores, key=lambda name: -abs(scores[name]))[:_NAMED]
     return ", ".join(

@@ -46,7 +46,9 @@ def tightenings(result: Result, brief: bool = False) -> list[Tightening]:
         total = view.result.validated.sobol.total_order.value[:, view.columns]
         influence += np.nan_to_num(total).mean(axis=1)
     leading = [result.names[k] for k in np.argsort(-influence, kind="stable")]
-    candidates = [name for name in leading if not tables[name].discrete]
+    candidates = [
+        name for name in leading if not (tables[name].discrete or tables[name].is_condition)
+    ]
     del candidates[_MOST_IF_BRIEF if brief else _MOST_TIGHTENED :]
 
     def halved(name: str, thinning: int) -> Tightening:

@@ -40,7 +40,9 @@ def render(setting: Setting, summary: dict[str, Any], result: Result) -> str:
 
     def draw(name: str) -> list[Picture]:
         view = result.view(name, real=True)
-        return _pictures(name, outputs[name], view, sample(view.result))
+        return _of_worst_conditions(name, outputs[name], result) + _pictures(
+            name, outputs[name], view, sample(view.result), "conditions" in summary
+        )
 
     with style.applied(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's own text has the name
@@ -73,18 +75,40 @@ def _landmarks(table: QuantileTable) -> tuple[float | str, ...]:
     return lower, float(table.from_normal(np.zeros(1))[0]), upper
 
 
-def _pictures(name: str, entry: dict[str, Any], view: View, sample: Any) -> list[Picture]:
+def _label(name: str, entry: dict[str, Any]) -> str:
+    is_complex = isinstance(np.ravel(entry["mean"])[0], dict)
+    return (f"|{name}|" if is_complex else name) + (
+        f" ({entry['unit']})" if "unit" in entry else ""
+    )
+
+
+def _of_worst_conditions(name: str, entry: dict[str, Any], result: Result) -> list[Picture]:
+    if "minimum" not in entry or result.datasheet is None or result.outputs[name].size > 1:
+        return []
+    sheet, column = result.datasheet, result.outputs.columns(result.outputs.limited)[name].start
+    sides = ("lower", "lowest", sheet.lowest), ("upper", "highest", sheet.highest)
+    return [
+        Picture(
+            figures.histogram(sample[:, column], [entry["spec"][side]], _label(name, entry)),
+            f"Each part's {word} value at any condition.",
+        )
+        for side, word, sample in sides
+        if entry["spec"][side] is not None
+    ]
+
+
+def _pictures(
+    name: str, entry: dict[str, Any], view: View, sample: Any, is_pooled: bool
+) -> list[Picture]:
     if not np.any(entry["std"]) or not any(wording.influence(entry).values()):
         return []
-    is_complex = isinstance(np.ravel(entry["mean"])[0], dict)
-    label = f"|{name}|" if is_complex else name
-    label += f" ({entry['unit']})" if "unit" in entry else ""
+    label, pooled = _label(name, entry), ", with all conditions pooled" * is_pooled
     limits = [limit for limit in entry.get("spec", {}).values() if limit is not None]
     ranked = list(wording.influence(entry).items())[:_DRAWN_INPUTS]
     leading = [input_name for input_name, index in ranked if index > _NOTEWORTHY * ranked[0][1]]
     own = sample[:, view.own]
     if own.ndim == 1:
-        pictures = [Picture(figures.histogram(own, limits, label), "Its distribution.")]
+        pictures = [Picture(figures.histogram(own, limits, label), f"Its distribution{pooled}.")]
         tables = view.result.validated.described.tables
         if ordered := [input_name for input_name in leading if not tables[input_name].words]:
             caption = "The effect of each leading input."
@@ -92,7 +116,7 @@ def _pictures(name: str, entry: dict[str, Any], view: View, sample: Any) -> list
     else:
         mean = own.mean(axis=0)
         pictures = [
-            Picture(figures.band(entry, mean, limits, label), "Its mean and range."),
+            Picture(figures.band(entry, mean, limits, label), f"Its mean and range{pooled}."),
             Picture(
                 figures.band(entry, mean, [], label, centred=True), "The range about the mean."
             ),
@@ -100,7 +124,7 @@ def _pictures(name: str, entry: dict[str, Any], view: View, sample: Any) -> list
             Picture(figures.spread(entry, label), "Its scatter, and the surrogate's error."),
         ]
         if "mask" in entry:
-            caption = "Its range at each point of the axis, against the mask."
+            caption = f"Its range at each point of the axis, against the mask{pooled}."
             pictures.insert(0, Picture(figures.against_mask(entry, name, label), caption))
     if len(view.result.checks[0]) and not view.result.validated.enumeration:
         caption = "Runs that the surrogate had not seen."

@@ -12,12 +12,13 @@ from lejagrid.analysis.sobol import is_constant
 from lejagrid.arrays import Floats
 from lejagrid.formats.columns import in_words
 from lejagrid.inputs.marginal import words_of
+from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.outputs.declarations import curves_of
 from lejagrid.outputs.output import Output
 from lejagrid.regression.rational.curve import Curve
 from lejagrid.report.improvements import tightenings, worst_cases
 from lejagrid.report.omissions import Omissions
-from lejagrid.result import Result
+from lejagrid.result import Result, View
 from lejagrid.sampling.nearby import Nearby
 
 Summary: TypeAlias = dict[str, Any]
@@ -50,6 +51,8 @@ def summarise(
         what = f"The table of resonances of {name}"
         if rows := attempt(what, partial(_resonances, result, curve)):
             outputs[name]["resonances"] = rows
+    for name, row in (attempt("The datasheet", partial(_datasheet, result)) or {}).items():
+        outputs[name] |= row | {"intervals": outputs[name]["intervals"] | row["intervals"]}
     is_whole = all(fault.is_unsaved for fault in result.outputs.faults)
     summary = {
         "version": VERSION,
@@ -65,6 +68,8 @@ def summarise(
         "groups": [list(group) for group in result.validated.described.correlated_names],
         "seed": result.validated.record.seed,
     }
+    if conditions := result.validated.described.conditions:
+        summary["conditions"] = {name: _values(own) for name, own in conditions.tables.items()}
     if result.outputs.has_spec and not result.rates.left_out:
         summary |= attempt("The yield of all specs", partial(_yields, result)) or {}
     if "yield" in summary and not brief:
@@ -96,7 +101,7 @@ def _yields(result: Result) -> Summary:
     rate, verification = result.rates.rate
     found = {"yield": complement(rate), "out_of_spec": rate}
     if len(result.failed) and np.isfinite(result.failure_share.value):
-        successes = np.array(complement(result.failure_share))
+        successes = np.array(complement(result.rates.failure_share))
         found["yield_with_failures"] = Estimate(*(successes * found["yield"]))
     summary: Summary = {key: float(estimate.value) for key, estimate in found.items()}
     summary["intervals"] = {key: _plain(estimate[1:]) for key, estimate in found.items()}
@@ -106,6 +111,31 @@ def _yields(result: Result) -> Summary:
         runs = len(verification.sample.failed)
         summary["audit"] = {"runs": runs, "settled": verification.is_settled}
     return summary
+
+
+def _values(condition: QuantileTable) -> list[Any] | Summary:
+    if not condition.discrete:
+        return {"lower": condition.lower, "upper": condition.upper}
+    return [condition.words[int(y)] if condition.words else y for y in condition.values.tolist()]
+
+
+def _datasheet(result: Result) -> Summary:
+    if (sheet := result.datasheet) is None:
+        return {}
+    rows = {}
+    for name, columns in result.outputs.columns(result.outputs.limited).items():
+        row: Summary = {"intervals": {}, "worst_condition": worst_condition(result, name)}
+        for key in ("minimum", "typical", "maximum"):
+            parts = np.array(getattr(sheet, key))[:, View(result, columns).own]
+            row[key], *row["intervals"][key] = _plain(parts)
+        rows[name] = row
+    return rows
+
+
+def worst_condition(result: Result, name: str) -> Summary:
+    """Return the one at which most parts break this output's limits."""
+    setting = _inputs(result, result.rates.worst_setting(name))
+    return {own: setting[own] for own in result.validated.described.conditions.tables}
 
 
 def _likeliest_failure(result: Result) -> Summary:

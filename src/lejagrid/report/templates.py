@@ -21,6 +21,7 @@ def render(template: str, summary: dict[str, Any], **context: Any) -> str:
         summary=summary,
         outputs=summary["outputs"],
         listed=wording.by_urgency(summary["outputs"], _LISTED_OUTPUTS),
+        has_datasheet=any("minimum" in entry for entry in summary["outputs"].values()),
         trust=headline.trust(summary),
         say=wording,
         **context,

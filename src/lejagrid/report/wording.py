@@ -13,7 +13,7 @@ _LEADING, _NOTEWORTHY = 3, 0.05  # inputs that are named, and the least total in
 _WELL_EXPLAINED = 0.75  # of the variance, by the surrogate, whose indices these are
 _RARE = 1e-3  # a smaller rate is given in ppm
 _MOST_DIGITS, _MOST_PPM_DIGITS = 8, 4  # after the point
-_NAMED_SPECS, _NAMED_INPUTS = 6, 20
+_NAMED_SPECS, _NAMED_INPUTS, _NAMED_VALUES = 6, 20, 8
 
 
 class Printed(NamedTuple):
@@ -75,6 +75,14 @@ def is_rare(entry: dict[str, Any]) -> bool:
     return entry["out_of_spec"] < _RARE and entry["intervals"]["out_of_spec"][1] < 10 * _RARE
 
 
+def has_rare_rates(summary: dict[str, Any]) -> bool:
+    """Tell whether a table is to give the rates out of spec, and not the yields."""
+    judged = [entry for entry in (summary, *summary["outputs"].values()) if "yield" in entry]
+    if "yield" not in summary:
+        judged.sort(key=lambda entry: -entry["out_of_spec"])
+    return bool(judged) and is_rare(judged[0])
+
+
 def out_of_spec(entry: dict[str, Any]) -> Printed:
     """Return the rate; a small one in parts per million. Its interval is rounded outwards."""
     value, (lower, upper) = entry["out_of_spec"], entry["intervals"]["out_of_spec"]
@@ -97,11 +105,34 @@ def shares(summary: dict[str, Any]) -> str:
     return f"Each spec's share of the failures: {named}." if len(ranked) > 1 else ""
 
 
+def setting(values: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={cell(value)}" for name, value in values.items())
+
+
+def conditions(summary: dict[str, Any]) -> str:
+    def listed(values: list[Any] | dict[str, float]) -> str:
+        if isinstance(values, dict):
+            return f"anywhere from {cell(values['lower'])} to {cell(values['upper'])}"
+        if len(values) > _NAMED_VALUES:
+            return f"at {len(values)} values from {cell(values[0])} to {cell(values[-1])}"
+        return f"at {', '.join(map(cell, values))}"
+
+    return "; ".join(f"{name} {listed(own)}" for name, own in summary["conditions"].items())
+
+
+def extreme(entry: dict[str, Any], key: str) -> Printed:
+    """Return an output's "minimum" or "maximum"; of a curve, that of all its values."""
+    if not isinstance(entry[key], list):
+        return estimate(entry, key)
+    parts = np.array([entry[key], *entry["intervals"][key]], dtype=float)
+    return number(*(parts.min(axis=1) if key == "minimum" else parts.max(axis=1)))
+
+
 def likeliest_failure(summary: dict[str, Any]) -> str:
     point = summary.get("likeliest_failure", {})
     if not 0 < len(point) <= _NAMED_INPUTS:
         return ""
-    return f"The likeliest failure: {', '.join(f'{name}={cell(y)}' for name, y in point.items())}"
+    return f"The likeliest failure: {setting(point)}"
 
 
 def with_failures(summary: dict[str, Any]) -> str:

@@ -2,17 +2,20 @@
 
 import re
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from lejagrid.arrays import Floats
 from lejagrid.inputs.discrete import Discrete
 from lejagrid.inputs.marginal import Marginal
 
 CONTENT = "the content of "  # and the name of a file that defines the model
 INCLUDED = "the included file "  # and its name. Stores before version 4 noted none.
 NOTHING = "none"  # a fact that is noted only so that it will show if something takes its place
-_LAYOUT = ("the inputs", "the outputs")  # stored rows mean nothing if these facts change
+INPUTS = "the inputs"
+TARGETS = "what the inputs set"  # in a netlist
+_LAYOUT = (INPUTS, "the outputs")  # stored rows mean nothing if these facts change
 _WORDS = "the meaning of "  # nor if the word that an index stands for does
 _SAME_NUMBER = 1e-6  # in spreads; another machine may round a quantile the other way
 _NUMBER = re.compile(r"(?<![\w.])-?\d[\d.]*(?:e[-+]\d+)?(?![\w%])")
@@ -32,7 +35,7 @@ def keeps_layout(changes: Mapping[str, str]) -> bool:
 
 
 def describe_inputs(marginals: Mapping[str, Marginal]) -> dict[str, str]:
-    facts = {"the inputs": ", ".join(marginals)}
+    facts = {INPUTS: ", ".join(marginals)}
     for name, marginal in marginals.items():
         facts |= {f"{_WORDS}{name} = {k}": word for k, word in enumerate(marginal.words)}
     return facts | {f"input {name}": _describe(marginal) for name, marginal in marginals.items()}
@@ -48,13 +51,42 @@ def find_changes(
         for name, text in identity.items()
         if not _is_same(stored.get(name, text), text, _SAME_NUMBER * spreads.get(name, 0))
     }
-    for name, marginal in marginals.items() if "the inputs" in stored else ():
+    for name, marginal in marginals.items() if INPUTS in stored else ():
         if (f"{_WORDS}{name} = 0" in stored) != bool(marginal.words):
             changes[_WORDS + name] = "has changed between a word and a number"
     if "the outputs" in stored and "the outputs" in identity:  # both are of study files
         new_files = [name for name in identity if name.startswith(CONTENT) and name not in stored]
         changes |= dict.fromkeys(new_files, "was no part of the model")
     return changes
+
+
+def added_conditions(
+    stored: Mapping[str, str], marginals: Mapping[str, Marginal], nominals: Mapping[str, float]
+) -> dict[str, float]:
+    """Return the value that each had in the stored runs, if all new inputs are such conditions."""
+    old = [name for name in marginals if f"input {name}" in stored]
+    new = [name for name in marginals if name not in old]
+    are_known = all(marginals[name].is_condition and name in nominals for name in new)
+    is_extended = are_known and stored.get(INPUTS) == ", ".join(old)
+    return {name: nominals[name] for name in new} if is_extended else {}
+
+
+def with_added_conditions(
+    changes: Mapping[str, str],
+    stored: Mapping[str, str],
+    now: Mapping[str, str],
+    added: Iterable[str],
+) -> dict[str, str]:
+    """Return the changes as if the store had always had these inputs, as constants."""
+    is_extended = set(stored.get(TARGETS, "").split(", ")) - {""} <= set(now[TARGETS].split(", "))
+    follow = (INPUTS, TARGETS) if is_extended else (INPUTS,)
+    others = {name: change for name, change in changes.items() if name not in follow}
+    return others | {f"input {name}": "is a new condition" for name in added}
+
+
+def with_added(point: Floats, names: Sequence[str], added: Mapping[str, float]) -> Floats:
+    old = iter(point)
+    return np.array([added[name] if name in added else next(old) for name in names])
 
 
 def _is_same(old: str, new: str, slack: float) -> bool:

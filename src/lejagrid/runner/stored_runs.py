@@ -8,10 +8,15 @@ from lejagrid.formats.layout import Layout
 from lejagrid.runner.identity import (
     CONTENT,
     INCLUDED,
+    INPUTS,
+    TARGETS,
     StoreMismatchError,
+    added_conditions,
     describe_inputs,
     find_changes,
     keeps_layout,
+    with_added,
+    with_added_conditions,
 )
 from lejagrid.runner.migration.roles import add_unrecorded, migrate
 from lejagrid.runner.store import (
@@ -41,16 +46,27 @@ class StoredRuns(Runs):
         settings: Settings,
         identity: Mapping[str, str],
         retry_failed: bool = False,
+        nominals: Mapping[str, float] | None = None,
     ) -> None:
+        """The model has the `nominals` in place of inputs that it is not given."""
         self.store, facts, rows = store, store.facts(), store.runs()
         self._problem, self._settings = problem, settings
         identity = describe_inputs(problem.marginals) | dict(identity)
         if store.model is not None:
             identity["the model"] = store.model
         changes = find_changes(facts, identity, problem.marginals)
+        added = added_conditions(facts, problem.marginals, nominals or {}) if rows else {}
+        if added:
+            changes = with_added_conditions(changes, facts, identity, added)
+        # Other conditions leave the runs as true as they were, so they need no consent.
+        expected = {f"input {name}" for name, own in problem.marginals.items() if own.is_condition}
+        is_accepted = changes.keys() <= expected or store.accepts_changes
         starts_afresh = bool(changes) and shape_of(rows) is None
-        if changes and not (starts_afresh or (store.accepts_changes and keeps_layout(changes))):
+        if changes and not (starts_afresh or (is_accepted and keeps_layout(changes))):
             raise StoreMismatchError(store.path, changes)
+        self.has_new_conditions = bool(changes.keys() & expected) and not starts_afresh
+        for run in rows if added else ():
+            run.point = with_added(run.point, list(problem.marginals), added)
         if starts_afresh:
             store.clear()
             facts, rows = {}, []
@@ -67,6 +83,8 @@ class StoredRuns(Runs):
         }
         gone = [name for name in facts.keys() - identity if name.startswith((CONTENT, INCLUDED))]
         new |= _campaign_facts(facts, problem, settings, changes)
+        if added and not starts_afresh:
+            store.rewrite(rows, facts | new | {name: identity[name] for name in (INPUTS, TARGETS)})
         store.note(new, forget=gone if changes else ())
         facts |= new
         self.revision, self.campaign = int(facts[REVISION]), int(facts[CAMPAIGN])

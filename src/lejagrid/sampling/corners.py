@@ -26,15 +26,17 @@ class Corners:
         corners = conditions.corners() if conditions else np.empty((0, problem.dimension))
         self._corners = np.random.default_rng(self._seed).permutation(corners)
         self._places = {self._key(corner): k for k, corner in enumerate(self._corners)}
-        self._visits = np.zeros(len(corners))
+        self._visits = [0] * len(corners)
         self._known: dict[bytes, Run] = {}
         self._quasi_random = self._own = 0
 
     def propose(self) -> list[Run]:
         if not self._is_due():
             return []
-        parts = self._problem.quasi_random_points(self._own + 1, self._seed, first=self._own)
-        corners = [self._corners[self._visits.argmin()]]
+        # Each corner has its own sequence, as every other point of one would leave half of it out.
+        place = self._visits.index(min(self._visits))
+        number, corners = self._visits[place], [self._corners[place]]
+        parts = self._problem.quasi_random_points(number + 1, [*self._seed, place], first=number)
         if self._problem.is_random:
             corners.append(self._conditions.opposite(corners[0]))
         step = [Run(self._conditions.applied(parts, own)[0], Role.CORNER) for own in corners]
@@ -56,8 +58,8 @@ class Corners:
     def _is_due(self) -> bool:
         if not self._conditions or self._own >= self._quasi_random:
             return False
-        made = self._own if self._problem.is_random else self._visits.sum()
-        return not self._visits.all() or made < _SHARE * self._quasi_random
+        made = self._own if self._problem.is_random else sum(self._visits)
+        return not all(self._visits) or made < _SHARE * self._quasi_random
 
     def _key(self, point: Floats) -> bytes:
         return point_key(point[self._conditions.columns])

@@ -53,6 +53,16 @@ def gather(
     )
 
 
+def one_of_each_part(problem: Problem) -> tuple[list[Run], list[Run]]:
+    """Return one run of each part in the data, at a random one of its conditions; and the rest."""
+    conditions, tables = problem.sampled.conditions, problem.sampled.tables.values()
+    if not conditions or all(table.discrete or table.is_condition for table in tables):
+        return list(problem.data), []  # such parts can coincide by chance
+    shuffled = (problem.data[k] for k in np.random.default_rng(0).permutation(len(problem.data)))
+    chosen = set({point_key(conditions.parts(run.point)): run for run in shuffled}.values())
+    return [r for r in problem.data if r in chosen], [r for r in problem.data if r not in chosen]
+
+
 def with_runs_aside(fitted: Fit, runs: Sequence[Run]) -> Fit:
     """Return the same surrogate, to be confronted with these runs too."""
     if not (good := succeeded(runs)):

@@ -56,6 +56,13 @@ class Run:
         return self.value is not None or self.reason is not None
 
     @property
+    def draw(self) -> int:
+        """Tells two parts apart whose inputs are the same; 0 for one that was chosen by those."""
+        if self.role in (Role.GRID, Role.WORST_CASE):
+            return 0
+        return self.step if self.role is Role.CORNER else self.id  # twins are one step
+
+    @property
     def is_aside(self) -> bool:
         return self.role in (Role.HELD_OUT, Role.WORST_CASE)
 

@@ -74,7 +74,9 @@ def scratch_model(study: Study) -> Iterator[Attempts]:
     logs = Path(tempfile.mkdtemp(prefix="lejagrid-check-"))
     try:
         with chdir(os.curdir):  # a Python model runs in the study's folder
-            yield Attempts(study.simulator, study.sources, study.retries, logs)
+            yield Attempts(
+                study.simulator, study.sources, study.retries, logs, conditions=study.conditions
+            )
     except ModelError as error:
         raise ValueError(str(error)) from None
     shutil.rmtree(logs, ignore_errors=True)

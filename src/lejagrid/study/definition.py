@@ -64,6 +64,11 @@ class Study:
         return tuple(source.name for source in self.sources)
 
     @property
+    def conditions(self) -> tuple[int, ...]:
+        """The columns of the operating conditions."""
+        return tuple(k for k, own in enumerate(self.inputs.values()) if own.is_condition)
+
+    @property
     def words(self) -> Words:
         return self.spelling.words
 
@@ -113,13 +118,13 @@ def complete(draft: Draft) -> Study:
         inputs = {name: read_input(name, entry, folder) for name, entry in entries.items()}
         # This refuses a rule that does not suit.
         mixed_rules(inputs, document["rule"], logarithms=draft.method != "grid")
-        if draft.correlation:
-            Joint.of(inputs, draft.correlation)  # refuses impossible ones
-        discrete = [name for name in inputs if isinstance(inputs[name].density, Discrete)]
-        if discrete and draft.method == "grid":
-            raise ValueError(
-                f"inputs.{discrete[0]}: this needs method: quantify, and not the grid alone"
-            )
+        if draft.correlation or any(own.is_condition for own in inputs.values()):
+            Joint.of(inputs, draft.correlation)  # refuses impossible ones, and too many
+        for name, own in inputs.items() if draft.method == "grid" else ():
+            if isinstance(own.density, Discrete) or own.is_condition:
+                raise ValueError(
+                    f"inputs.{name}: this needs method: quantify, and not the grid alone"
+                )
         whole = frozenset(name for name in inputs if _is_whole(inputs[name], entries[name]))
         with naming("failed_values"):
             failed_values = tuple(map(parse_quantity, document.get("failed_values", ())))

@@ -10,6 +10,7 @@ from lejagrid.analysis.surrogate import Surrogate
 from lejagrid.formats.atomic import write_atomically
 from lejagrid.formats.columns import format_evaluations, in_words
 from lejagrid.formats.csv_file import format_csv
+from lejagrid.inputs.keys import DESIGN_KEYS
 from lejagrid.report.summary import Summary
 from lejagrid.result import Result
 from lejagrid.runner.failures import by_cause, without_log
@@ -89,7 +90,11 @@ def write_results(
 def _described(entry: str | dict[str, Any]) -> str:
     if isinstance(entry, str):
         return f"constant, {entry}"
-    keys = {key: value for key, value in entry.items() if value is not None}
+    keys = {
+        key: value for key, value in entry.items() if value is not None and key not in DESIGN_KEYS
+    }
+    if "conditions" in keys:
+        return "conditions" if isinstance(keys["conditions"], list) else "a range of conditions"
     words = [keys.pop("distribution", "uniform")]
     if {"nominal", "tolerance"} <= keys.keys():
         words.append(f"{keys.pop('nominal')} ± {keys.pop('tolerance').lstrip('±+/-')}")

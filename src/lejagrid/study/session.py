@@ -50,6 +50,10 @@ from lejagrid.study.storage import Storage
 from lejagrid.study.telling import Told, tell
 
 DEFAULT_BATCH = 8
+_NEW_CONDITIONS = (
+    "The conditions have changed. The {:,} stored runs stay in the fit, "
+    "and the budget starts again."
+)
 
 
 class Session:
@@ -61,7 +65,11 @@ class Session:
         self._problem, layout = _read_problem(study)
         self._settings = study.settings(self.batch).checked(self._problem)
         earlier_reader.refuse_if_misread(store)
-        self.runs = StoredRuns(store, self._problem, self._settings, study.identity(), retry_failed)
+        self.runs = StoredRuns(
+            store, self._problem, self._settings, study.identity(), retry_failed, study.nominals
+        )
+        if self.runs.has_new_conditions:
+            print(_NEW_CONDITIONS.format(len(self.runs.done())), file=sys.stderr)
         store.note({BATCH: str(self.batch)})
         self._is_in_doubt = earlier_reader.is_in_doubt(study, store)
         remove_drafts(folder, results.FILES)
@@ -219,7 +227,9 @@ class Session:
             advance()
 
         layout = stored_layout(study, self.runs)
-        model = Attempts(study.simulator, study.sources, study.retries, logs, receipts, layout)
+        model = Attempts(
+            study.simulator, study.sources, study.retries, logs, receipts, layout, study.conditions
+        )
         with (
             dask_executor(study.dask, model.abandon)
             if study.dask

@@ -44,13 +44,15 @@ class Attempts:
     logs: Path
     receipts: Receipts | None = None
     layout: Layout | None = None  # if it is not known yet, the first run leaves it in `logs`
+    conditions: tuple[int, ...] = ()  # the columns of the operating conditions
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
     run_id: int = -1  # two runs at one point must not share a receipt
     seed: int | None = None  # of the solver's own random numbers
 
     def for_run(self, run: Run) -> Self:
-        """Return it for one row, whose seed is its own even if another row has the same point."""
-        key = f"{run.id} {run.sequence} ".encode() + run.point.astype("<f8").tobytes()
+        """Return it for one row. The seed is that of its part, whatever the conditions."""
+        part = np.delete(run.point, list(self.conditions)).astype("<f8").tobytes()
+        key = f"{run.draw if self.conditions else run.id} {run.sequence} ".encode() + part
         number = int.from_bytes(hashlib.sha256(key).digest()[:8])
         return replace(self, run_id=run.id, seed=1 + number % _SEEDS)
 

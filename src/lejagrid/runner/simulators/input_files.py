@@ -9,7 +9,7 @@ from pathlib import Path
 
 from lejagrid.formats.spice.deck import start_up_file
 from lejagrid.formats.spice.seeds import first_random
-from lejagrid.runner.identity import INCLUDED, NOTHING
+from lejagrid.runner.identity import INCLUDED, NOTHING, TARGETS
 from lejagrid.runner.simulators import spice_templates
 from lejagrid.runner.simulators.includes import included_files
 from lejagrid.runner.simulators.netlist import Netlist
@@ -55,7 +55,7 @@ class InputFiles:
         facts["all included files"] = together if facts else NOTHING
         facts[".spiceinit"] = digest(self.start_up) if self.start_up else NOTHING
         if self.netlist:
-            facts["what the inputs set"] = ", ".join(self.netlist.targets.values())
+            facts[TARGETS] = ", ".join(self.netlist.targets.values())
         return facts
 
     def write(self, folder: Path, values: Fillings, seed: int | None) -> None:

@@ -1,0 +1,101 @@
+"""The minimum, the typical value and the maximum of real outputs, over parts and conditions.
+
+The minimum is what all but 0.135% of the parts stay above at every condition, which for a normal
+distribution is three standard deviations. The typical value is the median over the parts of each
+part's median over the conditions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+from threadpoolctl import threadpool_limits
+
+from lejagrid.analysis.condition_errors import ConditionErrors
+from lejagrid.analysis.estimate import Estimate
+from lejagrid.analysis.parts import least_odds, plain_parts, with_odds
+from lejagrid.analysis.validated_fit import ValidatedFit
+from lejagrid.arrays import Floats, Ints
+from lejagrid.reliability.critical import at_settings, critical_conditions, in_blocks
+
+_TAIL = special.ndtr(-3)
+_OF_RANKS = special.ndtri(0.995)  # standard errors of a sample quantile's rank
+_FOR_MEDIAN = 16  # a median takes so many times fewer predictions than a tail
+
+
+class Datasheet(NamedTuple):
+    """Of k outputs."""
+
+    minimum: Estimate  # (k,)
+    typical: Estimate
+    maximum: Estimate
+    lowest: Floats  # (N, k): what each of a sample of parts has at its worst condition
+    highest: Floats
+
+
+def datasheet(validated: ValidatedFit) -> Datasheet:
+    """The values of `validated` are real, with a column for each output."""
+    both = validated.deriving(lambda values: np.c_[values, -values])
+    with threadpool_limits(1):
+        settings, gap = critical_conditions(validated.described, with_odds(both))
+        extremes, places = _lowest(both, settings)
+        typical = _typical(validated)
+
+    errors, k = ConditionErrors(both, np.quantile(extremes, _TAIL, axis=0)), len(typical.value)
+    bias, scatter, shift = (own[:, places, np.arange(2 * k)] for own in errors.at(settings))
+    normal = np.random.default_rng(0).standard_normal((len(extremes), 1))
+    moved = extremes + bias + scatter * normal
+    value = _quantile(moved.mean(axis=0), _TAIL).value
+    # Errors that differ between the conditions make the least of them lower still.
+    apart = scatter * errors.unshared * np.sqrt(2 * np.log(len(settings)))
+    lower = _quantile((moved - shift - apart).min(axis=0) - gap[:-1], _TAIL).lower
+    upper = _quantile((moved + shift).max(axis=0), _TAIL).upper
+    ends = _if_known(errors, Estimate(value, lower, upper))
+    minimum, maximum = Estimate(*ends[:, :k]), Estimate(*-ends[[0, 2, 1], k:])
+    lowest, highest = np.split(moved.mean(axis=0), 2, axis=1)
+    return Datasheet(minimum, typical, maximum, lowest, -highest)
+
+
+def _lowest(validated: ValidatedFit, settings: Floats) -> tuple[Floats, Ints]:
+    """Return each part's lowest values, and the settings at which it has them."""
+    joint = validated.described
+    parts = joint.from_normal(plain_parts(validated, len(settings)).z)
+    odds = least_odds(validated, parts, settings)
+    parts = parts[odds >= min(0.5, np.quantile(odds, 0.99))]
+    lowest, places = [], []
+    for rows in in_blocks(len(parts), len(settings) * validated.width):
+        values = at_settings(joint, validated.predict, parts[rows], settings)
+        lowest.append(values.min(axis=0))
+        places.append(values.argmin(axis=0))
+    return np.concatenate(lowest), np.concatenate(places)
+
+
+def _typical(validated: ValidatedFit) -> Estimate:
+    joint = validated.described
+    settings = joint.conditions.grid()
+    parts = joint.from_normal(plain_parts(validated, _FOR_MEDIAN * len(settings), fewest=2**8).z)
+    medians = [
+        np.median(at_settings(joint, validated.predict, parts[rows], settings), axis=0)
+        for rows in in_blocks(len(parts), len(settings) * validated.width)
+    ]
+    value, lower, upper = _quantile(np.concatenate(medians), 0.5)
+    errors = ConditionErrors(validated, value)
+    bias, scatter, shift = errors.at(settings)
+    half = np.median((np.abs(bias) + shift + scatter).max(axis=0), axis=0)
+    return Estimate(*_if_known(errors, Estimate(value, lower - half, upper + half)))
+
+
+def _quantile(sample: Floats, probability: float) -> Estimate:
+    """Return that of each column, with an interval from the ranks beside it."""
+    half = _OF_RANKS * np.sqrt(probability * (1 - probability) / len(sample))
+    value, lower, upper = np.quantile(
+        sample, np.clip(probability + half * np.r_[0, -1, 1], 0, 1), axis=0
+    )
+    return Estimate(value, lower if half < probability else np.full_like(lower, -np.inf), upper)
+
+
+def _if_known(errors: ConditionErrors, estimate: Estimate) -> Floats:
+    parts = np.array(estimate)
+    if not errors.is_known:
+        parts[1], parts[2] = -np.inf, np.inf
+    return parts
