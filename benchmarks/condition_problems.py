@@ -5,7 +5,7 @@ SciPy's samplers, and not from lejagrid.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -25,6 +25,7 @@ class Problem:
     conditions: dict[str, Any]  # as lejagrid takes them
     model: Callable[[Floats], Any]
     specs: dict[str, lg.Spec]
+    draws: int = 2**17  # of the brute force
 
     @property
     def inputs(self) -> dict[str, Any]:
@@ -41,7 +42,8 @@ class Problem:
                 values.append(np.array(range(len(own)) if isinstance(own[0], str) else own))
         return list(product(*values))
 
-    def rate(self, settings: list[tuple[float, ...]], draws: int = 2**17) -> float:
+    def rate(self, settings: list[tuple[float, ...]]) -> float:
+        draws = self.draws
         unit = stats.qmc.Sobol(len(self.parts), rng=0).random(draws) + 2.0**-31
         parts = np.column_stack([law.ppf(u) for law, u in zip(self.parts, unit.T, strict=True)])
         broken = np.zeros(draws, dtype=bool)
@@ -239,5 +241,26 @@ HELD_OUT = {
     ),
     "threshold": Problem(
         [_NORMAL] * 4, {"load": list(range(20))}, _threshold, {"q": lg.Spec(upper=1.2)}
+    ),
+}
+
+
+def _turning_plane(y: Floats) -> dict[str, Floats]:
+    a, b, c, t = y.T
+    return {"q": a * np.cos(t) + b * np.sin(t) + 0.1 * np.exp(c / 2)}
+
+
+def _rare(problem: Problem, **specs: lg.Spec) -> Problem:
+    return replace(problem, specs=problem.specs | specs, draws=2**23)
+
+
+RARE = {
+    "turning plane": Problem(
+        [_NORMAL] * 3, {"t": [0, 1, 2, 3]}, _turning_plane, {"q": lg.Spec(upper=4.1)}, 2**23
+    ),
+    "turning kink": _rare(TUNING["turning kink"], q=lg.Spec(upper=4.2)),
+    "crystal": replace(SMOOTH["crystal"], specs={"ppm": lg.Spec(-14, 14)}, draws=2**21),
+    "two mechanisms": _rare(
+        HELD_OUT["two mechanisms"], delay=lg.Spec(upper=3.6), leak=lg.Spec(upper=12)
     ),
 }

@@ -85,3 +85,12 @@ def test_data_alone_are_never_worse_than_counting():
     coins = np.array([[0.0], [1.0]]).repeat([14, 16], axis=0)
     found = lg.quantify(None, [stats.randint(0, 2)], 0, data=(coins, coins[:, 0])).probability(0.5)
     assert found[1:] == pytest.approx(stats.binomtest(16, 30).proportion_ci(method="wilson"))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("seed", range(4))
+def test_noise_at_a_few_discrete_points_keeps_its_spread(seed):
+    rng = np.random.default_rng(seed)
+    inputs = [stats.randint(0, 3)]
+    r = lg.quantify(lambda y: 0.2 * y[:, 0] + rng.normal(size=len(y)), inputs, 300, seed=seed)
+    assert r.sample().std() == pytest.approx(r.values.std(), rel=0.12)

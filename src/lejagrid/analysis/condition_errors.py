@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from lejagrid.analysis.intervals import Evidence
+from lejagrid.analysis.intervals import ATOM_REACH, PRIOR_RUNS, Evidence
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.arrays import Floats
 from lejagrid.inputs.conditions import distances
@@ -19,6 +19,7 @@ from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 _FEWEST_NEAR = 4  # runs near a condition; the root of their number, if that is more
 _BY_CHANCE = 0.02  # the level at which the nearest runs' errors are larger than the others'
 _LARGEST_FACTOR = 2.0  # of a shift over the RMS error, however few runs there are
+_AS_NEAR = 0.25  # errors: two predictions that differ by less are equally near to a level
 _TINY = 1e-12  # of a margin's range: the scatter of one that is exact
 
 
@@ -93,9 +94,21 @@ class ConditionErrors:
 
 
 def _near_level(output: Evidence, level: float, tail: float) -> tuple[float, float, float]:
-    if smear := output.smear_near(level):
+    """As `Evidence.shift_near`, but a level that many parts reach somewhere counts as well known."""
+    runs, below = output.validation, np.mean(output.predictive < level - output.round_off)
+    if (np.abs(output.atoms - level) <= (smear := ATOM_REACH * output.error)).any():
         # The errors are far from normal, so take the bias that gives the right share of the runs.
-        below = np.mean(output.predictive < level - output.round_off)
         return level - np.quantile(output.sample, below), 0, max(smear, output.shift_near(level))
-    bias, rms = output.bias_near(level), output.scatter_near(level)
-    return bias, np.sqrt(max(rms**2 - bias**2, 0)), output.shift_near(level, tail)
+
+    apart = np.abs(output.places - level)[runs.counting]
+    is_near = apart <= np.sort(apart)[output.neighbours - 1] + _AS_NEAR * output.error
+    near = (output.values - output.predicted)[runs.counting][is_near]
+    pooled = max(min(below, 1 - below), 1 / len(output.sample))
+    tail = max(tail, pooled)
+    weights = [min(len(near), tail * runs.count), PRIOR_RUNS]
+    growth = max((1 + special.ndtri(pooled) ** 2) / 2, 1)
+    square = np.average([np.mean(near**2), growth * output.error**2], weights=weights)
+    bias = np.average([near.mean(), 0], weights=weights)
+    informative = weights[0] + 1 / (1 + special.ndtri(tail) ** 2)
+    shift = (runs.coverage_factor / np.sqrt(informative) + runs.mismatch) * np.sqrt(square)
+    return bias, np.sqrt(max(square - bias**2, 0)), max(shift, output.others.scatter_near(level))

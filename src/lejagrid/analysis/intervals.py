@@ -26,9 +26,9 @@ from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 
 # Powers of the errors have heavy tails, which a few validation runs mostly understate.
 _MOMENT_MARGIN = 1.8
-_PRIOR_RUNS = 2  # the overall error counts as so many residuals near a level
+PRIOR_RUNS = 2  # the overall error counts as so many residuals near a level
 _TABLE_ACCURACY = 1e-6  # of the inputs' quantiles, from which the sample is drawn
-_ATOM_COUNT, _ATOM_REACH = 3, 3.0  # validation runs with one value; errors within which it attracts
+_ATOM_COUNT, ATOM_REACH = 3, 3.0  # validation runs with one value; errors within which it attracts
 ENLARGEMENT = 2  # of the residuals, to see how many verdicts they could overturn
 _JUMP = 10  # a gap between the validation runs' values, over the range of those beside it
 _RARE_REGION = 0.4  # over the number of validation runs: its probability times its relative misfit,
@@ -183,15 +183,29 @@ class Evidence:
         good = self.validation.counting
         if self.validation.count < FEWEST_TO_VALIDATE:
             return sample
-        order = np.flatnonzero(good)[np.argsort(self.predicted[good])]
-        predicted, values, width = self.predicted[order], self.values[order], self._neighbours
-        first = (np.searchsorted(predicted, sample) - width // 2).clip(0, len(order) - width)
+        order = np.flatnonzero(good)[np.argsort(self.places[good])]
+        predicted, values, width = self.predicted[order], self.values[order], self.neighbours
+        places = self.places[order]
+        first = (np.searchsorted(places, sample) - width // 2).clip(0, len(order) - width)
+        # The runs at one point are all equally near.
+        last = np.searchsorted(places, places, side="right")[first + width - 1]
+        first = np.searchsorted(places, places)[first]
         running = np.r_[0, np.cumsum(self.validation.weights[order])]
-        drawn = np.random.default_rng(0).uniform(running[first], running[first + width])
+        drawn = np.random.default_rng(0).uniform(running[first], running[last])
         donors = np.searchsorted(running[1:-1], drawn)
         moved, seen = sample + (values - predicted)[donors], values[donors]
-        is_near = np.abs(moved - seen) <= _ATOM_REACH * self.error + self.round_off
+        is_near = np.abs(moved - seen) <= ATOM_REACH * self.error + self.round_off
         return np.where(np.isin(seen, self.atoms) & is_near, seen, moved)
+
+    @cached_property
+    def places(self) -> Floats:
+        """The predictions, by which runs are near to a value; at a point that recurs, their mean.
+
+        Left out in turn, its runs are predicted the higher, the lower they are themselves. To
+        choose them by that would choose their residuals.
+        """
+        labels = self.validation.point_labels
+        return (np.bincount(labels, self.predicted) / np.bincount(labels))[labels]
 
     @cached_property
     def atoms(self) -> Floats:
@@ -217,17 +231,16 @@ class Evidence:
         )
         return bool(0 < between < min(low, high))
 
-    def shift_near(self, level: float, least_tail: float = 0) -> float:
+    def shift_near(self, level: float) -> float:
         """Return by how much the predictive sample may be systematically off around `level`.
 
         That is the 95% interval of the mean of the nearest residuals. Beyond all validation runs,
         it is at least the error with which other runs near that level are predicted.
-        `least_tail` is the share of the parts that reach the level at their worst condition.
         """
         validation = self.validation
         if validation.count < FEWEST_TO_VALIDATE:
             return np.inf
-        tail, nearby = self._runs_near(level, least_tail)
+        tail, nearby = self._runs_near(level)
         informative = nearby + 1 / (1 + special.ndtri(tail) ** 2)
         factor = validation.coverage_factor / np.sqrt(informative) + validation.mismatch
         shift = float(factor * self.scatter_near(level))
@@ -235,31 +248,18 @@ class Evidence:
 
     def scatter_near(self, level: float) -> float:
         """Return the RMS error around `level`; the overall one, where few runs are near."""
-        residuals, (lowest, highest) = self._residuals_near(level), self._ordered[[0, -1]]
+        used, (lowest, highest) = self.validation.counting, self._ordered[[0, -1]]
+        nearest = np.argsort(np.abs(self.places[used] - level))[: self.neighbours]
+        residuals = (self.values - self.predicted)[used][nearest]
         overall = self.error * max(self._error_growth(np.clip(level, lowest, highest)), 1)
         squares = np.array([np.mean(residuals**2), overall**2])
-        return np.sqrt(np.average(squares, weights=[self._runs_near(level)[1], _PRIOR_RUNS]))
+        return np.sqrt(np.average(squares, weights=[self._runs_near(level)[1], PRIOR_RUNS]))
 
-    def bias_near(self, level: float) -> float:
-        """Return the mean error around `level`; nearer to none, where few runs are near."""
-        nearby = self._runs_near(level)[1]
-        return float(self._residuals_near(level).mean() * nearby / (nearby + _PRIOR_RUNS))
-
-    def smear_near(self, level: float) -> float:
-        """Return how far the surrogate smears an atom that lies beside `level`; else 0."""
-        reach = _ATOM_REACH * self.error
-        return reach * bool((np.abs(self.atoms - level) <= reach).any())
-
-    def _residuals_near(self, level: float) -> Floats:
-        used = self.validation.counting
-        nearest = np.argsort(np.abs(self.predicted[used] - level))[: self._neighbours]
-        return (self.values - self.predicted)[used][nearest]
-
-    def _runs_near(self, level: float, least_tail: float = 0) -> tuple[float, float]:
+    def _runs_near(self, level: float) -> tuple[float, float]:
         """Return the probability of the tail beyond `level`, and how many runs tell of it."""
         share = np.searchsorted(self._ordered, level) / len(self._ordered)
-        tail = max(min(share, 1 - share), 1 / len(self._ordered), least_tail)
-        return float(tail), float(min(self._neighbours, tail * self.validation.count))
+        tail = max(min(share, 1 - share), 1 / len(self._ordered))
+        return float(tail), float(min(self.neighbours, tail * self.validation.count))
 
     def _error_growth(self, level: Any) -> Any:
         """Return the error to expect where the output has this value, over the RMS error."""
@@ -295,7 +295,7 @@ class Evidence:
         return [np.sort(self.predictive[part]) for part in self.replicates]
 
     @property
-    def _neighbours(self) -> int:
+    def neighbours(self) -> int:
         m = int(self.validation.counting.sum())
         return min(m, max(5, int(np.sqrt(2 * m))))
 

@@ -181,6 +181,8 @@ class OutOfSpec:
             return Rate(rate, verification)
         if self._least_counted(names) > rate.upper:
             return Rate(self._predicted(names))
+        if self._has_conditions and verification.expected > verification.rate().upper:
+            return Rate(self._predicted(names))  # the strata have left out some condition
         if rate.value * found.validation.count >= 1:
             other = self._predicted(names)
             is_narrower = other.upper - other.lower < rate.upper - rate.lower

@@ -9,7 +9,7 @@ from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.reliability.critical import Margins, at_settings, in_blocks
 from lejagrid.reliability.importance import REPLICATES, ImportanceSample
 
-_WORK = 8  # times the predictions of a sample without conditions
+_WORK = 4  # times the predictions of a sample without conditions
 _STREAM = 15
 
 

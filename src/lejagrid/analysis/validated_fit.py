@@ -206,8 +206,9 @@ class ValidatedFit:
         succeeded = np.arange(len(weights)) < np.count_nonzero(fit.evaluations.weights)
         share = len(weights) / (len(fit.evaluations.points) + len(fit.evaluations.failed))
         any_failure, times_drawn = fit.success is not None, np.maximum(weights, 1)
+        labels = np.unique(fit.evaluations.validation_points, axis=0, return_inverse=True)[1]
         return ValidationRuns(
-            succeeded, fit.expected_success, any_failure, weights, times_drawn, share
+            succeeded, fit.expected_success, any_failure, weights, times_drawn, labels, share
         )
 
     @property

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from lejagrid.arrays import Floats, Mask, Values
+from lejagrid.arrays import Floats, Ints, Mask, Values
 from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 
 # A plain random sample often lacks a tail altogether, and so do very few Sobol' points.
@@ -22,6 +22,7 @@ class ValidationRuns:
     any_failure: bool  # whether the model is known to fail somewhere that matters
     weights: Floats  # (m,): the probability that each stands for, on a scale on which most are 1
     times_drawn: Floats  # (m,): more than once, if a discrete point has recurred
+    point_labels: Ints  # (m,): 0, 1, ...; the same for runs at the same point
     share: float  # of all runs; 1 if there is only the user's own sample
     mismatch: float = 0.0  # the share of the weights that does not represent the present inputs
 
