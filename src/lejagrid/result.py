@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from lejagrid.analysis import result_file
 from lejagrid.analysis.advice import percent
-from lejagrid.analysis.datasheet import Datasheet, datasheet
+from lejagrid.analysis.conditions.datasheet import Datasheet, datasheet
 from lejagrid.analysis.derived import computable
 from lejagrid.analysis.estimate import Estimate, SobolEstimates, complement
 from lejagrid.analysis.out_of_spec import OutOfSpec, drawn_choices, untested

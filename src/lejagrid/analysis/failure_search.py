@@ -13,8 +13,8 @@ from lejagrid.reliability.design_point import design_point
 from lejagrid.reliability.importance import ImportanceSample, sample_at_failures
 from lejagrid.reliability.limit_state import similar_margins
 
-_SOFTNESS = 0.1  # of an output's standard deviation: the search covers so much beside a limit
-_SEARCH_SAMPLE, _GLANCE, _STREAM = 2**12, 2**9, 10
+SOFTNESS = 0.1  # of an output's standard deviation: the search covers so much beside a limit
+SEARCH_SAMPLE, _GLANCE, _STREAM = 2**12, 2**9, 10
 
 
 class FailureSearch:
@@ -32,7 +32,7 @@ class FailureSearch:
             return np.where(succeeds, self._u(z), np.inf)
 
         with threadpool_limits(1):
-            z = self._sample(_SEARCH_SAMPLE).z
+            z = self._sample(SEARCH_SAMPLE).z
             if not (is_failing := u(z) < 0).any():
                 return None
             return joint.from_normal(design_point(u, z[is_failing])[None])[0]
@@ -63,4 +63,4 @@ class FailureSearch:
 
     @cached_property
     def _scales(self) -> Floats:
-        return _SOFTNESS * np.array([sample.std() or 1 for sample in self._samples])
+        return SOFTNESS * np.array([sample.std() or 1 for sample in self._samples])

@@ -2,7 +2,7 @@
 
 Verification runs give it if they were drawn for these limits and these inputs (`verification.py`).
 Otherwise the surrogate and its validation runs do (`probabilities.py`; with operating conditions,
-`every_condition.py`).
+`conditions/rate.py`).
 """
 
 from collections.abc import Sequence
@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lejagrid.analysis.advice import percent
+from lejagrid.analysis.conditions.rate import PartRates
 from lejagrid.analysis.estimate import Estimate, complement
-from lejagrid.analysis.every_condition import EveryCondition
 from lejagrid.analysis.probabilities import Event
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.verification import Verification
@@ -111,7 +111,7 @@ class OutOfSpec:
             weights = np.ones(len(verification.failures))
         elif self._has_conditions:
             shares = self._each_output.shares(self._groups(self.names))
-            return {} if shares is None else dict(zip(self.names, shares.tolist(), strict=True))
+            return dict(zip(self.names, shares, strict=True)) if shares else {}
         else:
             columns = self._columns_of(self.names)
             outside, weights = self._event(columns).failures()
@@ -241,14 +241,14 @@ class OutOfSpec:
         return self._events[key]
 
     @cached_property
-    def _each_output(self) -> EveryCondition:
+    def _each_output(self) -> PartRates:
         groups = [self._columns_of([name]) for name in self._outputs.limited]
-        return EveryCondition(self._real, self._limits, groups)
+        return PartRates(self._real, self._limits, groups)
 
     @cached_property
-    def _each_value(self) -> EveryCondition:
+    def _each_value(self) -> PartRates:
         groups = np.flatnonzero(self._is_limited)[:, None].tolist()
-        return EveryCondition(self._real, self._limits, groups)
+        return PartRates(self._real, self._limits, groups)
 
     def _groups(self, names: Sequence[str]) -> list[int]:
         return list(map(self._outputs.limited.index, names))

@@ -69,7 +69,7 @@ class ConditionErrors:
         differences = self._residuals[twins[:, 0]] - self._residuals[twins[:, 1]]
         variance = np.sum(differences**2, axis=0) / 2 / special.chdtri(len(twins), 0.95)
         errors = self._unit * [own.error for own in self._evidence]
-        return np.minimum(np.sqrt(variance) / np.maximum(errors, self.least_scatter), 1)
+        return np.clip(np.sqrt(variance) / np.maximum(errors, self.least_scatter), _TINY, 1)
 
     def _near(self, setting: Floats) -> Floats:
         found, residuals = self._validated, self._near_residuals
@@ -94,7 +94,7 @@ class ConditionErrors:
 
 
 def _near_level(output: Evidence, level: float, tail: float) -> tuple[float, float, float]:
-    """As `Evidence.shift_near`, but a level that many parts reach somewhere counts as well known."""
+    """As `Evidence.shift_near`, but the more parts reach the level, the more runs tell of it."""
     runs, below = output.validation, np.mean(output.predictive < level - output.round_off)
     if (np.abs(output.atoms - level) <= (smear := ATOM_REACH * output.error)).any():
         # The errors are far from normal, so take the bias that gives the right share of the runs.
@@ -103,7 +103,7 @@ def _near_level(output: Evidence, level: float, tail: float) -> tuple[float, flo
     apart = np.abs(output.places - level)[runs.counting]
     is_near = apart <= np.sort(apart)[output.neighbours - 1] + _AS_NEAR * output.error
     near = (output.values - output.predicted)[runs.counting][is_near]
-    pooled = max(min(below, 1 - below), 1 / len(output.sample))
+    pooled = max(float(min(below, 1 - below)), 1 / len(output.sample))
     tail = max(tail, pooled)
     weights = [min(len(near), tail * runs.count), PRIOR_RUNS]
     growth = max((1 + special.ndtri(pooled) ** 2) / 2, 1)

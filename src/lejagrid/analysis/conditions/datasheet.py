@@ -11,9 +11,9 @@ import numpy as np
 from scipy import special
 from threadpoolctl import threadpool_limits
 
-from lejagrid.analysis.condition_errors import ConditionErrors
+from lejagrid.analysis.conditions.errors import ConditionErrors
+from lejagrid.analysis.conditions.parts import least_odds, plain_parts, with_odds
 from lejagrid.analysis.estimate import Estimate
-from lejagrid.analysis.parts import least_odds, plain_parts, with_odds
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.arrays import Floats, Ints
 from lejagrid.reliability.critical import at_settings, critical_conditions, in_blocks
