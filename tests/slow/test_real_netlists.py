@@ -181,3 +181,35 @@ def test_calculix_gets_numbers_that_fit_its_fields():
     Path("bar.inp").write_text(Path("bar.inp").read_text().replace("MATERIAL=M", "MATERIAL=N"))
     with pytest.raises(ValueError, match=r"gave up: \*ERROR reading \*SOLID SECTION"):
         check(read_study(own.path))
+
+
+def test_the_opamp_at_all_conditions_after_a_study_without_them():
+    shutil.copytree(ROOT / "examples/opamp", ".", dirs_exist_ok=True)
+    text = re.sub(r".*conditions: .*\n", "", Path("conditions.yaml").read_text())
+    Path("study.yaml").write_text(text.replace("budget: 150", "budget: 20"))
+    for path in "study.yaml", "conditions.yaml":
+        with open_session(own := read_study(Path(path)), Path("out"), jobs=2) as session:
+            with session.evaluator(lambda: None) as evaluator:
+                session.method.run(evaluator)
+            rows = session.runs.done()
+            found = session.method.result(own.outputs)
+    assert len(rows) == len(found.points) == 170
+    assert all(run.point[-2:].tolist() == [27, 3.3] for run in rows[:20])
+    assert at(own, rows[5].point).tolist() == rows[5].value.tolist()
+    # 16,384 parts in ngspice, each at all six conditions.
+    assert_holds(
+        found.probability([79.5, 6.5e6, 62, 0], [200, 1e9, 180, 230e-6], joint=True), 0.378, 0.025
+    )
+
+
+@pytest.mark.filterwarnings("ignore:.*not converged")
+def test_a_part_keeps_its_mismatch_at_every_supply():
+    Path("n.cir").write_text(
+        "t\nV1 in 0 1\nRa in out 1k\nV2 out x {agauss(0, 1, 1)}\nRb x 0 1m\n" + PRINT
+    )
+    inputs = "{V1: {conditions: [1, 2, 3, 4, 5, 6, 7, 8]}}"
+    found = run(study(inputs, "{vo: {spec: {upper: 1}}}", extra="budget: 200"))
+    # If each run drew its mismatch anew, only a quarter of the parts would pass.
+    assert_holds((found["yield"], *found["intervals"]["yield"]), stats.norm.cdf(1), within=0.35)
+    with pytest.warns(UserWarning, match="wide"):
+        assert lg.load("out/result.npz").out_of_spec().value == found["out_of_spec"]

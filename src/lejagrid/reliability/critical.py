@@ -26,7 +26,7 @@ _STREAM = 13
 
 class Critical(NamedTuple):
     settings: Floats  # (k, d)
-    gap: Floats  # (m,): by how much a part's margin may be lower at any other setting
+    gap: Floats  # (m,): by how much the parts' margins may be lower at the other settings
 
 
 def critical_conditions(
@@ -50,8 +50,8 @@ def critical_conditions(
     # Half of the parts, on a coarser grid, choose settings. The others show what those miss.
     trial, test = np.split(found, 2, axis=1)
     chosen = _may_be_worst(trial[:coarser], reach[:coarser])
-    gap = (test[:coarser][chosen].min(axis=0) - test.min(axis=0)).max(axis=0)
-    return Critical(settings[_may_be_worst(found, reach)], gap)
+    missed = test[:coarser][chosen].min(axis=0) - test.min(axis=0)
+    return Critical(settings[_may_be_worst(found, reach)], 2 * np.sqrt(np.mean(missed**2, axis=0)))
 
 
 def at_settings(joint: Joint, function: Margins, parts: Floats, settings: Floats) -> Floats:

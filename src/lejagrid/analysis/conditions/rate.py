@@ -16,7 +16,7 @@ from lejagrid.analysis.intervals import UNSEEN_POINTS
 from lejagrid.analysis.probabilities import FEWEST_BEYOND, paired, wilson
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.weighted import OF_COUNTS, sampling_error
-from lejagrid.arrays import Floats
+from lejagrid.arrays import Floats, Mask
 from lejagrid.reliability.importance import REPLICATES, SMALLEST_RATE, ImportanceSample
 
 _COUNTED = 0.99  # the level at which the validation runs' own verdicts bound the rate
@@ -52,8 +52,10 @@ class PartRates:
         return Estimate(*np.clip([np.clip(value, lower, upper), lower, upper], 0, 1))
 
     def pooled_rate(self, groups: Sequence[int]) -> float:
-        """Return the share of random runs that the surrogate puts out of spec; 0 if it is tiny."""
-        return self._pooled_rate(self._margins.numbers(groups))
+        """Return the share of the validation runs that is out of spec, or is expected to be."""
+        numbers = self._margins.numbers(groups)
+        is_broken = self._is_broken(numbers)
+        return max(self._pooled_rate(numbers), is_broken.sum() / max(len(is_broken), 1))
 
     def shares(self, groups: Sequence[int]) -> list[float]:
         """Return the share of the failing parts that breaks each; none if no part fails."""
@@ -130,9 +132,11 @@ class PartRates:
         found, runs = self._validated, self._validated.validation
         if runs.mismatch or runs.any_failure or found.enumeration:
             return 0, 1
-        is_broken = found.blind_predictions[1][:, numbers].min(axis=1) < 0
-        least, most = runs.exact_interval(is_broken, _COUNTED)
+        least, most = runs.exact_interval(self._is_broken(numbers), _COUNTED)
         return least, 1 if self._conditions.has_range else min(self._conditions.count * most, 1)
+
+    def _is_broken(self, numbers: list[int]) -> Mask:
+        return np.asarray((self._validated.blind_predictions[1][:, numbers] < 0).any(axis=1))
 
     def _doubt_at_jumps(self, numbers: list[int], rate: float) -> float:
         """Return what jumps and missed runs leave open, however small the errors are."""
@@ -162,7 +166,7 @@ class PartRates:
 
     def _pooled_rate(self, numbers: list[int]) -> float:
         found = self._validated.columns
-        margins = [found.centre[k] + found.unit[k] * found.evidence[k].sample for k in numbers]
+        margins = [found.centre[k] + found.unit[k] * found.evidence[k].predictive for k in numbers]
         return float(np.mean(np.min(margins, axis=0) < 0))
 
 
