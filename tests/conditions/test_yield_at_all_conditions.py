@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import stats
 
 import lejagrid as lg
 
@@ -184,12 +184,13 @@ def test_a_condition_at_which_the_model_always_fails_leaves_the_yield_open():
 def test_data_of_whole_parts_are_counted_and_do_not_validate_each_other():
     rng, t = np.random.default_rng(1), np.tile([-1, 0, 1], 200)
     a, hidden = rng.normal(size=(2, 200)).repeat(3, axis=1)
-    inputs = {"a": N, "t": {"conditions": [-1, 0, 1]}}
+    inputs, values = {"a": N, "t": {"conditions": [-1, 0, 1]}}, a / 9 + hidden * (1 + t / 9)
     with pytest.warns(UserWarning, match="200 parts in 600 runs"):
-        r = lg.quantify(None, inputs, 0, data=(np.c_[a, t], a / 9 + hidden * (1 + t / 9)))
+        r = lg.quantify(None, inputs, 0, data=(np.c_[a, t], values))
     assert r.error > 0.9
-    truth = integrate.quad(lambda x: N.pdf(x) * TAIL((1 - x / 9) * 0.9), -6, 6)[0]
-    assert_holds(r.out_of_spec(lg.Spec(upper=1)), truth, within=0.1)
+    broken = int((values.reshape(200, 3).max(axis=1) > 1).sum())
+    counted = stats.binomtest(broken, 200).proportion_ci(method="wilson")
+    assert r.out_of_spec(lg.Spec(upper=1)) == pytest.approx((broken / 200, *counted))
 
 
 @pytest.mark.parametrize(

@@ -15,8 +15,9 @@ from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 from lejagrid.study.what_if import what_if
 
-from helpers import ROOT, assert_holds, cli, needs
+from helpers import ROOT, assert_holds, cli, needs, shell, summary
 from netlists import random_netlist
+from snippets import assert_shows, snippets
 
 pytestmark = needs("ngspice")
 PRINT = ".control\nop\nlet vo = v(out)\nprint vo\nquit $sim_status\n.endc\n.end\n"
@@ -183,23 +184,27 @@ def test_calculix_gets_numbers_that_fit_its_fields():
         check(read_study(own.path))
 
 
-def test_the_opamp_at_all_conditions_after_a_study_without_them():
-    shutil.copytree(ROOT / "examples/opamp", ".", dirs_exist_ok=True)
-    text = re.sub(r".*conditions: .*\n", "", Path("conditions.yaml").read_text())
-    Path("study.yaml").write_text(text.replace("budget: 150", "budget: 20"))
-    for path in "study.yaml", "conditions.yaml":
-        with open_session(own := read_study(Path(path)), Path("out"), jobs=2) as session:
-            with session.evaluator(lambda: None) as evaluator:
-                session.method.run(evaluator)
-            rows = session.runs.done()
-            found = session.method.result(own.outputs)
-    assert len(rows) == len(found.points) == 170
-    assert all(run.point[-2:].tolist() == [27, 3.3] for run in rows[:20])
-    assert at(own, rows[5].point).tolist() == rows[5].value.tolist()
-    # 16,384 parts in ngspice, each at all six conditions.
-    assert_holds(
-        found.probability([79.5, 6.5e6, 62, 0], [200, 1e9, 180, 230e-6], joint=True), 0.378, 0.025
+def test_the_opamp_at_all_conditions_as_the_manual_shows_it():
+    shutil.copytree(ROOT / "examples/opamp", "examples/opamp")
+    ((code, shown),) = snippets(ROOT / "docs/conditions.md", "sh")
+    assert_shows(shell(code), shown, rel=0.01)
+    found = summary("opamp")
+    # From 16,384 parts in ngspice, each at all six conditions.
+    assert_holds((found["yield"], *found["intervals"]["yield"]), 0.378, within=0.02)
+
+
+def test_a_condition_that_is_new_to_a_netlist_keeps_the_runs():
+    Path("n.cir").write_text("t\nV1 in 0 2\nRa in out 1k\nRb out 0 1k\n" + PRINT)
+    outputs, extra = "{vo: {spec: {upper: 1.5}}}", "budget: 25"
+    run(study("{Ra: {tolerance: 10%}}", outputs, extra=extra))
+    found = run(
+        own := study("{V1: {conditions: [1, 3]}, Ra: {tolerance: 10%}}", outputs, extra=extra)
     )
+    assert_holds((found["yield"], *found["intervals"]["yield"]), 0.5, within=0.01)
+    assert found["evaluations"] == run(own)["evaluations"] == 50
+    with lg.Store("out/store.sqlite") as store:
+        (volts, ohms), values = (own.T for own in store.evaluations())
+    assert (volts[:25] == 2).all() and values[0] == pytest.approx(volts * 1e3 / (1e3 + ohms), 1e-5)
 
 
 @pytest.mark.filterwarnings("ignore:.*not converged")

@@ -9,7 +9,7 @@ from snippets import PAGES, assert_shows, snippets
 
 
 def commands(page):
-    if page.name.startswith("tutorial") or page.name == "rare-failures.md":
+    if page.name.startswith("tutorial") or page.name in ("rare-failures.md", "conditions.md"):
         return []
     return [own for own in snippets(page, "sh") if own[0].startswith(("lejagrid", "printf"))]
 
