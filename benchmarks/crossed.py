@@ -2,6 +2,7 @@
 
 A seed decides the kinds of input, the correlation, the model, its noise and failures, `data`, and
 whether the study is interrupted. The truth comes from SciPy's own samplers, and not from lejagrid.
+Each study can also be made with one more input, which has operating conditions.
 The tests run a few seeds, and the benchmarks many.
 """
 
@@ -18,6 +19,7 @@ from scipy import special, stats
 
 import lejagrid as lg
 from lejagrid.arrays import Floats, Values
+from lejagrid.outputs.declarations import with_other_specs
 
 _SEEDS = range(300, 400)  # lower ones were used in development
 _REPLICATES = 16
@@ -56,9 +58,17 @@ _DISCRETE = {
     "constant": Kind(2.5, _atoms([2.5]), 2.5, _atoms([2.5])),
 }
 
+_CONDITIONS = {
+    "list": Kind({"conditions": [-40, 27, 125]}, _atoms([-40, 27, 125]), 125, _atoms([125])),
+    "corners": Kind({"conditions": ["ss", "tt", "ff", "sf"]}, _atoms(range(4)), "ss", _atoms([0])),
+    "range": Kind(
+        {"conditions": {"lower": 3, "upper": 4}}, stats.uniform(3, 1), 3.8, _atoms([3.8])
+    ),
+}
+
 
 class Case:
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, has_conditions: bool = False) -> None:
         self.seed, rng = seed, np.random.default_rng(seed)
 
         def either(*options: Any) -> Any:
@@ -75,6 +85,9 @@ class Case:
         self.outputs = either("one", "with a constant", "complex")
         self.budget, self.batch, self.data = either(60, 120), either(1, 4), either(0, 0, 20)
         self.interrupted_at = either(None, int(rng.integers(1, 17)))
+        if has_conditions:
+            names.append(either(*_CONDITIONS))
+            self.kinds[names[-1]] = _CONDITIONS[names[-1]]
         self._slopes = rng.uniform(0.3, 1, len(names)) * rng.choice([-1, 1], len(names))
         self._laws = [kind.law for kind in self.kinds.values()]
         self._limit = np.quantile(self._standard(self.draw(self._laws, 2**12)).sum(axis=1), 0.85)
@@ -162,6 +175,25 @@ class Case:
             failing.append(np.isnan(values).mean())
         return Truth(parts, failing)
 
+    def rates_at_all(self, values: Floats, limit: float, draws: int) -> tuple[list[float], ...]:
+        """Return the share of the parts whose root is above `limit` at any of these conditions.
+
+        Each run has noise of its own. Also return the share for which the model fails at any.
+        """
+        rates, failing = [], []
+        for replicate in range(_REPLICATES):
+            unit = stats.qmc.Sobol(len(self._laws), rng=replicate).random(draws // _REPLICATES)
+            parts = self._from_normal(self._laws, special.ndtri(unit + 2.0**-31))
+            noise = np.random.default_rng(replicate).normal(size=(len(values), len(parts)))
+            at_each = [
+                _root(self.model(np.c_[parts[:, :-1], np.full(len(parts), value)], own))
+                for value, own in zip(values, noise, strict=True)
+            ]
+            worst = np.max(at_each, axis=0)
+            rates.append(np.sum(worst > limit) / max(np.isfinite(worst).sum(), 1))
+            failing.append(np.isnan(worst).mean())
+        return rates, failing
+
 
 class Truth(NamedTuple):
     values: list[Values]  # of the runs that succeed, in each replicate
@@ -196,16 +228,7 @@ class Comparison(NamedTuple):
 def compare(seed: int, draws: int = 2**17) -> list[Comparison]:
     """Return each statistic beside its true value; raise if a run is repeated or lost."""
     case = Case(seed)
-    result = case.quantify(None)
-    if case.interrupted_at is not None:
-        calls = case.calls
-        with tempfile.TemporaryDirectory() as folder:
-            resumed = case.quantify(Path(folder, "store"), case.interrupted_at)
-            resumed.save(Path(folder, "result.npz"))
-            resumed = lg.load(Path(folder, "result.npz"))
-        if case.calls != calls or not np.array_equal(resumed.mean(), result.mean()):
-            raise AssertionError(f"the interrupted study of seed {seed} has ended differently")
-        result = resumed
+    result = _resumed(case)
     laws = [kind.law for kind in case.kinds.values()]
     truth = case.truth(laws, draws)
     found = list(_statistics("", result, truth))
@@ -218,34 +241,84 @@ def compare(seed: int, draws: int = 2**17) -> list[Comparison]:
     return found
 
 
+def compare_at_all_conditions(seed: int, draws: int = 2**15) -> list[Comparison]:
+    """The same for the yields of a study with conditions."""
+    case = Case(seed, has_conditions=True)
+    result, laws = _resumed(case), [kind.law for kind in case.kinds.values()]
+    name, kind = list(case.kinds.items())[-1]
+    # With noise of each run's own, the worst of a range would depend on how often it is looked at.
+    values = np.linspace(3, 4, 9 if case.noise else 65) if name == "range" else kind.law.xk
+    pooled = case.truth(laws, draws)
+    limit = np.quantile(_root(pooled.values[0][:, None]), 0.9) + 1e-6
+    rates, failing = case.rates_at_all(values, limit, draws)
+    spec = lg.Spec(upper=limit, of=_root)
+    verdict = lg.Spec(lower=1, of=lambda values: 1.0 * (_root(values) <= limit))
+    found = [
+        _compared("mean", result.mean(), [q.real.mean() for q in pooled.values]),
+        _compared("yield", result.out_of_spec(spec), rates),
+        _compared("yield, from pass or fail", result.out_of_spec(verdict), rates),
+        _compared("data alone: yield", case.of_data().out_of_spec(spec), rates),
+    ]
+    if any(failing):
+        outputs = with_other_specs(result.outputs, spec, result.values)
+        share = lg.Result(result.validated, outputs).rates.failure_share
+        found.append(_compared("share of the parts that fail", share, failing))
+    there = case.truth([*laws[:-1], kind.changed_law], draws)
+    if np.mean(there.failing) < 0.9:
+        at = result.at(**{name: kind.changed})
+        rates = [float(np.mean(_root(q[:, None]) > limit)) for q in there.values]
+        found.append(_compared("at: mean", at.mean(), [q.real.mean() for q in there.values]))
+        found.append(_compared("at: yield", at.out_of_spec(spec), rates))
+    return found
+
+
+def _resumed(case: Case) -> lg.Result:
+    """Return the study's result; raise if an interruption changes it, or repeats or loses a run."""
+    result = case.quantify(None)
+    if case.interrupted_at is None:
+        return result
+    calls = case.calls
+    with tempfile.TemporaryDirectory() as folder:
+        resumed = case.quantify(Path(folder, "store"), case.interrupted_at)
+        resumed.save(Path(folder, "result.npz"))
+        resumed = lg.load(Path(folder, "result.npz"))
+    if case.calls != calls or not np.array_equal(resumed.mean(), result.mean()):
+        raise AssertionError(f"the interrupted study of seed {case.seed} has ended differently")
+    return resumed
+
+
+def _root(values: Values) -> Floats:
+    return np.sqrt(np.abs(values[:, 0]))
+
+
+def _compared(name: str, estimate: Any, replicates: Any) -> Comparison:
+    first = lg.Estimate(*(np.ravel(part)[0].real for part in estimate))
+    return Comparison(name, first, np.mean(replicates), 3 * stats.sem(replicates) + 1e-9)
+
+
 def _statistics(
     prefix: str, result: lg.Result, truth: Truth, counted: Values | None = None
 ) -> Iterator[Comparison]:
     """Counting takes the `counted` values; or else as many as the result has, at the true share."""
 
     def compared(name: str, estimate: Any, replicates: Any) -> Comparison:
-        first = lg.Estimate(*(np.ravel(part)[0].real for part in estimate))
-        doubt = 3 * stats.sem(replicates) + 1e-9
-        return Comparison(prefix + name, first, np.mean(replicates), doubt)
-
-    def root(values: Values) -> Floats:
-        return np.sqrt(np.abs(values[:, 0]))
+        return _compared(prefix + name, estimate, replicates)
 
     yield compared("mean", result.mean(), [q.real.mean() for q in truth.values])
     yield compared("std", result.std(), [q.std() for q in truth.values])
-    derived, roots = result.derive(root), [root(q[:, None]) for q in truth.values]
+    derived, roots = result.derive(_root), [_root(q[:, None]) for q in truth.values]
     yield compared("derived mean", derived.mean(), [q.mean() for q in roots])
     yield compared("90% quantile", derived.quantile(0.9), [np.quantile(q, 0.9) for q in roots])
     limit = np.quantile(roots[0], 0.7) + 1e-6  # beside an atom, and not on it
     shares = [np.mean(q <= limit) for q in roots]
-    verdicts = result.derive(lambda values: root(values) <= limit)
+    verdicts = result.derive(lambda values: _root(values) <= limit)
     yields = {
         "yield": derived.probability(upper=limit),
         "yield, from pass or fail": verdicts.probability(lower=0.5),
     }
     passed, runs = round(len(result.points) * np.mean(shares)), len(result.points)
     if counted is not None:
-        passed, runs = int(np.sum(root(counted) <= limit)), int(np.isfinite(counted[:, 0]).sum())
+        passed, runs = int(np.sum(_root(counted) <= limit)), int(np.isfinite(counted[:, 0]).sum())
     counting = counting_width(passed, runs)
     for name, estimate in yields.items():
         yield compared(name, estimate, shares)._replace(counting=counting)
@@ -261,6 +334,10 @@ def counting_width(passed: int, runs: int) -> float:
 
 def report() -> str:
     return tabulate([comparison for seed in _SEEDS for comparison in compare(seed, 2**21)])
+
+
+def with_conditions() -> str:
+    return tabulate([own for seed in _SEEDS for own in compare_at_all_conditions(seed, 2**17)])
 
 
 def tabulate(comparisons: list[Comparison]) -> str:

@@ -23,6 +23,7 @@ TIMED = {
     "scale": "scale:report",
     "answers": "answers:report",
     "workers": "workers:report",
+    "conditions_growth": "conditions:growth",
     "rare_time": "rare:times",
     "resonant_time": "resonant:times",
 }
@@ -38,6 +39,10 @@ UNTIMED = {
     "rare": "rare:ordinary",
     "crossed": "crossed:report",
     "sequences": "sequences:report",
+    "conditions": "conditions:coverage",
+    "conditions_rare": "conditions:rare",
+    "conditions_solver": "conditions:solvers",
+    "conditions_crossed": "crossed:with_conditions",
     "ablation": "ablation:report",
     "resonant_solvers": "resonant_solvers:report",
     "rare_solver": "rare_solver:report",

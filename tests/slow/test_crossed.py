@@ -21,3 +21,9 @@ def test_the_intervals_hold_and_an_interruption_changes_nothing():
     assert len(found) > 150 and np.mean([own.miss == 0 for own in found]) >= 0.93
     assert max(own.miss for own in found if not own.statistic.startswith("data alone")) < 3
     assert np.nanmedian([own.bluntness for own in found if own.statistic.endswith("yield")]) < 7
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_with_operating_conditions():
+    found = [own for seed in range(6) for own in crossed.compare_at_all_conditions(seed, 2**14)]
+    assert len(found) > 30 and np.mean([own.miss == 0 for own in found]) >= 0.93
