@@ -84,7 +84,9 @@ def _direct_yields(study: Study, folder: Path) -> list[float]:
             script += "reset\n" + "".join(f"alter {name}={x!r}\n" for name, x in elements.items())
             script += analyses + "destroy all\n"
         (folder / "direct.cir").write_text(f"{circuit}.control\n{script}quit\n.endc\n.end\n")
-        text = subprocess.check_output(["ngspice", "-b", folder / "direct.cir"], text=True)
+        text = subprocess.check_output(
+            ["ngspice", "-b", folder / "direct.cir"], text=True, stderr=subprocess.DEVNULL
+        )
         found.append(
             [re.findall(rf"^{name} += +(\S+)", text, re.MULTILINE) for name in study.outputs]
         )

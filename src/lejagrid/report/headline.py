@@ -1,5 +1,6 @@
 """The first things that a reader asks: can I trust this, and what should I change?"""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from lejagrid.analysis.advice import percent
 from lejagrid.inputs.quantile_table import QuantileTable
 
 _NAMED = 3  # outputs or inputs in one sentence
+_RUNS_AT_EACH = 3  # with fewer validation runs for each condition, one may well have had none
 
 
 class Trust(NamedTuple):
@@ -50,7 +52,9 @@ def trust(summary: dict[str, Any]) -> Trust:
         f"Of {runs} runs, {validation} validated the surrogate. A region of up to "
         f"{percent(summary['unseen'])} probability could have escaped them."
     )
-    if "conditions" in summary:
+    lists = summary.get("conditions", {}).values()
+    count = math.prod(len(own) if isinstance(own, list) else math.inf for own in lists)
+    if lists and count * _RUNS_AT_EACH > summary["checks"]:
         why += " If that is a narrow band of conditions, it can affect every part."
     if not summary["unseen"]:
         why = f"The {runs} runs cover every combination of the inputs, and repeated runs agree."

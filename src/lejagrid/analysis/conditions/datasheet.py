@@ -20,6 +20,7 @@ from lejagrid.reliability.critical import at_settings, critical_conditions, in_b
 
 _TAIL = special.ndtr(-3)
 _OF_RANKS = special.ndtri(0.995)  # standard errors of a sample quantile's rank
+_FEWEST_FOR_TAIL = 2**13  # parts; with fewer, too few lie beyond it to bound it
 _FOR_MEDIAN = 16  # a median takes so many times fewer predictions than a tail
 
 
@@ -59,7 +60,8 @@ def datasheet(validated: ValidatedFit) -> Datasheet:
 def _lowest(validated: ValidatedFit, settings: Floats) -> tuple[Floats, Ints]:
     """Return each part's lowest values, and the settings at which it has them."""
     joint = validated.described
-    parts = joint.from_normal(plain_parts(validated, len(settings)).z)
+    fewest = _FEWEST_FOR_TAIL // validated.thinning
+    parts = joint.from_normal(plain_parts(validated, len(settings), fewest).z)
     odds = least_odds(validated, parts, settings)
     parts = parts[odds >= min(0.5, np.quantile(odds, 0.99))]
     lowest, places = [], []
