@@ -17,7 +17,8 @@ from lejagrid.analysis.advice import percent
 from lejagrid.analysis.conditions.datasheet import Datasheet, datasheet
 from lejagrid.analysis.derived import computable
 from lejagrid.analysis.estimate import Estimate, SobolEstimates, complement
-from lejagrid.analysis.out_of_spec import OutOfSpec, drawn_choices, untested
+from lejagrid.analysis.out_of_spec import OutOfSpec
+from lejagrid.analysis.rate_cautions import drawn_choices, untested
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.verdict import Verdict
 from lejagrid.arrays import Floats, Mask, Values, as_points, shaped_like

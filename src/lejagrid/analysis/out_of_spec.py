@@ -11,30 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lejagrid.analysis.advice import percent
+from lejagrid.analysis import rate_cautions
 from lejagrid.analysis.conditions.rate import PartRates
 from lejagrid.analysis.estimate import Estimate, complement
 from lejagrid.analysis.probabilities import Event
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.verification import Verification
 from lejagrid.arrays import Floats, Mask
-from lejagrid.inputs.joint import Joint
-from lejagrid.inputs.marginal import InputKind
 from lejagrid.outputs.outputs import Fault, Outputs
 from lejagrid.outputs.spec import is_outside, no_limits
 
-_UNTESTED = 0.1  # where fewer validation runs are expected, an answer is the surrogate's alone
 _MOST_SEARCHED = 8  # values that are asked about singly; more share one sample of the tails
 _WIDE = 3  # an interval's upper end over its lower one; verification runs do better
-_UNVERIFIED = (
-    "This rate rests on the surrogate. The verification runs were drawn for other limits, or "
-    "before failed runs were tried again, or later runs contradict them. To verify it, raise the "
-    "budget, with focus set to yield."
-)
-_ALWAYS_FAILS = (
-    "For nearly every part, the model fails at some condition. So the yield is unknown. Mend the "
-    "model there, or leave that condition out."
-)
 
 
 class Rate(NamedTuple):
@@ -147,23 +135,23 @@ class OutOfSpec:
 
     def cautions(self) -> list[str]:
         """Say what the rate rests on, and what would sharpen it."""
-        found, messages = self._validated, [_unsaved(fault) for fault in self.left_out]
+        found, messages = self._validated, [rate_cautions.unsaved(fault) for fault in self.left_out]
         if not self.names:
             return messages
         (value, lower, upper), verification = self.rate
         if self._has_conditions and self._outputs.limited:
             if self._each_output.always_fails:
-                return [*messages, _ALWAYS_FAILS]
-            messages += _unvisited_corners(found)
+                return [*messages, rate_cautions.ALWAYS_FAILS]
+            messages += rate_cautions.unvisited_corners(found)
         if verification is not None:
-            return messages + _of_verification(verification)
+            return messages + rate_cautions.of_verification(verification)
         if found.verification is not None and not self._verified_columns(self.names):
-            return [*messages, _UNVERIFIED]
+            return [*messages, rate_cautions.UNVERIFIED]
         is_wide = upper > _WIDE * lower and found.validation.count and not found.enumeration
         advice = "The yield's interval is wide. Set focus to yield, and raise the budget."
         if self._has_conditions and self._outputs.limited:
             value = self._each_output.pooled_rate(self._groups(self.names))
-        return messages + (untested(found, value) or [advice] * bool(is_wide))
+        return messages + (rate_cautions.untested(found, value) or [advice] * bool(is_wide))
 
     def _rate(self, names: Sequence[str]) -> Rate:
         """Take the verification runs', unless the validation runs contradict it, or do better."""
@@ -283,66 +271,3 @@ class OutOfSpec:
     @cached_property
     def _is_limited(self) -> Mask:
         return np.asarray((self._limits != no_limits(self._limits.shape[1])).any(axis=0))
-
-
-def untested(found: ValidatedFit, probability: Floats | float) -> list[str]:
-    """Warn if a probability, or that of its opposite, is far too small for a random run to meet."""
-    expected = np.minimum(probability, 1 - probability) * found.validation.count
-    if found.enumeration or not found.validation.count or not (expected < _UNTESTED).any():
-        return []
-    return [
-        "This answer rests on the surrogate in a region that no random run has tested; the "
-        f"validation runs may have missed one of up to {percent(found.unseen)} probability. With a "
-        "spec, a focus on the yield and more runs would test it."
-    ]
-
-
-def drawn_choices(joint: Joint) -> list[str]:
-    """Warn of the choices, as a spec that is to hold at each of their values needs conditions."""
-    tables = joint.tables.items()
-    names = [name for name, own in tables if own.kind is InputKind.CHOICE and not own.is_constant]
-    return [
-        f"The choice of {', '.join(names)} draws one value for each part, and the yield judges "
-        "the part at that value alone. If every part must meet its specs at all the values, as at "
-        "all temperatures or corners, list them under conditions instead."
-    ] * bool(names)
-
-
-def _unvisited_corners(found: ValidatedFit) -> list[str]:
-    conditions, fit = found.fit.sampled.conditions, found.fit
-    if not conditions or set(conditions.tables) & set(found.changed_inputs):
-        return []
-    runs, corners = fit.evaluations, conditions.corners()[:, conditions.columns]
-    points = np.r_[runs.points, runs.failed, fit.aside[0] if fit.aside else runs.points]
-    left = set(map(tuple, corners)) - set(map(tuple, points[:, conditions.columns]))
-    return [
-        f"No run was made at {len(left):,} of the {len(corners):,} corners of the conditions, so "
-        "the yield there rests on the surrogate alone. Raise the budget."
-    ] * bool(left)
-
-
-def _unsaved(fault: Fault) -> str:
-    return (
-        f"The limits of {fault.name} are left out, as {fault.reason}. To include them, give "
-        "all specs again; those replace the saved ones."
-    )
-
-
-def _of_verification(verification: Verification) -> list[str]:
-    runs, failed = len(verification.sample.failed), int(verification.sample.failed.sum())
-    messages = [
-        f"The rate out of spec rests on {runs} random runs in and around the regions that were "
-        "found to be out of spec. A region can be missed if no output moves towards its limit "
-        "nearby."
-    ]
-    if not verification.is_settled:
-        messages.append(
-            "Those runs leave the rate open, or contradict the surrogate. Raise the budget, and "
-            "give each margin as a number of its own, not as a verdict or the least of several."
-        )
-    if failed:
-        messages.append(
-            f"The model failed at {failed} of those runs. If that means out of spec, the rate is "
-            f"at least {verification.least_rate_with_failures:.2g}."
-        )
-    return messages

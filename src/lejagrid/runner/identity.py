@@ -2,11 +2,10 @@
 
 import re
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from lejagrid.arrays import Floats
 from lejagrid.inputs.discrete import Discrete
 from lejagrid.inputs.marginal import Marginal
 
@@ -58,7 +57,10 @@ def find_changes(
     for name, marginal in marginals.items() if INPUTS in stored else ():
         if (f"{_WORDS}{name} = 0" in stored) != bool(marginal.words):
             changes[_WORDS + name] = "has changed between a word and a number"
-        elif (dropped := f"{_WORDS}{name} = {len(marginal.words)}") in stored:
+        elif (
+            marginal.is_condition
+            and (dropped := f"{_WORDS}{name} = {len(marginal.words)}") in stored
+        ):
             changes[dropped] = f"was {stored[dropped]}; is not listed"
     if "the outputs" in stored and "the outputs" in identity:  # both are of study files
         new_files = [name for name in identity if name.startswith(CONTENT) and name not in stored]
@@ -66,33 +68,8 @@ def find_changes(
     return changes
 
 
-def added_conditions(
-    stored: Mapping[str, str], marginals: Mapping[str, Marginal], nominals: Mapping[str, float]
-) -> dict[str, float]:
-    """Return the value that each had in the stored runs, if all new inputs are such conditions."""
-    old = [name for name in marginals if f"input {name}" in stored]
-    new = [name for name in marginals if name not in old]
-    are_known = all(marginals[name].is_condition and name in nominals for name in new)
-    is_extended = are_known and stored.get(INPUTS) == ", ".join(old)
-    return {name: nominals[name] for name in new} if is_extended else {}
-
-
-def with_added_conditions(
-    changes: Mapping[str, str],
-    stored: Mapping[str, str],
-    now: Mapping[str, str],
-    added: Iterable[str],
-) -> dict[str, str]:
-    """Return the changes as if the store had always had these inputs, as constants."""
-    is_extended = set(stored.get(TARGETS, "").split(", ")) - {""} <= set(now[TARGETS].split(", "))
-    follow = (INPUTS, TARGETS) if is_extended else (INPUTS,)
-    others = {name: change for name, change in changes.items() if name not in follow}
-    return others | {f"input {name}": "is a new condition" for name in added}
-
-
-def with_added(point: Floats, names: Sequence[str], added: Mapping[str, float]) -> Floats:
-    old = iter(point)
-    return np.array([added[name] if name in added else next(old) for name in names])
+def describe_constant(value: float) -> str:
+    return f"the constant {value:.15g}"
 
 
 def _is_same(old: str, new: str, slack: float) -> bool:
@@ -104,7 +81,7 @@ def _is_same(old: str, new: str, slack: float) -> bool:
 
 def _describe(marginal: Marginal) -> str:
     if marginal.lower == marginal.upper:
-        return f"the constant {marginal.lower:.15g}"
+        return describe_constant(marginal.lower)
     # The odd factor keeps a round spread from lying on the edge between two precisions.
     digits = 8 - int(np.floor(np.log10(marginal.spread * 1.234567)))
     quantiles = marginal.quantile(np.array([0.1, 0.5, 0.9]))

@@ -8,17 +8,13 @@ from lejagrid.formats.layout import Layout
 from lejagrid.runner.identity import (
     CONTENT,
     INCLUDED,
-    INPUTS,
-    TARGETS,
     StoreMismatchError,
-    added_conditions,
     describe_inputs,
     find_changes,
     keeps_layout,
-    with_added,
-    with_added_conditions,
 )
 from lejagrid.runner.migration.roles import add_unrecorded, migrate
+from lejagrid.runner.new_conditions import add_columns
 from lejagrid.runner.store import (
     CAMPAIGN,
     FINISHED,
@@ -54,10 +50,9 @@ class StoredRuns(Runs):
         identity = describe_inputs(problem.marginals) | dict(identity)
         if store.model is not None:
             identity["the model"] = store.model
+        added = add_columns(rows, facts, identity, problem.marginals, nominals or {})
+        facts |= added
         changes = find_changes(facts, identity, problem.marginals)
-        added = added_conditions(facts, problem.marginals, nominals or {}) if rows else {}
-        if added:
-            changes = with_added_conditions(changes, facts, identity, added)
         # Other conditions leave the runs as true as they were, so they need no consent.
         expected = {f"input {name}" for name, own in problem.marginals.items() if own.is_condition}
         is_accepted = changes.keys() <= expected or store.accepts_changes
@@ -65,11 +60,11 @@ class StoredRuns(Runs):
         if changes and not (starts_afresh or (is_accepted and keeps_layout(changes))):
             raise StoreMismatchError(store.path, changes)
         self.has_new_conditions = bool(changes.keys() & expected) and not starts_afresh
-        for run in rows if added else ():
-            run.point = with_added(run.point, list(problem.marginals), added)
         if starts_afresh:
             store.clear()
             facts, rows = {}, []
+        elif added:
+            store.rewrite(rows, facts)
         self.layout = Layout.parse(facts[LAYOUT]) if facts.get(LAYOUT) else None
         _check_shapes(rows, self.layout, problem)
         if store.version < FIRST_WITH_RUNS:
@@ -83,8 +78,6 @@ class StoredRuns(Runs):
         }
         gone = [name for name in facts.keys() - identity if name.startswith((CONTENT, INCLUDED))]
         new |= _campaign_facts(facts, problem, settings, changes)
-        if added and not starts_afresh:
-            store.rewrite(rows, facts | new | {name: identity[name] for name in (INPUTS, TARGETS)})
         store.note(new, forget=gone if changes else ())
         facts |= new
         self.revision, self.campaign = int(facts[REVISION]), int(facts[CAMPAIGN])

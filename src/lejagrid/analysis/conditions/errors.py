@@ -41,7 +41,7 @@ class ConditionErrors:
         points, values, predicted = validated.blind_predictions
         self._residuals = values - predicted
         counts = validated.validation.counting[: len(points)]
-        self._near_points, self._near_residuals = points[counts], self._residuals[counts]
+        self._points, self._counting = points[counts], counts
 
     @property
     def is_known(self) -> bool:
@@ -53,7 +53,8 @@ class ConditionErrors:
         """`tails` says how rare the parts are that lie beyond each level, if that is known."""
         errors = np.zeros((3, 2, len(settings), len(self._evidence)))
         if self.is_known and not self._validated.enumeration:
-            near_levels = map(_near_level, self._evidence, self._levels, tails + 0 * self._levels)
+            tails = np.broadcast_to(tails, self._levels.shape)
+            near_levels = map(_near_level, self._evidence, self._levels, tails)
             errors[:, 0] = self._unit * np.transpose(list(near_levels))[:, None]
             errors[:, 1] = np.stack([self._near(setting) for setting in settings], axis=1)
         bias, scatter, shift = errors
@@ -72,11 +73,11 @@ class ConditionErrors:
         return np.clip(np.sqrt(variance) / np.maximum(errors, self.least_scatter), _TINY, 1)
 
     def _near(self, setting: Floats) -> Floats:
-        found, residuals = self._validated, self._near_residuals
+        found, residuals = self._validated, self._residuals[self._counting]
         sampled, apart = found.fit.sampled, np.zeros(len(residuals))
         for k in sorted({*sampled.conditions.columns, *found.described.conditions.columns}):
             table = sampled.tables[sampled.names[k]]
-            apart += distances(table, self._near_points[:, k], setting[[k]])[:, 0] ** 2
+            apart += distances(table, self._points[:, k], setting[[k]])[:, 0] ** 2
         wanted = min(max(_FEWEST_NEAR, round(np.sqrt(len(apart)))), len(apart))
         near, nearest = (residuals[apart <= np.sort(apart)[k]] for k in (wanted - 1, 0))
         bias, scatter = near.mean(axis=0), near.std(axis=0, ddof=1)
@@ -85,10 +86,8 @@ class ConditionErrors:
         # Where the very nearest runs stand out, the others have not seen what happens there.
         n, squares = len(nearest), np.mean(nearest**2, axis=0)
         stand_out = n * squares > special.chdtri(n, _BY_CHANCE) * np.mean(residuals**2, axis=0)
-        bias[stand_out], scatter[stand_out] = (
-            nearest.mean(axis=0)[stand_out],
-            np.sqrt(squares[stand_out]),
-        )
+        bias = np.where(stand_out, nearest.mean(axis=0), bias)
+        scatter = np.where(stand_out, np.sqrt(squares), scatter)
         factor[stand_out] = min(special.stdtrit(n, 0.975) / np.sqrt(n), _LARGEST_FACTOR)
         return np.array([bias, scatter, (factor + found.validation.mismatch) * scatter])
 
