@@ -103,7 +103,7 @@ def test_a_study_by_ask_and_tell_gives_a_datasheet_and_answers_what_if():
 
     for change, truth in (
         ("a.std=0.5", N.cdf(2)),
-        ("v=-0.5", N.cdf(1.5)),
+        ("v.conditions={lower: -1, upper: -0.5}", N.cdf(1.5)),
         ("t.conditions=[2]", N.cdf(1)),
     ):
         assert_holds(yield_of(what_if(own, Path("out"), [change], brief=True)), truth, within=0.01)

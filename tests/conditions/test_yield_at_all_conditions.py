@@ -97,6 +97,11 @@ def test_a_choice_says_once_that_it_is_no_condition_and_can_become_one_without_a
         lg.quantify(model, inputs, 30).out_of_spec(spec)
 
 
+def test_a_bare_list_is_drawn_too_and_says_so():
+    with pytest.warns(UserWarning, match="draws one value for each part from the list of t"):
+        lg.quantify(heated, HEAT | {"t": [-1, 0, 2]}, 40, spec={"up": lg.Spec(upper=2)})
+
+
 def test_a_saved_result_keeps_its_conditions(hot):
     hot.save("r.npz")
     assert lg.load("r.npz").to_frame().equals(hot.to_frame())
@@ -136,6 +141,17 @@ def test_rough_models(name):
     assert_holds(r.out_of_spec(), problem.truth, within=0.7 if name == "hot corner" else 0.15)
 
 
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_datasheet_heeds_a_few_runs_that_fail_at_the_other_end(seed):
+    def model(y):
+        return 0.3 * y[:, 0] + y[:, 2] / 12 + 2.0 * (y[:, 2] < -4.3 + y[:, 1] / 4)
+
+    r = lg.quantify(model, SWEEP, 120, spec=lg.Spec(upper=1.2), seed=seed)
+    row = r.to_frame().iloc[0]
+    assert row["worst_condition"] == "t=-4"
+    assert row["maximum_upper"] > 2 - 1 / 3 + 0.3 * N.isf(0.00135 / TAIL(1.2))
+
+
 def test_each_corner_sees_all_kinds_of_parts():
     points = lg.quantify(lambda y: np.abs(y[:, 0] - y[:, 1]), SWEEP, 150).checks[0]
     for end in -4, 5:
@@ -157,7 +173,7 @@ def test_no_tolerances_at_all():
         assert_holds(r.out_of_spec(lg.Spec(upper=9.1)), 0, within=1e-3)
 
 
-@pytest.mark.filterwarnings("ignore:The model failed")
+@pytest.mark.filterwarnings("ignore:The model failed", "ignore:.*The yield is that of the other")
 def test_the_yield_is_of_the_parts_for_which_the_model_succeeds_everywhere():
     def model(y):
         return np.where(y[:, 1] * y[:, 2] > 1, np.nan, y[:, 0] + y[:, 2])
@@ -167,6 +183,7 @@ def test_the_yield_is_of_the_parts_for_which_the_model_succeeds_everywhere():
     assert_holds(r.out_of_spec(), TAIL(1), within=0.1)
     assert_holds(r.failure_share, TAIL(1) / 2, within=0.1)
     assert_holds(r.rates.failure_share, TAIL(1), within=0.2)
+    assert any("of the parts" in text for text in r.warnings)
 
 
 @pytest.mark.filterwarnings("ignore:The model failed")
@@ -197,10 +214,11 @@ def test_data_of_whole_parts_are_counted_and_do_not_validate_each_other():
     ("given", "said"),
     [
         ({"conditions": []}, "must be a list"),
-        ({"conditions": 27}, "must be a list"),
+        ({"conditions": 27}, "must be a list.*or a range"),
         ({"conditions": None}, "must be a list"),
         ({"conditions": [1, 1.0]}, "listed twice"),
-        ({"conditions": [1, np.nan]}, "no finite number"),
+        ({"conditions": [1, np.nan]}, "nan is no number"),
+        ({"conditions": [-40, "hot"]}, "only numbers or only words"),
         ({"conditions": {"lower": 2, "upper": 1}}, "must be below"),
         ({"conditions": {"min": 1, "max": 2}}, "the keys lower and upper"),
         ({"conditions": [1, 2], "tolerance": "1%"}, "no other key, such as 'tolerance'"),

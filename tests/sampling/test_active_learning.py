@@ -56,7 +56,7 @@ def test_an_audit_is_not_credited_with_the_narrower_interval_of_the_checks():
     assert not any("rests on" in text for text in r.warnings)
 
 
-@pytest.mark.filterwarnings("ignore:The choice of")
+@pytest.mark.filterwarnings("ignore:The study draws one value")
 def test_correlated_and_discrete_inputs():
     corner = {"distribution": "choice", "values": ["ss", "tt", "ff"], "weights": [1, 8, 1]}
     offsets = np.array([0.5, 0, 1])

@@ -23,10 +23,13 @@ def counted(validation: ValidationRuns) -> Estimate:
     return Estimate(k / n, np.float64(lower), np.float64(upper))
 
 
-def predicted(odds: Floats, validation: ValidationRuns, settings: int = 1) -> Estimate:
-    """Return the share from the odds of success at random points, for inputs that have changed."""
+def predicted(odds: Floats, validation: ValidationRuns, parts: float = 1) -> Estimate:
+    """Return the share from the odds of success at random points, for inputs that have changed.
+
+    Each mistake at a validation run counts so many `parts` times.
+    """
     is_right = validation.succeeded == validation.expected
-    mistakes = settings * counted(replace(validation, succeeded=is_right)).upper
+    mistakes = parts * counted(replace(validation, succeeded=is_right)).upper
     lower, upper = np.mean(odds < _SURE) - mistakes, np.mean(odds < 1 - _SURE) + mistakes
     return Estimate(np.mean(odds < 0.5), np.maximum(lower, 0), np.minimum(upper, 1))
 
@@ -34,8 +37,11 @@ def predicted(odds: Floats, validation: ValidationRuns, settings: int = 1) -> Es
 def of_parts(odds: Floats, pooled: Estimate, validation: ValidationRuns, settings: int) -> Estimate:
     """Return the share of the parts that fail at any of so many settings, from their least odds.
 
-    `pooled` is that of the runs. Each run that is mistaken may stand for a part of its own.
+    `pooled` is that of the runs. A mistake at one may stand for a part at each of the settings, or
+    for as many as a failure does, if those can be predicted.
     """
-    _, lower, upper = predicted(odds, validation, settings)
-    lower, upper = max(lower, pooled.lower), min(upper, settings * pooled.upper)
-    return Estimate(np.clip(max(np.mean(odds < 0.5), pooled.value), lower, upper), lower, upper)
+    value = np.mean(odds < 0.5)
+    parts = np.clip(value / pooled.value, 1, settings) if value and pooled.value else settings
+    _, lower, upper = predicted(odds, validation, parts)
+    lower, upper = max(lower, pooled.lower), min(max(upper, pooled.upper), settings * pooled.upper)
+    return Estimate(np.clip(max(value, pooled.value), lower, upper), lower, upper)

@@ -143,12 +143,14 @@ class OutOfSpec:
             if self._each_output.always_fails:
                 return [*messages, rate_cautions.ALWAYS_FAILS]
             messages += rate_cautions.unvisited_corners(found)
+            messages += rate_cautions.parts_left_out(self.failure_share)
         if verification is not None:
             return messages + rate_cautions.of_verification(verification)
         if found.verification is not None and not self._verified_columns(self.names):
             return [*messages, rate_cautions.UNVERIFIED]
         is_wide = upper > _WIDE * lower and found.validation.count and not found.enumeration
-        advice = "The yield's interval is wide. Set focus to yield, and raise the budget."
+        remedy = "Raise" if found.record.has_learned else "Set focus to yield, and raise"
+        advice = f"The yield's interval is wide. {remedy} the budget."
         if self._has_conditions and self._outputs.limited:
             value = self._each_output.pooled_rate(self._groups(self.names))
         return messages + (rate_cautions.untested(found, value) or [advice] * bool(is_wide))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lejagrid.analysis.advice import percent
+from lejagrid.analysis.estimate import Estimate
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.verification import Verification
 from lejagrid.arrays import Floats
@@ -39,7 +40,7 @@ def drawn_choices(joint: Joint) -> list[str]:
     tables = joint.tables.items()
     names = [name for name, own in tables if own.kind is InputKind.CHOICE and not own.is_constant]
     return [
-        f"The choice of {', '.join(names)} draws one value for each part, and the yield judges "
+        f"The study draws one value for each part from the list of {', '.join(names)}, and judges "
         "the part at that value alone. If every part must meet its specs at all the values, as at "
         "all temperatures or corners, list them under conditions instead."
     ] * bool(names)
@@ -56,6 +57,17 @@ def unvisited_corners(found: ValidatedFit) -> list[str]:
         f"No run was made at {len(left):,} of the {len(corners):,} corners of the conditions, so "
         "the yield there rests on the surrogate alone. Raise the budget."
     ] * bool(left)
+
+
+def parts_left_out(share: Estimate) -> list[str]:
+    """`share` is that of the parts for which the model fails at some condition."""
+    if not share.value > 0:
+        return []
+    value, lower, upper = map(percent, share)
+    return [
+        f"For about {value} of the parts ({lower} to {upper}), the model fails at some condition. "
+        "The yield is that of the other parts."
+    ]
 
 
 def unsaved(fault: Fault) -> str:

@@ -1,6 +1,5 @@
 """A list of words or numbers: that of `distribution: choice`, with weights, or of `conditions`."""
 
-import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -29,10 +28,22 @@ def as_choice(values: Any, weights: Any = None) -> Choice:
 
 
 def as_conditions(values: Any) -> Choice:
-    listed = _as_list("conditions", values)
-    for number in (own for own in listed if isinstance(own, float) and not math.isfinite(own)):
-        raise ValueError(f"conditions: {number} is no finite number")
+    try:
+        listed = _as_list("conditions", values)
+    except ValueError as error:
+        raise ValueError(f"{error}; or a range, such as {{lower: -40, upper: 125}}") from None
+    words = [own for own in listed if not _is_number(own)]
+    if words and (len(words) < len(listed) or not isinstance(words[0], str)):
+        raise ValueError(f"conditions: give only numbers or only words; {words[0]!r} is no number")
     return _choice("conditions", listed, [1.0] * len(listed))
+
+
+def _is_number(given: Any) -> bool:
+    try:
+        parse_quantity(given)
+    except ValueError:
+        return False
+    return True
 
 
 def _choice(key: str, listed: list[Any], shares: list[float], hint: str = "") -> Choice:

@@ -9,10 +9,11 @@ from lejagrid.arrays import Floats
 from lejagrid.inputs.choice import Choice
 from lejagrid.inputs.densities import Density
 from lejagrid.inputs.distributions import is_discrete
-from lejagrid.inputs.marginal import Marginal
+from lejagrid.inputs.marginal import InputKind, Marginal
 
 _MAX_ATOMS = 1_000_000
 _MAX_DEGREE = 64
+_SHORT_LIST = 8  # so few distinct values are likelier meant as cases than as measurements
 _NEGLIGIBLE = 1e-12  # the probability at which an infinite tail is cut
 
 
@@ -53,6 +54,7 @@ def _lanczos(atoms: Floats, probabilities: Floats) -> tuple[Floats, Floats]:
 def as_discrete(given: Any) -> Marginal | None:
     """Return a number, an array of measurements or a discrete distribution; else None."""
     words: tuple[str, ...] = ()
+    kind = InputKind.RANDOM
     if isinstance(given, Choice):
         order, words = np.argsort(given.values), given.words
         atoms, weights = np.array(given.values)[order], np.array(given.weights)[order]
@@ -66,10 +68,12 @@ def as_discrete(given: Any) -> Marginal | None:
             )
         atoms, counts = np.unique(_measurements(given), return_counts=True)
         weights = counts.astype(float)
+        kind = InputKind.CHOICE if len(atoms) == counts.sum() <= _SHORT_LIST else kind
     else:
         return None
     density = Discrete(atoms[weights > 0].astype(float), weights[weights > 0].astype(float))
-    return Marginal(density, 0.0, 1.0, density.lower, density.upper, bounded=True, words=words)
+    support = density.lower, density.upper
+    return Marginal(density, 0.0, 1.0, *support, bounded=True, words=words, kind=kind)
 
 
 def _measurements(given: Any) -> Floats:

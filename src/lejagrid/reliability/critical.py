@@ -20,6 +20,7 @@ Margins: TypeAlias = Callable[[Floats], Floats]
 _FEW = 16  # so many listed conditions are all taken
 _MOST_PARTS, _FEWEST_PARTS, _NUMBERS = 256, 32, 2**22  # of the pilot; and of all its margins
 _HALVINGS = 3  # of the grid's step in a range
+_NEGLIGIBLE = 0.005  # standard deviations: a setting that is worse by no more is left out
 _POINTS_PER_CALL = 2**14
 _STREAM = 13
 
@@ -49,9 +50,9 @@ def critical_conditions(
 
     # Half of the parts, on a coarser grid, choose settings. The others show what those miss.
     trial, test = np.split(found, 2, axis=1)
-    chosen = _may_be_worst(trial[:coarser], reach[:coarser])
+    chosen = _needed(trial[:coarser], reach[:coarser])
     missed = test[:coarser][chosen].min(axis=0) - test.min(axis=0)
-    return Critical(settings[_may_be_worst(found, reach)], 2 * np.sqrt(np.mean(missed**2, axis=0)))
+    return Critical(settings[_needed(found, reach)], 2 * np.sqrt(np.mean(missed**2, axis=0)))
 
 
 def at_settings(joint: Joint, function: Margins, parts: Floats, settings: Floats) -> Floats:
@@ -79,14 +80,17 @@ def _pilot(joint: Joint, numbers_each: int) -> Floats:
     return joint.from_normal(z)
 
 
-def _may_be_worst(margins: Floats, reach: Floats) -> Mask:
-    """Tell which of k settings are, given (k, n, m) margins."""
-    is_near = (margins - reach[:, None] < margins.min(axis=0)).any(axis=(1, 2))
-    is_near[margins.argmin(axis=0)] = True
-    # Further out than any of these parts, it is the one that is the fewest deviations from zero.
-    spread = margins.std(axis=1)
-    index = np.divide(
-        margins.mean(axis=1), spread, out=np.full_like(spread, np.inf), where=spread > 0
-    )
-    is_near[index.argmin(axis=0)] = True
-    return np.asarray(is_near)
+def _needed(margins: Floats, reach: Floats) -> Mask:
+    """Tell which of k settings are, given (k, n, m) margins and their (k, m) doubts."""
+    worst, spread = margins.min(axis=0), margins.std(axis=1)
+    negligible, so_far = _NEGLIGIBLE * worst.std(axis=0), np.full_like(worst, np.inf)
+    is_needed = np.zeros(len(margins), dtype=bool)
+    wins = np.bincount(margins.argmin(axis=0).ravel(), minlength=len(margins))
+    for k in np.argsort(-wins, kind="stable"):
+        lowest = margins[k] - reach[k]
+        if ((lowest <= worst) & (lowest < so_far - negligible)).any():
+            is_needed[k], so_far = True, np.minimum(so_far, margins[k])
+    # Further out than any of these parts, the worst is the one with the fewest deviations to spare.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        is_needed[np.nan_to_num(margins.mean(axis=1) / spread).argmin(axis=0)] = True
+    return is_needed

@@ -26,7 +26,7 @@ class StoreMismatchError(ValueError):
     def __init__(self, store: object, changes: Mapping[str, str]) -> None:
         lines = "".join(f"\n  {name}: {change}" for name, change in changes.items())
         if any(name.startswith(_WORDS) for name in changes):
-            lines += "\nTo keep the runs, keep the words in order, and add new words at the end."
+            lines += "\nTo keep the runs, only add new words at the end. A what-if can take fewer."
         elif INPUTS in changes:
             lines += "\nTo keep the runs, give them as data, with a column for any new input."
         super().__init__(f"{store} holds the evaluations of another study:{lines}")
@@ -55,13 +55,11 @@ def find_changes(
         if not _is_same(stored.get(name, text), text, _SAME_NUMBER * spreads.get(name, 0))
     }
     for name, marginal in marginals.items() if INPUTS in stored else ():
+        after_last = f"{_WORDS}{name} = {len(marginal.words)}"
         if (f"{_WORDS}{name} = 0" in stored) != bool(marginal.words):
             changes[_WORDS + name] = "has changed between a word and a number"
-        elif (
-            marginal.is_condition
-            and (dropped := f"{_WORDS}{name} = {len(marginal.words)}") in stored
-        ):
-            changes[dropped] = f"was {stored[dropped]}; is not listed"
+        elif marginal.is_condition and after_last in stored:
+            changes[after_last] = f"was {stored[after_last]}; is not listed"
     if "the outputs" in stored and "the outputs" in identity:  # both are of study files
         new_files = [name for name in identity if name.startswith(CONTENT) and name not in stored]
         changes |= dict.fromkeys(new_files, "was no part of the model")

@@ -133,7 +133,8 @@ def complete(draft: Draft) -> Study:
             check_formats(simulator.placeholders, inputs, spelling)
         if draft.netlist and (worded := spelling.words.keys() & draft.netlist.netlist.targets):
             raise ValueError(
-                f"inputs.{min(worded)}: a value in the netlist takes numbers, not words"
+                f"inputs.{min(worded)}: a value in the netlist takes numbers, not words such as "
+                f"{spelling.words[min(worded)][0]!r}; leave out units, and put commas between them"
             )
         cautions = unused_pairing(entries, draft.correlation, folder)
     return Study(

@@ -107,7 +107,11 @@ def check_input(name: str, entry: Any, folder: Path) -> None:
         elif isinstance(entry, dict):
             recipe_for(entry, folder)
         else:
-            raise ValueError("expected a number, or keys such as {nominal: 10k, tolerance: 1%}")
+            hint = "; if every part must work at these values, write {conditions: [...]}"
+            hint *= isinstance(entry, list)
+            raise ValueError(
+                f"expected a number, or keys such as {{nominal: 10k, tolerance: 1%}}{hint}"
+            )
 
 
 @contextmanager

@@ -102,7 +102,7 @@ def _changed_entries(change: str, entries: dict[str, Any]) -> dict[str, Any]:
         raise ValueError(f"{name!r} is no input{suggestion(name, entries)}")
     for name in (name for name in names if not isinstance(entries[name], dict)):
         raise ValueError(f"{name} is a constant, and has no {key}")
-    value = parse_yaml(text, change) if text[0] == "[" else text
+    value = parse_yaml(text, change) if text[0] in "[{" else text
     return {name: entries[name] | {key: value} for name in names}
 
 

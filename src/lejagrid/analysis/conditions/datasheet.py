@@ -12,11 +12,11 @@ from scipy import special
 from threadpoolctl import threadpool_limits
 
 from lejagrid.analysis.conditions.errors import ConditionErrors
-from lejagrid.analysis.conditions.parts import least_odds, plain_parts, with_odds
+from lejagrid.analysis.conditions.parts import critical_for, least_odds, plain_parts
 from lejagrid.analysis.estimate import Estimate
 from lejagrid.analysis.validated_fit import ValidatedFit
-from lejagrid.arrays import Floats, Ints
-from lejagrid.reliability.critical import at_settings, critical_conditions, in_blocks
+from lejagrid.arrays import Floats
+from lejagrid.reliability.critical import at_settings, in_blocks
 
 _TAIL = special.ndtr(-3)
 _OF_RANKS = special.ndtri(0.995)  # standard errors of a sample quantile's rank
@@ -37,39 +37,38 @@ class Datasheet(NamedTuple):
 def datasheet(validated: ValidatedFit) -> Datasheet:
     """The values of `validated` are real, with a column for each output."""
     both = validated.deriving(lambda values: np.c_[values, -values])
+    found = both.columns
+    pooled = [np.quantile(own.predictive, _TAIL) for own in found.evidence]
+    errors = ConditionErrors(both, found.centre + found.unit * pooled)
     with threadpool_limits(1):
-        settings, gap = critical_conditions(validated.described, with_odds(both))
-        extremes, places = _lowest(both, settings)
+        likely, least, most = _lowest(both, errors)
         typical = _typical(validated)
-
-    errors, k = ConditionErrors(both, np.quantile(extremes, _TAIL, axis=0)), len(typical.value)
-    bias, scatter, shift = (own[:, places, np.arange(2 * k)] for own in errors.at(settings))
-    normal = np.random.default_rng(0).standard_normal((len(extremes), 1))
-    moved = extremes + bias + scatter * normal
-    value = _quantile(moved.mean(axis=0), _TAIL).value
-    # Errors that differ between the conditions make the least of them lower still.
-    apart = scatter * errors.unshared * np.sqrt(2 * np.log(len(settings)))
-    lower = _quantile((moved - shift - apart).min(axis=0) - gap[:-1], _TAIL).lower
-    upper = _quantile((moved + shift).max(axis=0), _TAIL).upper
-    ends = _if_known(errors, Estimate(value, lower, upper))
-    minimum, maximum = Estimate(*ends[:, :k]), Estimate(*-ends[[0, 2, 1], k:])
-    lowest, highest = np.split(moved.mean(axis=0), 2, axis=1)
-    return Datasheet(minimum, typical, maximum, lowest, -highest)
+    value, lower, upper = (_quantile(own, _TAIL) for own in (likely, least, most))
+    lows, negated = np.split(
+        _if_known(errors, Estimate(value.value, lower.lower, upper.upper)), 2, 1
+    )
+    lowest, highest = np.split(likely, 2, axis=1)
+    return Datasheet(Estimate(*lows), typical, Estimate(*-negated[[0, 2, 1]]), lowest, -highest)
 
 
-def _lowest(validated: ValidatedFit, settings: Floats) -> tuple[Floats, Ints]:
-    """Return each part's lowest values, and the settings at which it has them."""
-    joint = validated.described
+def _lowest(validated: ValidatedFit, errors: ConditionErrors) -> Floats:
+    """Return the (3, N, k) lowest values of a sample of parts: likely, at least and at most."""
+    joint, (settings, gap) = validated.described, critical_for(validated, errors.reach)
     fewest = _FEWEST_FOR_TAIL // validated.thinning
     parts = joint.from_normal(plain_parts(validated, len(settings), fewest).z)
     odds = least_odds(validated, parts, settings)
     parts = parts[odds >= min(0.5, np.quantile(odds, 0.99))]
-    lowest, places = [], []
+
+    bias, scatter, shift = (own[:, :, None] for own in errors.at(settings))
+    # Errors that differ between the conditions make the least of them lower still.
+    further = shift + gap + scatter * errors.unshared * np.sqrt(2 * np.log(len(settings)))
+    normal, blocks = np.random.default_rng(0).standard_normal((len(parts), 1)), []
     for rows in in_blocks(len(parts), len(settings) * validated.width):
         values = at_settings(joint, validated.predict, parts[rows], settings)
-        lowest.append(values.min(axis=0))
-        places.append(values.argmin(axis=0))
-    return np.concatenate(lowest), np.concatenate(places)
+        values = values + bias + scatter * normal[rows]
+        each = values[0], (values - further).min(axis=0), (values + shift).max(axis=0)
+        blocks.append([own.min(axis=0) for own in each])
+    return np.concatenate(blocks, axis=1)
 
 
 def _typical(validated: ValidatedFit) -> Estimate:

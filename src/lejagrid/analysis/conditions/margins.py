@@ -8,13 +8,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lejagrid.analysis.conditions.errors import ConditionErrors, Errors
-from lejagrid.analysis.conditions.parts import least_odds, plain_parts, with_odds
+from lejagrid.analysis.conditions.parts import critical_for, least_odds, plain_parts
 from lejagrid.analysis.intervals import ENLARGEMENT
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.arrays import Floats, Ints, Mask, Values
-from lejagrid.reliability.critical import at_settings, critical_conditions
+from lejagrid.reliability.critical import at_settings
 
-_REACH = 4  # scatters: a condition that is so near to a part's worst one may be the worst
 _FAR = 1e9  # a larger margin, in the output's own range, counts as this
 _GLANCE = 2**8  # parts
 
@@ -40,10 +39,7 @@ class PartMargins:
         round_off = np.array([own.round_off for own in real.columns.evidence])
         self._round_off = np.array([round_off[side.columns].max() for side in self._sides])
         with threadpool_limits(1):
-            self.settings, gap = critical_conditions(
-                self.joint, with_odds(self.validated), self._doubt
-            )
-            self.gap = gap[:-1]
+            self.settings, self.gap = critical_for(self.validated, self._reach)
             self.sample = plain_parts(self.validated, len(self.settings))
             parts = self.joint.from_normal(self.sample.z)
             self.odds = least_odds(self.validated, parts, self.settings)
@@ -96,10 +92,8 @@ class PartMargins:
         """Tell for which the model should at every condition; for all, if it hardly ever does."""
         return (least_odds(self.validated, parts, self.settings) >= 0.5) | self.always_fails
 
-    def _doubt(self, settings: Floats) -> Floats:
-        bias, scatter, shift = self.measured.at(settings)
-        reach = np.where(self.has_steps, np.inf, (_REACH * scatter + shift - bias).max(axis=0))
-        return np.c_[reach, np.zeros(len(settings))]
+    def _reach(self, settings: Floats) -> Floats:
+        return np.where(self.has_steps, np.inf, self.measured.reach(settings))
 
 
 def _sides(limits: Floats, groups: Sequence[list[int]]) -> list[Side]:

@@ -6,7 +6,13 @@ from scipy import special
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.arrays import Floats, Values
 from lejagrid.inputs.sobol_points import sobol_points
-from lejagrid.reliability.critical import Margins, at_settings, in_blocks
+from lejagrid.reliability.critical import (
+    Critical,
+    Margins,
+    at_settings,
+    critical_conditions,
+    in_blocks,
+)
 from lejagrid.reliability.importance import REPLICATES, ImportanceSample
 
 _WORK = 4  # times the predictions of a sample without conditions
@@ -34,15 +40,18 @@ def least_odds(validated: ValidatedFit, parts: Floats, settings: Floats) -> Floa
     return np.concatenate(found)[:, 0]
 
 
-def with_odds(validated: ValidatedFit) -> Margins:
-    """Return the surrogate with one more margin, which is negative where the model should fail."""
+def critical_for(validated: ValidatedFit, reach: Margins) -> Critical:
+    """Return the conditions at which an output may be lowest, or the model likeliest to fail."""
     odds = validated.odds
 
-    def margins(points: Floats) -> Floats:
+    def with_odds(points: Floats) -> Floats:
         success = np.zeros(len(points)) if odds is None else odds(points).clip(max=1) - 0.5
         return np.c_[validated.predict(points), success]
 
-    return margins
+    settings, gap = critical_conditions(
+        validated.described, with_odds, lambda own: np.c_[reach(own), np.zeros(len(own))]
+    )
+    return Critical(settings, gap[:-1])
 
 
 def whole_parts(validated: ValidatedFit) -> Values | None:

@@ -52,7 +52,7 @@ def _probabilities(margins: PartMargins, parts: Floats, rng: np.random.Generator
     lowest, predicted, highest = margins.with_steps_shaken(parts, rng)
     bias, scatter, shift = (own[:, :, None] for own in margins.errors)
     hopeful = ((highest + bias + shift) / scatter).max(axis=0)
-    likely = ((predicted + bias) / scatter).mean(axis=0)
+    likely = (predicted + bias[0]) / scatter[0]
     cautious = ((lowest + bias - shift - margins.gap) / scatter).min(axis=0)
 
     # What twins have shown to be the part's own error is drawn once for all conditions.
