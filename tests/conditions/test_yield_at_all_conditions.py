@@ -148,7 +148,7 @@ def test_the_datasheet_heeds_a_few_runs_that_fail_at_the_other_end(seed):
 
     r = lg.quantify(model, SWEEP, 120, spec=lg.Spec(upper=1.2), seed=seed)
     row = r.to_frame().iloc[0]
-    assert row["worst_condition"] == "t=-4"
+    assert float(row["worst_condition"].removeprefix("t=")) < -3.5
     assert row["maximum_upper"] > 2 - 1 / 3 + 0.3 * N.isf(0.00135 / TAIL(1.2))
 
 

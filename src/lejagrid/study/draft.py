@@ -107,10 +107,10 @@ def check_input(name: str, entry: Any, folder: Path) -> None:
         elif isinstance(entry, dict):
             recipe_for(entry, folder)
         else:
-            hint = "; if every part must work at these values, write {conditions: [...]}"
-            hint *= isinstance(entry, list)
+            hint = "; if each part must work at these values, write {conditions: [...]}"
             raise ValueError(
-                f"expected a number, or keys such as {{nominal: 10k, tolerance: 1%}}{hint}"
+                "expected a number, or keys such as {nominal: 10k, tolerance: 1%}"
+                + hint * isinstance(entry, list)
             )
 
 

@@ -30,6 +30,7 @@ def write_starter(netlist: Path, target: Path) -> list[str]:
     lines = [
         "# The tolerances are guesses: put in those of your parts. Each nominal value is the",
         "# netlist's own. For a yield, give outputs a spec, as in {spec: {lower: 1, upper: 2}}.",
+        "# Give a temperature or a supply no tolerance, but {conditions: [-40, 27, 125]}.",
         "inputs:",
         *(f"  {line}" for line in parts),
         *(f"  # {line}" for line in others[:_MOST_SUGGESTED]),

@@ -44,9 +44,8 @@ def datasheet(validated: ValidatedFit) -> Datasheet:
         likely, least, most = _lowest(both, errors)
         typical = _typical(validated)
     value, lower, upper = (_quantile(own, _TAIL) for own in (likely, least, most))
-    lows, negated = np.split(
-        _if_known(errors, Estimate(value.value, lower.lower, upper.upper)), 2, 1
-    )
+    ends = _if_known(errors, Estimate(value.value, lower.lower, upper.upper))
+    lows, negated = np.split(ends, 2, axis=1)
     lowest, highest = np.split(likely, 2, axis=1)
     return Datasheet(Estimate(*lows), typical, Estimate(*-negated[[0, 2, 1]]), lowest, -highest)
 

@@ -61,10 +61,8 @@ class ConditionErrors:
             tails = np.broadcast_to(tails, self._levels.shape)
             by_level = np.transpose(list(map(_near_level, self._evidence, self._levels, tails)))
             by_setting, stand_out = zip(*map(self._near, settings), strict=True)
-            errors[:, 1], errors[:, 2] = (
-                self._unit * by_level[:, None],
-                np.stack(by_setting, axis=1),
-            )
+            errors[:, 1] = self._unit * by_level[:, None]
+            errors[:, 2] = np.stack(by_setting, axis=1)
             has_atom = list(map(_has_atom_near, self._evidence, self._levels))
             share = np.where(has_atom, 0, np.where(stand_out, 1, 0.5))
             errors[:, 0] = (1 - share) * errors[:, 1] + share * errors[:, 2]
