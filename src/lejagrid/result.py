@@ -337,7 +337,7 @@ class Result:
 
         Parameters
         ----------
-        **conditions
+        conditions
             A number or a word for each, by its name.
 
         Examples

@@ -1,5 +1,6 @@
 """Conditions in stores and in study files."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 from lejagrid.study.what_if import what_if
 
-from helpers import Counted, Page, assert_holds, finished, total
+from helpers import SAMPLES, Counted, Page, assert_holds, finished, total
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not converged")
 N, TAIL, SPEC = stats.norm(), stats.norm.sf, lg.Spec(upper=3)
@@ -51,6 +52,23 @@ def test_a_condition_that_is_added_later_keeps_the_runs(before, after):
     assert len(model.points) == len(r.points)
 
 
+@pytest.mark.filterwarnings("ignore:The rate out of spec rests")
+def test_the_samples_of_a_result_and_a_store_with_conditions():
+    inputs = {
+        "a": N,
+        "c": {"conditions": ["tt", "ff"]},
+        "t": {"conditions": {"lower": -1, "upper": 0}},
+    }
+    saved = lg.load(SAMPLES / "v4/conditions/result.npz")
+    assert_holds(saved.out_of_spec(lg.Spec(upper=4.5)), TAIL(3.5), within=TAIL(3.5))
+    assert saved.rates.rate.verification.in_doubt.shape == (10, 1)
+    store = lg.Store(shutil.copy(SAMPLES / "v4/conditions/store.sqlite", "s"), model="sum")
+    with store:
+        assert Role.CORNER in {run.role for run in store.runs()}
+        resumed = lg.quantify(pytest.fail, inputs, 60, store=store)
+    assert np.array_equal(resumed.points, saved.points)
+
+
 def test_other_changes_beside_a_condition_still_need_consent():
     lg.quantify(total, {"a": N, "t": {"conditions": ["ss", "ff"]}}, 20, store="s")
     for inputs, said in (
@@ -63,10 +81,12 @@ def test_other_changes_beside_a_condition_still_need_consent():
             lg.quantify(total, inputs, 20, store="s")
 
 
-@pytest.mark.parametrize("focus", ["statistics", "yield"])
+@pytest.mark.parametrize(
+    ("focus", "t"), [("statistics", {"lower": -1, "upper": 0}), ("yield", [-1, 0])]
+)
 @pytest.mark.filterwarnings("ignore:The rate out of spec rests", "ignore:This answer rests")
-def test_an_interrupted_study_ends_as_an_undisturbed_one(focus):
-    inputs = {"a": N, "b": N, "t": {"conditions": {"lower": -1, "upper": 0}}}
+def test_an_interrupted_study_ends_as_an_undisturbed_one(focus, t):
+    inputs = {"a": N, "b": N, "t": {"conditions": t}}
     options = {"budget": 50, "spec": lg.Spec(upper=5), "focus": focus, "batch": 3}
     stops, calls = [13, 24, 44], []
 

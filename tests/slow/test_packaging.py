@@ -51,7 +51,11 @@ def test_the_library_does_not_require_snakemake(installed):
 
 
 @pytest.mark.parametrize(
-    ("name", "inputs"), [("waveguide", waveguide.PARAMETERS), ("magnet", magnet.PARAMETERS)]
+    ("name", "inputs"),
+    [
+        pytest.param("waveguide", waveguide.PARAMETERS, marks=pytest.mark.extra),
+        ("magnet", magnet.PARAMETERS),
+    ],
 )
 def test_both_models_run_from_a_read_only_install(installed, name, inputs):
     folder, environment = installed

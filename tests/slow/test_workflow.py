@@ -227,14 +227,21 @@ def test_rewording_a_warning_reruns_few_jobs(built):
     ("file", "old", "rerun", "spared"),
     [
         ("src/lejagrid_paper/saturation.py", "SATURATED = ", "magnet_saturation", "claims"),
-        (
+        pytest.param(
             "src/lejagrid_paper/model_errors.py",
             "BILITY = ",
             "magnet_discretisation",
             "claims",
+            marks=pytest.mark.extra,
         ),
         ("src/lejagrid/iga/newton.py", "_TANGENTS = ", "magnet_nonlinear_solves", "sensitivity"),
-        ("constraints.txt", "scikit-fem==", "magnet_field", "waveguide_collocation"),
+        pytest.param(
+            "constraints.txt",
+            "scikit-fem==",
+            "magnet_field",
+            "waveguide_collocation",
+            marks=pytest.mark.extra,
+        ),
         ("constraints.txt", "fonttools==", "figure", "claims"),  # which Matplotlib needs
     ],
 )
@@ -252,7 +259,9 @@ def test_the_manuscript_marks_what_other_settings_do_not_bear_out(built):
 @pytest.mark.parametrize(
     ("file", "old", "new"),
     [
-        ("src/lejagrid/models/magnet/iron.py", "79.58", "80.0"),
+        pytest.param(
+            "src/lejagrid/models/magnet/iron.py", "79.58", "80.0", marks=pytest.mark.extra
+        ),
         ("config.yaml", "ampere_turns: 2600", "ampere_turns: 2500"),
     ],
 )
