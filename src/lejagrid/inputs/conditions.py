@@ -11,7 +11,7 @@ from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.limits import MAX_CONDITIONS
 
 _NODES_OF_RANGE = 33, 17, 9, 5  # the most of these with which the grid stays small
-_SMALL_GRID = 300
+_SMALL_GRID = 1000
 
 
 class Conditions:

@@ -31,9 +31,9 @@ class Critical(NamedTuple):
 
 
 def critical_conditions(
-    joint: Joint, margins: Margins, doubt: Margins | None = None, halvings: int = _HALVINGS
+    joint: Joint, margins: Margins, reach_at: Margins | None = None, halvings: int = _HALVINGS
 ) -> Critical:
-    """Try all conditions on a pilot sample. `doubt` says how far a setting's margins may be off."""
+    """Try all conditions on a pilot sample. `reach_at` says how far margins may be off there."""
     conditions = joint.conditions
     settings = conditions.grid()
     count = margins(settings[:1]).shape[1]
@@ -46,7 +46,7 @@ def critical_conditions(
         if 0 < len(added) * found[0].size <= _NUMBERS:
             coarser, settings = len(settings), np.r_[settings, added]
             found = np.r_[found, at_settings(joint, margins, parts, added)]
-    reach = np.zeros_like(found[:, 0]) if doubt is None else doubt(settings)
+    reach = np.zeros_like(found[:, 0]) if reach_at is None else reach_at(settings)
 
     # Half of the parts, on a coarser grid, choose settings. The others show what those miss.
     trial, test = np.split(found, 2, axis=1)
@@ -81,7 +81,7 @@ def _pilot(joint: Joint, numbers_each: int) -> Floats:
 
 
 def _needed(margins: Floats, reach: Floats) -> Mask:
-    """Tell which of k settings are, given (k, n, m) margins and their (k, m) doubts."""
+    """Tell which of k settings are, given (k, n, m) margins and their (k, m) reach."""
     worst, spread = margins.min(axis=0), margins.std(axis=1)
     negligible, so_far = _NEGLIGIBLE * worst.std(axis=0), np.full_like(worst, np.inf)
     is_needed = np.zeros(len(margins), dtype=bool)
