@@ -24,6 +24,7 @@ from timing import peak_bytes, table
 
 _OPAMP = Path(__file__).parents[1] / "examples/opamp/conditions.yaml"
 _BUDGET, _SEEDS, _FEWER_SEEDS, _FIRST_SEED = 150, 30, 10, 100  # lower seeds were used in tuning
+_RARE_SEEDS = 5
 _DIRECT_PARTS = 2**13
 _HEADER = "true rate", "holds", "median answer", "worst miss"
 
@@ -58,7 +59,7 @@ def coverage() -> str:
 
 def rare() -> str:
     rows = [
-        [name, focus, *_row(_answers(problem, _FEWER_SEEDS, _BUDGET, focus), problem.truth)]
+        [name, focus, *_row(_answers(problem, _RARE_SEEDS, _BUDGET, focus), problem.truth)]
         for name, problem in RARE.items()
         for focus in ("statistics", "yield")
     ]
