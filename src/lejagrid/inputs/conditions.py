@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -33,7 +34,7 @@ class Conditions:
     def has_range(self) -> bool:
         return not all(table.discrete for table in self.tables.values())
 
-    @property
+    @cached_property
     def count(self) -> int:
         """The number of settings in the `grid`."""
         return self._count(self._nodes_of_range)
@@ -100,7 +101,7 @@ class Conditions:
         settings[:, self.columns] = own
         return settings
 
-    @property
+    @cached_property
     def _nodes_of_range(self) -> int:
         fitting = (nodes for nodes in _NODES_OF_RANGE if self._count(nodes) <= _SMALL_GRID)
         return next(fitting, _NODES_OF_RANGE[-1])

@@ -77,9 +77,7 @@ def _landmarks(table: QuantileTable) -> tuple[float | str, ...]:
 
 def _label(name: str, entry: dict[str, Any]) -> str:
     is_complex = isinstance(np.ravel(entry["mean"])[0], dict)
-    return (f"|{name}|" if is_complex else name) + (
-        f" ({entry['unit']})" if "unit" in entry else ""
-    )
+    return wording.label(f"|{name}|" if is_complex else name, entry)
 
 
 def _of_worst_conditions(name: str, entry: dict[str, Any], result: Result) -> list[Picture]:

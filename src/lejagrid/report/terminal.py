@@ -33,7 +33,7 @@ def format_summary(summary: dict[str, Any]) -> str:
 
 def _statistics(name: str, entry: dict[str, Any], groups: list[list[str]]) -> Sequence[str]:
     return (
-        _label(name, entry),
+        wording.label(name, entry),
         wording.estimate(entry, "mean").value,
         wording.estimate(entry, "std").value,
         wording.error(entry) + " !" * (not entry["converged"]),
@@ -44,7 +44,7 @@ def _statistics(name: str, entry: dict[str, Any], groups: list[list[str]]) -> Se
 
 def _datasheet(name: str, entry: dict[str, Any]) -> Sequence[str]:
     return (
-        _label(name, entry),
+        wording.label(name, entry),
         wording.spec(entry),
         wording.extreme(entry, "minimum").value,
         wording.estimate(entry, "typical").value,
@@ -52,10 +52,6 @@ def _datasheet(name: str, entry: dict[str, Any]) -> Sequence[str]:
         wording.setting(entry["worst_condition"]),
         str(wording.yield_of(entry)),
     )
-
-
-def _label(name: str, entry: dict[str, Any]) -> str:
-    return f"{name} ({entry['unit']})" if "unit" in entry else name
 
 
 def _table(header: Sequence[str], rows: list[Sequence[str]]) -> list[str]:

@@ -105,6 +105,10 @@ def shares(summary: dict[str, Any]) -> str:
     return f"Each spec's share of the failures: {named}." if len(ranked) > 1 else ""
 
 
+def label(name: str, entry: dict[str, Any]) -> str:
+    return f"{name} ({entry['unit']})" if "unit" in entry else name
+
+
 def setting(values: dict[str, Any]) -> str:
     return ", ".join(f"{name}={cell(value)}" for name, value in values.items())
 

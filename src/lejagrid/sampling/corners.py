@@ -67,6 +67,8 @@ class Corners:
 
 def twins_among(told: Sequence[Run], runs: Evaluations) -> Ints | None:
     """Return the numbers of each pair among the validation runs that succeeded."""
+    if not (at_corners := [run for run in told if run.role is Role.CORNER]):
+        return None
     is_validation = runs.weights > 0
     pairs = zip(runs.points[is_validation], runs.values[is_validation], strict=True)
     numbers = {(point_key(point), value.tobytes()): k for k, (point, value) in enumerate(pairs)}
@@ -75,7 +77,7 @@ def twins_among(told: Sequence[Run], runs: Evaluations) -> Ints | None:
         value = run.value.astype(runs.values.dtype).tobytes() if run.value is not None else b""
         return numbers.get((point_key(run.point), value))
 
-    steps = groupby((run for run in told if run.role is Role.CORNER), lambda run: run.step)
+    steps = groupby(at_corners, lambda run: run.step)
     found = [list(map(number, step)) for _, step in steps]
     twins = [pair for pair in found if len(pair) == 2 and None not in pair]
     return np.array(twins) if twins else None

@@ -76,8 +76,9 @@ class PartRates:
     def likeliest_failure(self, groups: Sequence[int]) -> Floats | None:
         numbers = self._margins.numbers(groups)
         sample, verdicts = self._judged(numbers)
-        likely = np.flatnonzero(verdicts.likely_any(numbers) * verdicts.weights > 0)
-        order = np.argsort(-verdicts.likely_any(numbers)[likely], kind="stable")
+        probability = verdicts.likely_any(numbers)
+        likely = np.flatnonzero(probability * verdicts.weights > 0)
+        order = np.argsort(-probability[likely], kind="stable")
         z = sample.z[likely[order[:SEARCH_SAMPLE]]]
         return search.likeliest_failure(self._margins, numbers, z) if len(z) else None
 
