@@ -16,6 +16,7 @@ from scipy import stats
 import lejagrid as lg
 from lejagrid.analysis.estimate import complement
 from lejagrid.arrays import Floats
+from lejagrid.methods.quantification import QuantifyMethod
 from lejagrid.study.definition import Study, read_input, read_study
 from lejagrid.study.session import open_session
 
@@ -102,6 +103,7 @@ def _yields(study: Study) -> list[lg.Estimate]:
     with tempfile.TemporaryDirectory() as folder, open_session(study, Path(folder)) as session:
         with session.evaluator(lambda: None) as evaluator:
             session.method.run(evaluator)
+        assert isinstance(session.method, QuantifyMethod)
         rates = session.method.result(study.outputs).rates
     return [complement(own) for own in (*rates.of_each_output.values(), rates.rate.estimate)]
 

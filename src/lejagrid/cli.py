@@ -30,6 +30,7 @@ app = typer.Typer(
 
 StudyFile = Annotated[Path, typer.Argument(help="The study's YAML file.")]
 Out = Annotated[Path, typer.Option("--out", help="The folder for the store and the results.")]
+Jobs = Annotated[int, typer.Option("--jobs", "-j", min=1, help="Local processes.")]
 AcceptChanges = Annotated[
     bool,
     typer.Option(
@@ -78,7 +79,7 @@ def init(
 def run(
     study: StudyFile,
     out: Out,
-    jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, help="Local processes.")] = 1,
+    jobs: Jobs = 1,
     accept_changes: AcceptChanges = False,
     restart: Restart = False,
     retry_failed: RetryFailed = False,
@@ -88,16 +89,21 @@ def run(
 ) -> None:
     """Run a study, or go on with one that was interrupted or has a larger budget."""
     options = {"accept_changes": accept_changes, "restart": restart, "retry_failed": retry_failed}
-    with _session(study, out, jobs=jobs, **options) as session:
-        if jobs > session.batch:
-            _say(f"warning: the batch size is {session.batch}; set batch: {jobs} to use every job")
-        try:
-            summary = session.run(worst_case)
-        except KeyboardInterrupt:
-            _say(f"Interrupted. Every finished evaluation is kept in {out}. To go on, run:")
-            _say(f"  {shlex.join(['lejagrid', *(w for w in sys.argv[1:] if w != '--restart')])}")
-            raise
-        _announce(summary, out)
+    _run(_session(_read(study), out, jobs=jobs, **options), out, jobs, worst_case)
+
+
+@app.command()
+def optimize(
+    study: StudyFile,
+    out: Out,
+    jobs: Jobs = 1,
+    accept_changes: AcceptChanges = False,
+    restart: Restart = False,
+    retry_failed: RetryFailed = False,
+) -> None:
+    """Search for better nominal values and tolerances, and validate the design that is found."""
+    options = {"accept_changes": accept_changes, "restart": restart, "retry_failed": retry_failed}
+    _run(_session(_read(study), out, jobs=jobs, optimize=True, **options), out, jobs)
 
 
 @app.command()
@@ -118,6 +124,10 @@ def check(
     from lejagrid.study import check, earlier_reader
     from lejagrid.study.results import STORE
 
+    if definition.aim is not None:
+        from lejagrid.study.task import task_of
+
+        task_of(definition)
     for caution in definition.cautions:
         _say(f"warning: {caution}")
     if out:
@@ -136,12 +146,18 @@ def ask(
     plain: Annotated[
         bool, typer.Option("--plain", help="For a script: put no ' before a word such as -40C.")
     ] = False,
+    optimize: Annotated[
+        bool | None,
+        typer.Option(help="Ask for the runs of optimize. By default, if the study has that key."),
+    ] = None,
 ) -> None:
     """Print the points wanted next as CSV; only its header once the study is complete."""
     from lejagrid.formats.csv_file import format_csv
 
     options = {"accept_changes": accept_changes, "restart": restart, "retry_failed": retry_failed}
-    with _session(study, out, **options) as session:
+    definition = _read(study)
+    optimize = definition.aim is not None if optimize is None else optimize
+    with _session(definition, out, optimize=optimize, **options) as session:
         points = session.wanted()
         if not len(points):
             _announce(session.finish(), out)
@@ -158,7 +174,7 @@ def tell(
     accept_changes: AcceptChanges = False,
 ) -> None:
     """Store results for the points that were asked for."""
-    with _session(study, out, accept_changes=accept_changes) as session:
+    with _session(_read(study), out, accept_changes=accept_changes, optimize=None) as session:
         told, wanted = session.tell(results), len(session.wanted())
         _say(
             f"{told.new} results stored, {told.repeated} known already; {wanted} points wanted next"
@@ -216,20 +232,37 @@ def _read(study: Path) -> "Study":
     return complete(draft)
 
 
-def _session(study: Path, out: Path, **options: Any) -> "AbstractContextManager[Session]":
-    definition = _read(study)
+def _session(study: "Study", out: Path, **options: Any) -> "AbstractContextManager[Session]":
     from lejagrid.study.session import open_session
 
-    for caution in definition.cautions:
+    for caution in study.cautions:
         _say(f"warning: {caution}")
-    return open_session(definition, out, **options)
+    return open_session(study, out, **options)
+
+
+def _run(
+    opened: "AbstractContextManager[Session]", out: Path, jobs: int, worst_case: bool = False
+) -> None:
+    with opened as session:
+        if jobs > session.batch:
+            _say(f"warning: the batch size is {session.batch}; set batch: {jobs} to use every job")
+        try:
+            summary = session.run(worst_case)
+        except KeyboardInterrupt:
+            _say(f"Interrupted. Every finished evaluation is kept in {out}. To go on, run:")
+            _say(f"  {shlex.join(['lejagrid', *(w for w in sys.argv[1:] if w != '--restart')])}")
+            raise
+        _announce(summary, out)
 
 
 def _announce(summary: dict[str, Any], out: Path) -> None:
     from lejagrid.report.terminal import format_summary
+    from lejagrid.study.optimized import STUDY
 
     for warning in summary["warnings"]:
         _say(f"warning: {warning}")
+    if "design" in summary:
+        _say(f"The design is in {out / STUDY}")
     _say(f"The report is {out / 'report.html'}\n\n{format_summary(summary)}")
 
 

@@ -10,6 +10,7 @@ from lejagrid import Result, Surrogate, cross_validate
 from lejagrid.analysis.sobol import is_constant
 from lejagrid.arrays import Floats, Values
 from lejagrid.formats.columns import component_names
+from lejagrid.methods.assessed_grid import AssessedGrid
 from lejagrid.methods.method import Method
 from lejagrid.methods.quantification import QuantifyMethod
 from lejagrid_paper import curves
@@ -36,6 +37,7 @@ def stages(method: Method, result: Result, count: int) -> list[Stage]:
             Stage(r, len(r.points), r.mean().value, r.variance().value, r.error.max())
             for r in (*results, result)
         ]
+    assert isinstance(method, AssessedGrid)
     grid = method.surrogate()
     assert grid is not None
     return [

@@ -11,6 +11,7 @@ from lejagrid.formats.text import parse_number
 # Upper case is accepted where SI and SPICE agree on it, or only one of them knows it.
 _EXPONENTS = {"f": -15, "p": -12, "n": -9, "N": -9, "u": -6, "U": -6, "µ": -6, "μ": -6, "m": -3}
 _EXPONENTS |= {"k": 3, "K": 3, "meg": 6, "Meg": 6, "MEG": 6, "g": 9, "G": 9, "t": 12, "T": 12}
+_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "meg", 9: "G"}
 _AMBIGUOUS = {
     "M": "mega in SI, and milli in SPICE. Which is meant? Write {0}meg or {0}m",
     "P": "peta in SI, and pico in SPICE. Which is meant? Write {0}e15 or {0}p",
@@ -39,6 +40,19 @@ def parse_quantity(given: Any) -> float:
             "prefixes f, p, n, u, m, k, meg, G, T"
         )
     return float(Decimal(repr(value)).scaleb(_EXPONENTS.get(suffix, 0)))
+
+
+def format_quantity(value: float) -> str:
+    """Return text that `parse_quantity` and SPICE both read as this number.
+
+    >>> format_quantity(4700.0), format_quantity(2.2e-12), format_quantity(0.25)
+    ('4.7k', '2.2p', '0.25')
+    """
+    number = Decimal(repr(float(value) + 0.0)).normalize()
+    exponent = 0 if 0.01 <= abs(value) < 1 else 3 * (number.adjusted() // 3)
+    if exponent not in _PREFIXES:
+        return f"{number:e}"
+    return f"{number.scaleb(-exponent):f}{_PREFIXES[exponent]}"
 
 
 def differ_by_prefix(a: str, b: str) -> bool:

@@ -12,6 +12,8 @@ import yaml
 from lejagrid.formats.text import parse_number, read_text
 from lejagrid.limits import MAX_DOCUMENT_BYTES, MAX_DOCUMENT_DEPTH, MAX_DOCUMENT_VALUES
 
+_TAG = "tag:yaml.org,2002:"
+
 
 class _Quoted(str):
     """Text that was written in quotes, and so is no number or truth value."""
@@ -49,6 +51,26 @@ def parse_yaml(text: str, source: object) -> Any:
         raise ValueError(f"{source}{line}: not valid YAML: {error.problem}{hint}") from None
     except (yaml.YAMLError, ValueError) as error:
         raise ValueError(f"{source}: {error}") from None
+
+
+def format_yaml(document: Any) -> str:
+    """Return text that `parse_yaml` reads as this document."""
+    return str(yaml.serialize(_node(document, 0), yaml.SafeDumper, allow_unicode=True, width=200))
+
+
+def _node(value: Any, depth: int) -> yaml.Node:
+    """A number's text gets no quotes, and any that the user wrote stay. An entry takes one line."""
+    if isinstance(value, dict):
+        pairs = [(_node(key, 0), _node(item, depth + 1)) for key, item in value.items()]
+        return yaml.MappingNode(_TAG + "map", pairs, flow_style=depth > 1)
+    if isinstance(value, list):
+        items = [_node(item, depth + 1) for item in value]
+        return yaml.SequenceNode(_TAG + "seq", items, flow_style=True)
+    if isinstance(value, _Quoted):
+        return yaml.ScalarNode(_TAG + "str", str(value), style='"')
+    text = "null" if value is None else value
+    tag = yaml.resolver.Resolver().resolve(yaml.ScalarNode, text, (True, False))
+    return yaml.ScalarNode(tag, text)
 
 
 def _check_size(text: str) -> None:

@@ -17,23 +17,26 @@ Inputs: TypeAlias = Mapping[str, Any] | Iterable[Any]
 _MOMENT_TOLERANCE = 1e-5
 
 
-def as_marginals(
-    inputs: Inputs, convert: Callable[[Any], Marginal] | None = None
-) -> dict[str, Marginal]:
-    """Return the inputs by name; those of a list are named x1, x2, ..."""
+def by_name(inputs: Inputs) -> dict[str, Any]:
+    """Return the inputs as they are; those of a list are named x1, x2, ..."""
     if is_chaospy(inputs):
         inputs = split_joint(inputs)
     if isinstance(inputs, set | frozenset):
         raise TypeError("inputs must be a dict or a list; a set has no order")
     if hasattr(inputs, "items"):  # a pandas Series too
-        named = {str(name): distribution for name, distribution in inputs.items()}
-    elif isinstance(inputs, Iterable) and not isinstance(inputs, str):
-        named = {f"x{k}": distribution for k, distribution in enumerate(inputs, start=1)}
-    else:
-        raise TypeError(
-            "inputs must be a dict or a list of independent, univariate distributions, "
-            f"not {type(inputs).__name__}"
-        )
+        return {str(name): distribution for name, distribution in inputs.items()}
+    if isinstance(inputs, Iterable) and not isinstance(inputs, str):
+        return {f"x{k}": distribution for k, distribution in enumerate(inputs, start=1)}
+    raise TypeError(
+        "inputs must be a dict or a list of independent, univariate distributions, "
+        f"not {type(inputs).__name__}"
+    )
+
+
+def as_marginals(
+    inputs: Inputs, convert: Callable[[Any], Marginal] | None = None
+) -> dict[str, Marginal]:
+    named = by_name(inputs)
     if not 1 <= len(named) <= MAX_INPUTS:
         raise ValueError(f"there must be 1 to {MAX_INPUTS:,} inputs, not {len(named):,}")
     refuse_shared_sources(named)

@@ -131,8 +131,8 @@ def _numbers(keys: dict[str, Any]) -> dict[str, float]:
     for key in sorted(keys, key=lambda key: key in ("tolerance", "std")):  # these may be relative
         value = keys[key]
         try:
-            if isinstance(value, str) and key in ("tolerance", "std"):
-                value = _spread(value, numbers.get("nominal", numbers.get("mean", 0)))
+            if key in ("tolerance", "std"):
+                value = parse_spread(value, numbers.get("nominal", numbers.get("mean", 0)))
             numbers[key] = parse_quantity(value)
         except ValueError as error:
             raise BadKeyError(key, error) from None
@@ -141,8 +141,10 @@ def _numbers(keys: dict[str, Any]) -> dict[str, float]:
     return numbers
 
 
-def _spread(text: str, centre: float) -> float:
-    text = text.strip().removeprefix("±").removeprefix("+/-").removeprefix("+-")
+def parse_spread(given: Any, centre: float) -> float:
+    if not isinstance(given, str):
+        return parse_quantity(given)
+    text = given.strip().removeprefix("±").removeprefix("+/-").removeprefix("+-")
     if not text.endswith("%"):
         return parse_quantity(text)
     if not centre:

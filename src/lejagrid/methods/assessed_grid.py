@@ -30,6 +30,7 @@ class AssessedGrid(GridMethod):
         declared, layout = self._problem.declared, self._runs.layout
         fitted = fit(joint, grid, runs, declared.curves(layout, values[0]), regress=False)
         used = set(map(point_key, points))
-        others = [run for run in self._runs.done() if point_key(run.point) not in used]
+        done = (run for run in self._runs.studied if run.value is not None)
+        others = [run for run in done if point_key(run.point) not in used]
         validated = ValidatedFit(with_runs_aside(fitted, others), joint, record)
         return Result(validated, declared.outputs(layout, values, output_names))

@@ -58,7 +58,7 @@ class Fitting:
     def of_all(self, mixture: Mixture, rows: Sequence[Run], record: Record) -> Result:
         """Return the result of all runs. The campaign's `rows` bring the random ones."""
         runs, told = self._runs, [run for run in rows if run.source.is_paid]
-        others = [run for run in runs.rows if run.is_paid and not run.is_aside]
+        others = [run for run in runs.studied if run.is_paid and not run.is_aside]
         fitted, record, outputs = self._fit(mixture, told, others, record)
         fitted = with_runs_aside(fitted, [run for run in runs.done() if run.is_aside])
         has_learned = any(run.role is Role.LEARNING for run in told)

@@ -1,11 +1,10 @@
-"""What `quantify` and `adapt` share: the loop, driven by a model or by ask and tell."""
+"""What `quantify`, `adapt` and `optimize` share: the loop, driven by a model or by ask and tell."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 
 from numpy.typing import ArrayLike
 
-from lejagrid.analysis.surrogate import Surrogate
 from lejagrid.arrays import Floats, finite_rows
 from lejagrid.runner.evaluator import Evaluator
 from lejagrid.sampling.loop import Loop
@@ -27,15 +26,8 @@ class Method(ABC):
 
     @property
     @abstractmethod
-    def error_estimate(self) -> float: ...
-
-    @property
-    @abstractmethod
     def spent(self) -> int:
         """How much of the budget has gone into runs that are in."""
-
-    @abstractmethod
-    def surrogate(self) -> Surrogate | None: ...
 
     def ask(self) -> Floats:
         """Return the (n, d) points wanted next, the same until they are told; none when done."""

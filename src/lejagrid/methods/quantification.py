@@ -66,7 +66,7 @@ class QuantifyMethod(Method):
 
     def surrogate(self) -> Surrogate | None:
         """Return the interpolant on the grid alone; None if the model failed at its centre."""
-        known = [run for run in self._runs.rows if run.is_paid and not run.is_aside]
+        known = [run for run in self._runs.studied if run.is_paid and not run.is_aside]
         grid = self._mixture.grid.interpolant([*self._loop.rows, *known])
         if grid is None:
             return None

@@ -63,6 +63,17 @@ class Declarations:
     def has_spec(self) -> bool:
         return self.spec is not None or any(own.spec for own in self.named)
 
+    def describe_limits(self) -> list[Any]:
+        """Return them as plain data, which changes if any limit does."""
+        specs = {"": self.spec} | {own.name: own.spec for own in self.named}
+        found: list[Any] = [
+            [name, as_limits(spec.lower, spec.upper).tolist()]
+            for name, spec in sorted(specs.items())
+            if spec is not None
+        ]
+        masks = (own.function for own in self.named if isinstance(own.function, CurveMask))
+        return found + sorted([mask.curve, mask.bands] for mask in masks)
+
     def curves(self, layout: Layout | None, value: Values) -> Sequence[Curve]:
         """Return the curves among one run's values; raise ValueError if `axis` suits none."""
         axis = self.axis

@@ -1,5 +1,7 @@
 """Choose the runs that teach a limit state the most."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import special
 from scipy.spatial.distance import cdist
@@ -27,21 +29,26 @@ def most_informative(
     points = state.points(z)
     binding, sites = state.u_each(z).argmin(axis=1), sites_of(state.joint, points)
     gains = [
-        _VarianceReduction(kriging.covariance(sites), kriging.tuning.nugget, risk * is_binding)
+        VarianceReduction(kriging.covariance(sites), kriging.tuning.nugget, risk * is_binding)
         for own, kriging in state.groups
         if (is_binding := np.isin(binding, own)).any()
     ]
+    return points[most_gainful(gains, len(rows), count)]
+
+
+def most_gainful(gains: Sequence["VarianceReduction"], candidates: int, count: int) -> list[int]:
+    """Choose one candidate after the other, each as if those before it had been run."""
     chosen: list[int] = []
     for _ in range(count):
-        total = sum((gain.of_each() for gain in gains), np.zeros(len(rows)))
+        total = sum((gain.of_each() for gain in gains), np.zeros(candidates))
         total[chosen] = -1
         chosen.append(int(total.argmax()))
         for gain in gains:
             gain.take(chosen[-1])
-    return points[chosen]
+    return chosen
 
 
-class _VarianceReduction:
+class VarianceReduction:
     """The share of each candidate's variance that a run would remove, summed with their risks."""
 
     def __init__(self, covariance: Floats, noise: float, risk: Floats) -> None:
@@ -77,10 +84,10 @@ def exploring(
         corners = rng.choice(joint.conditions.corners(), len(points[::2]))
         points[::2] = joint.conditions.applied(points[::2], corners)
     x, others = sites_of(joint, points).standard, sites_of(joint, taken).standard
-    return points[_furthest(x, others, count)]
+    return points[furthest(x, others, count)]
 
 
-def _furthest(candidates: Floats, taken: Floats, count: int) -> Ints:
+def furthest(candidates: Floats, taken: Floats, count: int) -> Ints:
     gaps, chosen = cdist(candidates, taken).min(axis=1), np.zeros(count, dtype=np.int64)
     for k in range(count):
         chosen[k] = gaps.argmax()

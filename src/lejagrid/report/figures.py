@@ -26,14 +26,37 @@ _EFFECT_SAMPLES = 128
 
 def histogram(sample: Floats, limits: Sequence[float], label: str) -> str:
     axes = _axes(label, "Probability density")
+    axes.stairs(*_density(sample), fill=True, color=style.BLUE)
+    _draw_limits(axes, limits)
+    return _embedded(axes, legend=bool(limits))
+
+
+def histograms(samples: Mapping[str, Floats], limits: Sequence[float], label: str) -> str:
+    """Draw the last sample in front. Each is scaled to its peak, as one may be far narrower."""
+    axes = _axes(label, "Parts")
+    for (name, sample), colour in zip(
+        samples.items(), ["0.6", style.BLUE][-len(samples) :], strict=True
+    ):
+        heights, edges = _density(sample)
+        # The outline keeps a sample visible that is narrower than a line.
+        looks: dict[str, Any] = {"facecolor": colour, "edgecolor": colour, "linewidth": 0.8, "alpha": 0.7}
+        axes.stairs(heights / heights.max(), edges, fill=True, label=name, **looks)
+    _draw_limits(axes, limits)
+    return _embedded(axes, legend=True)
+
+
+def _density(sample: Floats) -> tuple[Floats, Floats]:
     lower, upper = np.quantile(sample, [0.0002, 0.9998])
     edges = np.unique(np.linspace(lower, upper, 51))
-    heights, edges = np.histogram(sample, edges if len(edges) > 1 else 1, density=True)
-    axes.stairs(heights, edges, fill=True, color=style.BLUE)
+    if len(edges) == 1:  # NumPy would make the one bin a whole unit wide
+        edges = lower + np.array([-1e-6, 1e-6]) * (abs(lower) or 1)
+    return np.histogram(sample, edges, density=True)
+
+
+def _draw_limits(axes: Axes, limits: Sequence[float]) -> None:
     for k, limit in enumerate(limits):
         axes.axvline(limit, color=_RED, linestyle="--", label=None if k else "Spec")
     axes.set_yticks([])
-    return _embedded(axes, legend=bool(limits))
 
 
 def agreement(view: View, label: str) -> str:

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lejagrid.arrays import Floats
 from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.plots import style
 from lejagrid.report import figures, headline, templates, wording
 from lejagrid.report.omissions import Omissions
 from lejagrid.result import Result, View
 
-_DETAILED_OUTPUTS = 8
+_DETAILED_OUTPUTS, _COMPARED_OUTPUTS = 8, 24
 _DRAWN_INPUTS, _NOTEWORTHY = 4, 0.01
 
 
@@ -34,7 +35,10 @@ class Picture(NamedTuple):
     caption: str
 
 
-def render(setting: Setting, summary: dict[str, Any], result: Result) -> str:
+def render(
+    setting: Setting, summary: dict[str, Any], result: Result, before: Result | None = None
+) -> str:
+    """If the summary is of a chosen design, `before` is the result of the one that was given."""
     outputs = summary["outputs"]
     sample, missing = cache(Result.sample), Omissions()
 
@@ -50,6 +54,10 @@ def render(setting: Setting, summary: dict[str, Any], result: Result) -> str:
             name: missing.attempt(f"The picture of {name}", partial(draw, name)) or []
             for name in wording.by_urgency(outputs, _DETAILED_OUTPUTS)
         }
+        comparisons = [
+            missing.attempt(f"The picture of {name}", partial(_compared, name, result, before))
+            for name in _most_failing(summary)
+        ]
         failures = None
         if len(result.failed):
             failures = missing.attempt("The picture of failures", partial(figures.failures, result))
@@ -59,6 +67,7 @@ def render(setting: Setting, summary: dict[str, Any], result: Result) -> str:
         summary | {"warnings": [*summary["warnings"], *missing]},
         setting=setting,
         details=details,
+        comparisons=list(filter(None, comparisons)),
         failures=failures,
         inputs={name: _landmarks(table) for name, table in joint.tables.items()},
         correlation=joint.pairs,
@@ -78,6 +87,38 @@ def _landmarks(table: QuantileTable) -> tuple[float | str, ...]:
 def _label(name: str, entry: dict[str, Any]) -> str:
     is_complex = isinstance(np.ravel(entry["mean"])[0], dict)
     return wording.label(f"|{name}|" if is_complex else name, entry)
+
+
+def _most_failing(summary: dict[str, Any]) -> list[str]:
+    """Return the specs to draw before and after: those that failed most, at either."""
+    states = [summary.get("design", {}).get(key) for key in ("before", "after")]
+    yields = [own for state in states if state for own in state["yields"].items()]
+    ranked = dict.fromkeys(name for name, _ in sorted(yields, key=lambda own: own[1][0] or 0))
+    chosen = list(ranked)[:_COMPARED_OUTPUTS]
+    return [name for name in summary["outputs"] if name in chosen]
+
+
+def _compared(name: str, after: Result, before: Result | None) -> Picture:
+    """Draw each part's worst value; or if the limits vary along a curve, its least margin."""
+    limits, unit = after.outputs.limits([name]), after.outputs[name].unit
+    is_level = bool((limits == limits[:, :1]).all())
+
+    def worst(result: Result) -> Floats:
+        if (sheet := result.datasheet) is not None:
+            columns = result.outputs.columns(result.outputs.limited)[name]
+            lowest, highest = sheet.lowest[:, columns], sheet.highest[:, columns]
+        else:
+            lowest = highest = result.select([name]).sample()
+        margins = np.c_[lowest - limits[0], limits[1] - highest]
+        values = np.c_[lowest, highest] if is_level else margins
+        return values[np.arange(len(values)), margins.argmin(axis=1)]
+
+    results = {"Before": before, "After": after}
+    samples = {key: worst(own) for key, own in results.items() if own is not None}
+    levels = limits[np.isfinite(limits[:, 0]), 0].tolist() if is_level else [0.0]
+    label = (name if is_level else f"Least margin of {name}") + f" ({unit})" * bool(unit)
+    where = ", at each part's worst condition" * (after.datasheet is not None)
+    return Picture(figures.histograms(samples, levels, label), f"{name}{where}.")
 
 
 def _of_worst_conditions(name: str, entry: dict[str, Any], result: Result) -> list[Picture]:

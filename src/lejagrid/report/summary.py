@@ -17,6 +17,7 @@ from lejagrid.outputs.declarations import curves_of
 from lejagrid.outputs.output import Output
 from lejagrid.regression.rational.curve import Curve
 from lejagrid.report.improvements import tightenings, worst_cases
+from lejagrid.report.moves import promising_moves
 from lejagrid.report.omissions import Omissions
 from lejagrid.result import Result, View
 from lejagrid.sampling.nearby import Nearby
@@ -39,9 +40,16 @@ _OF_MAGNITUDE = ("skewness", "kurtosis", "quantiles")  # if the output is comple
 
 
 def summarise(
-    result: Result, made: Nearby | None = None, brief: bool = False, tighten: bool = True
+    result: Result,
+    made: Nearby | None = None,
+    brief: bool = False,
+    tighten: bool = True,
+    adjustable: Sequence[str] = (),
 ) -> Summary:
-    """`made` finds the runs at the worst cases. A `brief` one lacks those, and the shapes."""
+    """`made` finds the runs at the worst cases. A `brief` one lacks those, and the shapes.
+
+    If no input is known to be `adjustable`, any may be.
+    """
     omissions = Omissions()
     attempt, outputs = omissions.attempt, _outputs(result, omissions, brief)
     cases = None if brief else attempt(WORST_CASES, partial(_worst_cases, result, made))
@@ -58,11 +66,11 @@ def summarise(
         "version": VERSION,
         "evaluations": len(result.points),
         "failed": len(result.failed),
-        "failure_share": _plain(list(result.failure_share)),
+        "failure_share": plain(list(result.failure_share)),
         "checks": len(result.checks[0]),
         "unseen": result.unseen,
         "converged": is_whole and all(own["converged"] for own in outputs.values()),
-        "measured_error": _plain(result.error.max()),
+        "measured_error": plain(result.error.max()),
         "stop": result.stop,
         "warnings": (cautions := _warnings(result, omissions)),
         "groups": [list(group) for group in result.validated.described.correlated_names],
@@ -78,6 +86,10 @@ def summarise(
         summary |= (
             attempt("The table of tolerances to tighten", partial(_tighten, result, brief)) or {}
         )
+    if "tighten" in summary and summary["out_of_spec"] and not brief:
+        what = "The advice on nominal values"
+        if moves := attempt(what, partial(promising_moves, result, adjustable)):
+            summary["move"] = moves
     cautions += omissions
     return summary | {"outputs": outputs}
 
@@ -104,7 +116,7 @@ def _yields(result: Result) -> Summary:
         successes = np.array(complement(result.rates.failure_share))
         found["yield_with_failures"] = Estimate(*(successes * found["yield"]))
     summary: Summary = {key: float(estimate.value) for key, estimate in found.items()}
-    summary["intervals"] = {key: _plain(estimate[1:]) for key, estimate in found.items()}
+    summary["intervals"] = {key: plain(estimate[1:]) for key, estimate in found.items()}
     if rate.value > 0 and (shares := result.rates.shares()):
         summary["shares"] = shares
     if verification is not None:
@@ -127,7 +139,7 @@ def _datasheet(result: Result) -> Summary:
         row: Summary = {"intervals": {}, "worst_condition": worst_condition(result, name)}
         for key in ("minimum", "typical", "maximum"):
             parts = np.array(getattr(sheet, key))[:, View(result, columns).own]
-            row[key], *row["intervals"][key] = _plain(parts)
+            row[key], *row["intervals"][key] = plain(parts)
         rows[name] = row
     return rows
 
@@ -145,7 +157,7 @@ def _likeliest_failure(result: Result) -> Summary:
 
 def _tighten(result: Result, brief: bool) -> Summary:
     rows = [
-        {"input": name, "yield": float(halved.value), "interval": _plain(halved[1:])}
+        {"input": name, "yield": float(halved.value), "interval": plain(halved[1:])}
         for name, halved in tightenings(result, brief)
     ]
     return {"tighten": rows}
@@ -172,13 +184,13 @@ def _outputs(result: Result, omissions: Omissions, brief: bool) -> Summary:
             parts = np.array(statistic(key, view.result))[..., view.own]
             value, lower, upper = parts if output.is_complex else parts.real
             if labels := _row_labels(key, result):
-                entry[key] = dict(zip(labels, _plain(value), strict=True))
-                intervals[key] = dict(zip(labels, _plain(np.stack([lower, upper], 1)), strict=True))
+                entry[key] = dict(zip(labels, plain(value), strict=True))
+                intervals[key] = dict(zip(labels, plain(np.stack([lower, upper], 1)), strict=True))
             else:
-                entry[key], intervals[key] = _plain(value), _plain([lower, upper])
+                entry[key], intervals[key] = plain(value), plain([lower, upper])
         if output.name in rates:
-            entry["yield"], *intervals["yield"] = _plain(complement(rates[output.name]))
-            entry["out_of_spec"], *intervals["out_of_spec"] = _plain(rates[output.name])
+            entry["yield"], *intervals["yield"] = plain(complement(rates[output.name]))
+            entry["out_of_spec"], *intervals["out_of_spec"] = plain(rates[output.name])
         entries[output.name] = entry | {"intervals": intervals}
     return entries
 
@@ -201,15 +213,15 @@ def _description(output: Output, result: Result) -> Summary:
         entry["axis"] = output.axis.tolist()
         entry["axis_name"] = output.axis_name or f"Axis of {output.name}"
     view = result.view(output.name)
-    entry["error"] = _plain(view.result.error[view.own])
+    entry["error"] = plain(view.result.error[view.own])
     if (noise := view.result.verdict.noise_share[view.own]).any():
-        entry["noise_share"] = _plain(noise)
+        entry["noise_share"] = plain(noise)
     return entry | {"converged": bool(view.result.converged[view.own].all())}
 
 
 def _limit(limits: Floats) -> Any:
     """Return one number if it holds for all of an output's values."""
-    return _plain(limits[0] if (limits == limits[0]).all() else limits)
+    return plain(limits[0] if (limits == limits[0]).all() else limits)
 
 
 def _resonances(result: Result, curve: Curve) -> list[Summary]:
@@ -219,11 +231,11 @@ def _resonances(result: Result, curve: Curve) -> list[Summary]:
 
     def entry(k: int, j: int) -> Summary:
         return {
-            "mean": _plain(mean[0, k, j]),
-            "std": _plain(std[0, k, j]),
-            "error": _plain(found.error[k, j]),
-            "sobol_total_order": dict(zip(names, _plain(found.total_order[:, k, j]), strict=True)),
-            "intervals": {"mean": _plain(mean[1:, k, j]), "std": _plain(std[1:, k, j])},
+            "mean": plain(mean[0, k, j]),
+            "std": plain(std[0, k, j]),
+            "error": plain(found.error[k, j]),
+            "sobol_total_order": dict(zip(names, plain(found.total_order[:, k, j]), strict=True)),
+            "intervals": {"mean": plain(mean[1:, k, j]), "std": plain(std[1:, k, j])},
         }
 
     return [{"frequency": entry(k, 0), "q": entry(k, 1)} for k in range(mean.shape[1])]
@@ -235,20 +247,20 @@ def _worst_cases(result: Result, made: Nearby | None) -> Summary:
         found[name] = {}
         for side, (value, point) in sides.items():
             case = found[name][side] = {
-                "predicted": _plain(value),
+                "predicted": plain(value),
                 "inputs": _inputs(result, point),
             }
             if made and (run := made.at(point[None])[0]):
                 pick = np.min if side == "lowest" else np.max
                 values = None if run.value is None else result.outputs.real(run.value[None], [name])
-                case["run"] = None if values is None else _plain(pick(values))
+                case["run"] = None if values is None else plain(pick(values))
     return found
 
 
-def _plain(numbers: Any) -> Any:
+def plain(numbers: Any) -> Any:
     """Return numbers as JSON holds them: null for NaN, and a complex one by its parts."""
     if np.ndim(numbers):
-        return [_plain(number) for number in numbers]
+        return [plain(number) for number in numbers]
     if np.iscomplexobj(numbers):
-        return {"real": _plain(numbers.real), "imag": _plain(numbers.imag)}
+        return {"real": plain(numbers.real), "imag": plain(numbers.imag)}
     return float(numbers) if np.isfinite(numbers) else None

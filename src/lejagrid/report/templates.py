@@ -5,10 +5,16 @@ from typing import Any
 
 import jinja2
 
-from lejagrid.report import headline, wording
+from lejagrid.report import design_wording, headline, wording
 
 # Named here, so that the workflow sees them as the code of a study's job.
-_FILES = "page.html.jinja", "notebook.html.jinja", "parts.html.jinja", "page.css"
+_FILES = (
+    "page.html.jinja",
+    "notebook.html.jinja",
+    "parts.html.jinja",
+    "design.html.jinja",
+    "page.css",
+)
 _LISTED_OUTPUTS = 20
 
 
@@ -24,5 +30,6 @@ def render(template: str, summary: dict[str, Any], **context: Any) -> str:
         has_datasheet=any("minimum" in entry for entry in summary["outputs"].values()),
         trust=headline.trust(summary),
         say=wording,
+        of_design=design_wording,
         **context,
     )

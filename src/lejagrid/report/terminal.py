@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from lejagrid.report import wording
+from lejagrid.report import design_wording, wording
 
 _ROWS = 12
 _HEADER = "output", "mean", "std", "measured error", "yield", "leading inputs"
@@ -27,8 +27,19 @@ def format_summary(summary: dict[str, Any]) -> str:
         if wording.is_rare(summary):
             lines.append(f"Out of spec: {wording.out_of_spec(summary)}")
     sentences = wording.with_failures, wording.shares, wording.likeliest_failure, wording.tightening
-    lines += filter(None, (sentence(summary) for sentence in sentences))
-    return "\n".join(lines)
+    lines += filter(None, (sentence(summary) for sentence in (*sentences, wording.moves)))
+    return "\n".join(lines + (_before_and_after(summary) if "design" in summary else []))
+
+
+def _before_and_after(summary: dict[str, Any]) -> list[str]:
+    design = summary["design"]
+    values = _table(
+        [word.lower() for word in design_wording.VALUES_HEADER], design_wording.values(design)
+    )
+    results = [list(map(str, row)) for row in design_wording.results(summary)]
+    lines = ["", *values, "", *_table(("", "before", "after"), results), ""]
+    lines.append(f"The aim was {design['aim']}. {design_wording.verdict(design)}")
+    return lines + list(filter(None, [design_wording.bounds(design)]))
 
 
 def _statistics(name: str, entry: dict[str, Any], groups: list[list[str]]) -> Sequence[str]:
@@ -54,7 +65,7 @@ def _datasheet(name: str, entry: dict[str, Any]) -> Sequence[str]:
     )
 
 
-def _table(header: Sequence[str], rows: list[Sequence[str]]) -> list[str]:
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
     """Leave out the columns that are empty."""
     used, rows = [k for k in range(len(header)) if any(row[k] for row in rows)], [header, *rows]
     widths = {k: max(len(row[k]) for row in rows) for k in used}

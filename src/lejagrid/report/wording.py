@@ -165,6 +165,16 @@ def tightening(summary: dict[str, Any]) -> str:
     return f"Tighten {names} first: half the tolerance gives {halved}."
 
 
+def moves(summary: dict[str, Any]) -> str:
+    if "move" not in summary:
+        return ""
+    listed = ", ".join(f"{name} {direction}" for name, direction in summary["move"].items())
+    return (
+        f"Moving nominal values promises more than halving any tolerance: {listed}. Give the "
+        "values that you may choose a range with adjust, and run lejagrid optimize."
+    )
+
+
 def error(entry: dict[str, Any]) -> str:
     """Return the measured error; of a curve, the largest."""
     worst = _largest_error(entry)

@@ -38,7 +38,8 @@ def encode(run: Run) -> Row:
         outcome = "done", run.value.astype(kind).tobytes(), kind, json.dumps(run.value.shape), None
     elif run.reason is not None:
         outcome = "failed", None, None, None, run.reason.encode(errors="replace").decode()
-    drawn = str(run.role), run.sequence, json.dumps(run.place), run.campaign, run.step, run.seen
+    sequence = f"{run.stage}\n{run.sequence}" if run.stage else run.sequence
+    drawn = str(run.role), sequence, json.dumps(run.place), run.campaign, run.step, run.seen
     return run.id, run.point.astype("<f8").tobytes(), *drawn, copy_of, *outcome
 
 
@@ -49,9 +50,8 @@ def decode(rows: Sequence[Row]) -> list[Run]:
         status, *value, reason = outcome
         if number != len(runs) or not {type(campaign), type(step), type(seen)} <= {int}:
             raise ValueError(f"row {len(runs)} is missing")
-        run = Run(
-            decode_point(point), Role(role), sequence, campaign=campaign, step=step, seen=seen
-        )
+        run = Run(decode_point(point), Role(role), campaign=campaign, step=step, seen=seen)
+        run.stage, _, run.sequence = str(sequence).rpartition("\n")
         run.id, run.place = number, _decode_place(place, run)
         if status == "done":
             run.value = decode_value(*value)

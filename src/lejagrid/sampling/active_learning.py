@@ -33,6 +33,11 @@ _LEARNING_SAMPLE, _VERIFICATION_SAMPLE, _PLAIN_SAMPLE = 2**12, 2**15, 2**12
 _STREAM = 9
 
 
+def verification_count(budget: int, before: int = _FIRST_RUNS) -> int:
+    """Return the number of verification runs, if so many runs come `before` all learning."""
+    return min(round(_VERIFICATION_SHARE * budget), (budget - before) // 2)
+
+
 class ActiveLearning(Sampler):
     """`is_sharp` tells whether so many of the mixture's first runs make verification needless.
 
@@ -94,7 +99,7 @@ class ActiveLearning(Sampler):
         problem, budget, asked = self._problem, self._settings.budget, self._asked
         seed = [_STREAM, self._settings.seed, len(asked)]
         rng, state = np.random.default_rng(seed), self._limit_state([*self._others, *asked])
-        verified = min(round(_VERIFICATION_SHARE * budget), (budget - before) // 2)
+        verified = verification_count(budget, before)
         if state is not None and left <= verified:
             sample, outputs = (
                 state.sample(_VERIFICATION_SAMPLE, seed),

@@ -53,7 +53,7 @@ class Mixture(Sampler):
         self.window = 1 + int(_LOOKAHEAD * (settings.batch - 1))
         self.grid = _grid(problem, settings.rule, runs, logarithms)
         self.stored = [
-            run for run in runs.rows if run.campaign == runs.campaign and self._is_of_use(run)
+            run for run in runs.studied if run.campaign == runs.campaign and self._is_of_use(run)
         ]
         self.allocation = Allocation()
         self.told: list[Run] = []
@@ -63,7 +63,7 @@ class Mixture(Sampler):
         self._resonant = ResonantCurves(problem, runs, settings.seed)
         self._sequence = problem.sequence_name(settings.seed)
         # The same parts again, at other conditions, would give away each other's values.
-        is_revised = runs.revision > 1 and problem.sampled.conditions
+        is_revised = runs.is_scrambled_anew or (runs.revision > 1 and problem.sampled.conditions)
         self._seed = [settings.seed, runs.revision] if is_revised else [settings.seed]
         self._sobol = problem.quasi_random_points(FEWEST_TO_STOP, self._seed)
         self._corners = Corners(problem, self._seed)

@@ -113,7 +113,7 @@ class Refiner(Sampler):
         """Return the stored rows of this grid and its validation runs, within the budget."""
         validation = range(self._validation_size if self._settings.tol else 0)
         own: dict[object, Run] = {}
-        for run in runs.rows:
+        for run in runs.studied:
             is_validation = (run.sequence, run.campaign) == (self._sequence, runs.campaign)
             is_own = run.place in validation if is_validation else run.sequence == self.grid.name
             if is_own and run.source.reason is None:

@@ -23,6 +23,7 @@ class Role(StrEnum):
     CORNER = "corner"  # a random part at a corner of the conditions; likewise
     LEARNING = "aimed"  # chosen by active learning, near a spec's limits
     VERIFICATION = "audit"  # drawn at random from a stratum near them
+    SEARCH = "search"  # a part of some design, which `optimize` has tried
     DATA = "data"  # given by the user, and never stored
     HELD_OUT = "validation"  # these two are outside the budget, and join no fit
     WORST_CASE = "worst_case"
@@ -44,6 +45,7 @@ class Run:
     value: Values | None = None
     reason: str | None = None
     id: int = -1
+    stage: str = ""  # of `optimize`, whose runs are of other designs than the inputs describe
 
     @property
     def source(self) -> "Run":
@@ -75,6 +77,7 @@ class Runs:
     order_given: Sequence[str] = ()  # of the names in the latest dict of the model
     revision = 1  # of the inputs; it rises with each accepted change of their distributions
     campaign = 1  # it rises with those, the seed and the correlations, and starts the budget anew
+    is_scrambled_anew = False  # whether the random points must differ from another revision's
 
     def __init__(self, rows: Iterable[Run] = ()) -> None:
         self.rows = list(rows)
@@ -133,8 +136,13 @@ class Runs:
     def failed(self) -> list[Run]:
         return [run for run in self.rows if run.reason is not None]
 
+    @property
+    def studied(self) -> list[Run]:
+        """The rows that may tell of the inputs as they are given: all but those of `optimize`."""
+        return [run for run in self.rows if not run.stage]
+
     def of_earlier_campaigns(self) -> list[Run]:
-        return [run for run in self.rows if run.campaign != self.campaign and not run.is_aside]
+        return [run for run in self.studied if run.campaign != self.campaign and not run.is_aside]
 
     def reserve_space(self) -> None:
         """Make sure that runs which begin now can be kept."""

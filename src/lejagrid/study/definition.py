@@ -11,6 +11,7 @@ from lejagrid.errors import naming
 from lejagrid.formats.columns import Spelling
 from lejagrid.formats.csv_file import Words
 from lejagrid.formats.quantities import parse_quantity
+from lejagrid.inputs.adjustable import is_adjustable
 from lejagrid.inputs.described import as_any_marginal
 from lejagrid.inputs.discrete import Discrete
 from lejagrid.inputs.joint import Joint
@@ -25,6 +26,7 @@ from lejagrid.runner.simulators.simulator import Simulator, digest
 from lejagrid.runner.simulators.source import Source
 from lejagrid.sampling.problem import Settings
 from lejagrid.study.draft import Draft, check_input, naming_input, read_draft
+from lejagrid.study.netlist import NetlistInputs
 from lejagrid.study.number_formats import check_formats
 
 _MOST_VALIDATION = 200  # points, by default
@@ -33,8 +35,10 @@ _MOST_VALIDATION = 200  # points, by default
 @dataclass(frozen=True)
 class Study:
     path: Path
+    folder: Path  # in which its paths and its commands start
+    written: dict[str, Any]  # the whole file
     entries: dict[str, Any]  # the inputs as they are written
-    nominals: dict[str, float]  # of those that a netlist has
+    netlist: NetlistInputs | None
     inputs: dict[str, Marginal]
     spelling: Spelling
     correlation: dict[tuple[str, str], float]
@@ -57,6 +61,12 @@ class Study:
     batch: int | None
     dask: str | None
     validation: int  # random points for the workflow's cross-validation
+    aim: dict[str, str] | None  # the keys under optimize
+
+    @property
+    def nominals(self) -> dict[str, float]:
+        """The values of the inputs that a netlist has."""
+        return self.netlist.nominals if self.netlist else {}
 
     @property
     def outputs(self) -> tuple[str, ...]:
@@ -76,7 +86,7 @@ class Study:
     def other_files(self) -> list[Path]:
         """Those that the results depend on, beside the `files`."""
         entries = [entry for entry in self.entries.values() if isinstance(entry, dict)]
-        files = [self.path.parent / entry["file"] for entry in entries if "file" in entry]
+        files = [self.folder / entry["file"] for entry in entries if "file" in entry]
         files += self.simulator.included if self.simulator else ()
         for output in self.declared.named:
             if isinstance(output.function, PythonFunction):
@@ -94,9 +104,8 @@ class Study:
             facts |= {"the model": self.simulator.description, **self.simulator.facts}
         places = {source.name: source.keys for source in self.sources if source.keys}
         facts["where the outputs are read"] = json.dumps(places)
-        folder = self.path.resolve().parent
         return facts | {
-            CONTENT + os.path.relpath(path, folder): digest(path) for path in self.files
+            CONTENT + os.path.relpath(path, self.folder): digest(path) for path in self.files
         }
 
 
@@ -139,8 +148,10 @@ def complete(draft: Draft) -> Study:
         cautions = unused_pairing(entries, draft.correlation, folder)
     return Study(
         path=draft.path,
+        folder=folder,
+        written=draft.written,
         entries=entries,
-        nominals=draft.netlist.nominals if draft.netlist else {},
+        netlist=draft.netlist,
         inputs=inputs,
         spelling=spelling,
         cautions=(*(simulator.cautions if simulator else ()), *cautions),
@@ -163,11 +174,17 @@ def complete(draft: Draft) -> Study:
         batch=document.get("batch"),
         dask=document.get("dask"),
         validation=document.get("validation", min(max(budget // 5, 2), _MOST_VALIDATION)),
+        aim=document.get("optimize"),
     )
 
 
 def _is_whole(marginal: Marginal, entry: Any) -> bool:
     if isinstance(entry, str):  # a constant written as 2.0 stays that, lest a solver divide by 2
         return bool(re.fullmatch(r"\s*[-+]?\d+\s*", entry))
+    if is_adjustable(entry):  # any value of a range may follow
+        series = entry.get("series")
+        is_listed = isinstance(series, list) and all(_is_whole(marginal, own) for own in series)
+        if not is_listed:
+            return False
     density = marginal.density
     return isinstance(density, Discrete) and bool((density.atoms % 1 == 0).all())

@@ -5,6 +5,7 @@ Nothing here imports scipy.stats or Numba, so a typo is reported at once.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -33,6 +34,8 @@ _SCHEMA = Path(__file__).with_name("study.schema.yaml")
 @dataclass(frozen=True)
 class Draft:
     path: Path
+    folder: Path  # in which the paths and the commands start
+    written: Document  # as in the file
     document: Document
     sources: list[Source]
     declared: Declarations
@@ -40,10 +43,6 @@ class Draft:
     correlation: dict[tuple[str, str], float]
     method: str
     netlist: NetlistInputs | None
-
-    @property
-    def folder(self) -> Path:
-        return self.path.resolve().parent
 
     @cached_property
     def _input_files(self) -> InputFiles | None:
@@ -69,6 +68,7 @@ class Draft:
 
 def read_draft(path: Path) -> Draft:
     raw, is_list = read_yaml(path), False
+    written = deepcopy(raw)
     if isinstance(raw, dict):
         if raw.get("version") not in (None, str(VERSION)):
             raise ValueError(
@@ -78,8 +78,10 @@ def read_draft(path: Path) -> Draft:
         with naming(path):
             _widen_short_forms(raw)
     document = conform(raw, _SCHEMA, path)
-    folder = path.resolve().parent
+    folder = (path.resolve().parent / document.get("folder", ".")).resolve()
     with naming(path):
+        if not folder.is_dir():
+            raise ValueError(f"folder: there is no folder {folder}")
         if netlist := _netlist(document, folder):
             document["inputs"] = netlist.entries
         entries = document["inputs"]
@@ -95,7 +97,18 @@ def read_draft(path: Path) -> Draft:
             check_input(name, entry, folder)
         correlation = _correlation(document.get("correlation", []), list(entries))
         method = _method(document)
-        draft = Draft(path, document, sources, declared, is_list, correlation, method, netlist)
+        draft = Draft(
+            path,
+            folder,
+            written,
+            document,
+            sources,
+            declared,
+            is_list,
+            correlation,
+            method,
+            netlist,
+        )
         draft.model(Spelling((), {}))
     return draft
 

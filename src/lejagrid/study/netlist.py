@@ -11,6 +11,7 @@ from lejagrid.formats.spice.deck import read_deck
 from lejagrid.formats.spice.expressions import DialectError
 from lejagrid.formats.spice.names import find_values, is_wildcard, why_missing, without_kind
 from lejagrid.formats.spice.nominal import Nominals
+from lejagrid.inputs.keys import DESIGN_KEYS
 from lejagrid.runner.simulators.netlist import Netlist
 
 
@@ -18,6 +19,7 @@ class NetlistInputs(NamedTuple):
     netlist: Netlist
     entries: Document  # one for each input, with its nominal value
     nominals: dict[str, float]
+    keys: dict[str, str]  # with which a study file names each input without a wildcard
 
 
 class _Match(NamedTuple):
@@ -44,7 +46,13 @@ def match_inputs(
             except DialectError:
                 if _missing_centre(expanded[name]):
                     raise
-    return NetlistInputs(Netlist(deck, circuit, values, folder), expanded, nominals)
+    keys = {name: _key(name, match.key) for name, match in matches.items()}
+    return NetlistInputs(Netlist(deck, circuit, values, folder), expanded, nominals, keys)
+
+
+def _key(name: str, written: str) -> str:
+    kind = without_kind(written)[0]
+    return f"{kind}:{name}" if kind else name
 
 
 def with_nominal(entry: Any, nominal: float) -> Any:
@@ -54,11 +62,11 @@ def with_nominal(entry: Any, nominal: float) -> Any:
 
 
 def _missing_centre(entry: Any) -> str | None:
-    if isinstance(entry, dict):
-        for spread, centre in (("tolerance", "nominal"), ("std", "mean")):
-            if spread in entry and entry.get("nominal") is None and entry.get("mean") is None:
-                return centre
-    return None
+    if not isinstance(entry, dict) or entry.get("nominal") or entry.get("mean"):
+        return None
+    if "tolerance" in entry or (entry and entry.keys() <= DESIGN_KEYS):
+        return "nominal"
+    return "mean" if "std" in entry else None
 
 
 def _matches(

@@ -7,16 +7,19 @@ from typing import Any
 import numpy as np
 
 from lejagrid.analysis.surrogate import Surrogate
+from lejagrid.design import Design
 from lejagrid.formats.atomic import write_atomically
 from lejagrid.formats.columns import format_evaluations, in_words
 from lejagrid.formats.csv_file import format_csv
 from lejagrid.inputs.keys import DESIGN_KEYS
+from lejagrid.report.before_after import with_design
 from lejagrid.report.summary import Summary
 from lejagrid.result import Result
 from lejagrid.runner.failures import by_cause, without_log
 from lejagrid.runner.stored_runs import StoredRuns
 from lejagrid.sampling.nearby import Nearby
-from lejagrid.sampling.runs import points_of, values_of
+from lejagrid.sampling.runs import point_key, points_of, values_of
+from lejagrid.study import optimized
 from lejagrid.study.definition import Study
 from lejagrid.study.summary import summarise_study
 
@@ -63,6 +66,7 @@ def write_results(
     grid: Surrogate | None,
     batch: int,
     runs: StoredRuns,
+    design: Design | None = None,
 ) -> Summary:
     from lejagrid.report import page  # Matplotlib is slow to import
 
@@ -73,17 +77,24 @@ def write_results(
         write_surrogate(folder, study, grid, result.output_names)
     made = Nearby(study.inputs, [*runs.done(), *runs.failed()])
     summary = summarise_study(study, result, grid, batch, made)
+    summary = with_design(summary, design) if design else summary
     write_atomically(folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
 
-    reasons = sorted(without_log(str(run.reason)) for run in runs.failed())
+    fitted = set(map(point_key, result.failed))
+    failed = [
+        run for run in runs.failed() if point_key(run.point) in fitted or not (run.stage or design)
+    ]
+    reasons = sorted(without_log(str(run.reason)) for run in failed)
+    entries = optimized.entries_of(study, design) if design else study.entries
     setting = page.Setting(
         title=f"{study.path.resolve().parent.name}/{study.path.name}",
         model=study.simulator.description if study.simulator else "",
         method=f"method {study.method}, rule {study.rule}, batch size {batch}",
-        inputs={name: _described(entry) for name, entry in study.entries.items()},
+        inputs={name: _described(entry) for name, entry in entries.items()},
         causes=[(len(members), reasons[members[0]]) for members in by_cause(reasons)],
     )
-    write_atomically(folder / "report.html", page.render(setting, summary, result))
+    before = design.before if design else None
+    write_atomically(folder / "report.html", page.render(setting, summary, result, before))
     return summary
 
 
@@ -95,6 +106,8 @@ def _described(entry: str | dict[str, Any]) -> str:
     }
     if "conditions" in keys:
         return "conditions" if isinstance(keys["conditions"], list) else "a range of conditions"
+    if keys.keys() == {"nominal"}:
+        return f"constant, {keys['nominal']}"
     words = [keys.pop("distribution", "uniform")]
     if {"nominal", "tolerance"} <= keys.keys():
         words.append(f"{keys.pop('nominal')} ± {keys.pop('tolerance').lstrip('±+/-')}")

@@ -19,6 +19,7 @@ from lejagrid.formats.atomic import remove_drafts
 from lejagrid.formats.layout import Layout
 from lejagrid.methods.assessed_grid import AssessedGrid
 from lejagrid.methods.data import as_data, inputs_in
+from lejagrid.methods.optimization import OptimizeMethod, Task
 from lejagrid.methods.quantification import QuantifyMethod
 from lejagrid.methods.samplers import samplers_for
 from lejagrid.outputs.declarations import Declaration
@@ -41,12 +42,13 @@ from lejagrid.sampling.gather import with_runs_aside
 from lejagrid.sampling.nearby import rows_at
 from lejagrid.sampling.problem import Problem
 from lejagrid.sampling.runs import Role, Run, points_of, succeeded, values_of
-from lejagrid.study import earlier_reader, results
+from lejagrid.study import earlier_reader, optimized, results
 from lejagrid.study.check import format_findings
 from lejagrid.study.definition import Study
 from lejagrid.study.results import STORE
 from lejagrid.study.runs_file import check_sizes, read_runs, stored_layout
 from lejagrid.study.storage import Storage
+from lejagrid.study.task import task_of
 from lejagrid.study.telling import Told, tell
 
 DEFAULT_BATCH = 8
@@ -54,16 +56,29 @@ _NEW_CONDITIONS = (
     "The conditions have changed. The {:,} stored runs stay in the fit, "
     "and the budget starts again."
 )
+_NEW_QUESTION = (
+    "The aim, the limits or the inputs have changed. The {:,} stored runs inform the search, "
+    "and the budget starts again."
+)
 
 
 class Session:
     def __init__(
-        self, study: Study, folder: Path, store: Store, jobs: int, retry_failed: bool
+        self,
+        study: Study,
+        folder: Path,
+        store: Store,
+        jobs: int,
+        retry_failed: bool,
+        task: Task | None = None,
     ) -> None:
-        self.study, self._folder, self._jobs = study, folder, jobs
+        """With a `task`, it searches for a better design."""
+        self.study, self._folder, self._jobs, self._task = study, folder, jobs, task
         self.batch = study.batch or int(store.facts().get(BATCH) or max(DEFAULT_BATCH, jobs))
         self._problem, layout = _read_problem(study)
         self._settings = study.settings(self.batch).checked(self._problem)
+        if task is not None:
+            self._settings = task.checked(self._problem, self._settings)
         earlier_reader.refuse_if_misread(store)
         self.runs = StoredRuns(
             store, self._problem, self._settings, study.identity(), retry_failed, study.nominals
@@ -87,11 +102,15 @@ class Session:
         if self.runs.layout is not None:
             self._storage(self.runs.layout).check()
         self.method = self._new_method()
+        if isinstance(self.method, OptimizeMethod) and self.method.starts_again:
+            print(_NEW_QUESTION.format(len(self.runs.done())), file=sys.stderr)
 
     def _storage(self, layout: Layout) -> Storage:
         return Storage(self.study, layout, self._receipts.collect_observations(self.runs.store))
 
-    def _new_method(self) -> AssessedGrid | QuantifyMethod:
+    def _new_method(self) -> AssessedGrid | QuantifyMethod | OptimizeMethod:
+        if self._task is not None:
+            return OptimizeMethod(self._problem, self._settings, self.runs, self._task)
         if self.study.method == "grid":
             return AssessedGrid(self._problem, self._settings, self.runs)
         samplers = samplers_for(self._problem, self._settings, self.runs)
@@ -122,6 +141,8 @@ class Session:
         return self.finish(worst_case)
 
     def _progress_note(self) -> str:
+        if isinstance(self.method, OptimizeMethod):
+            return self.method.progress
         name = "error estimate" if self.study.method == "grid" else "grid's error"
         error = self.method.error_estimate
         return f"{name} {error:.1e}" if np.isfinite(error) else ""
@@ -150,17 +171,33 @@ class Session:
         if self.study.method == "grid" and not len(self.wanted()):
             self.runs.note_finished_grid(self.study.budget, self.study.tol)
         doubts = [earlier_reader.caution(self.study)] if self._is_in_doubt else []
-        storage, values = self._storage(layout), values_of(self.runs.done())
-        storage.check(values if len(values) else None)
-        doubts += storage.cautions(values) if len(values) else ()
-        result = self.method.result(layout.labels, [*self.study.cautions, *doubts])
+        cautions = [*self.study.cautions, *doubts]
+        if isinstance(self.method, OptimizeMethod):
+            cautions += self._checked_storage(layout, self.method.last_rows)
+            design = self.method.design(layout.labels, cautions)
+            optimized.write_design(self._folder, self.study, design)
+            return results.write_results(
+                self._folder, self.study, design.result, None, self.batch, self.runs, design
+            )
+        cautions += self._checked_storage(layout, self.runs.studied)
+        result = self.method.result(layout.labels, cautions)
         if worst_case:
             result = self._with_worst_cases(result)
         grid = self.method.surrogate()
         return results.write_results(self._folder, self.study, result, grid, self.batch, self.runs)
 
+    def _checked_storage(self, layout: Layout, rows: list[Run]) -> list[str]:
+        """Return the cautions on how these rows, which are of one design, are stored."""
+        storage, values = (
+            self._storage(layout),
+            values_of(dict.fromkeys(r.source for r in succeeded(rows))),
+        )
+        storage.check(values if len(values) else None)
+        return list(storage.cautions(values)) if len(values) else []
+
     def write_surrogate(self) -> None:
         """Write surrogate.npz again, and nothing else."""
+        assert not isinstance(self.method, OptimizeMethod)
         layout, grid = stored_layout(self.study, self.runs), self.method.surrogate()
         if grid is None or layout is None:
             raise ValueError(
@@ -259,17 +296,24 @@ def open_session(
     accept_changes: bool = False,
     restart: bool = False,
     retry_failed: bool = False,
+    optimize: bool | None = False,
 ) -> Iterator[Session]:
-    """Hold the folder's store. `restart` first moves the earlier results into a subfolder."""
+    """Hold the folder's store. `restart` first moves the earlier results into a subfolder.
+
+    If `optimize` is None, the session goes on with whatever was asked for last.
+    """
+    task = task_of(study) if optimize else None
     for output in study.declared.named:
         if output.function:  # a mistake in its name shows now, not after the runs
             _check_function(output)
     folder.mkdir(parents=True, exist_ok=True)
     if restart:
-        _set_aside(folder)
+        _set_aside(folder, study)
     with Store(folder / STORE, accept_changes=accept_changes) as store:
+        if optimize is None and any(run.stage for run in store.runs()[-1:]):
+            task = task_of(study)
         try:
-            session = Session(study, folder, store, jobs, retry_failed)
+            session = Session(study, folder, store, jobs, retry_failed, task)
         except StoreMismatchError as error:
             keep = "If the stored evaluations still hold, add --accept-changes. " * error.reusable
             raise ValueError(
@@ -300,11 +344,14 @@ def _check_function(output: Declaration) -> None:
         raise ValueError(f"outputs.{output.name}: {reason_of(error)}") from None
 
 
-def _set_aside(folder: Path) -> None:
+def _set_aside(folder: Path, study: Study) -> None:
     lock = acquire_lock(folder / STORE)
     try:
         names = (STORE, f"{STORE}-journal", f"{STORE}.queue", "logs", *results.FILES)
         earlier = [folder / name for name in names if (folder / name).exists()]
+        if study.path.resolve() != (folder / optimized.STUDY).resolve():
+            written = folder / optimized.STUDY, optimized.netlist_path(folder, study)
+            earlier += [path for path in written if path and path.exists()]
         if earlier:
             target = next(path for k in count(1) if not (path := folder / f"earlier-{k}").exists())
             target.mkdir()

@@ -5,6 +5,7 @@ additionalProperties: false
 required: [inputs, outputs, budget]
 properties:
   version: {type: integer, minimum: 1, default: 1}
+  folder: {type: string, minLength: 1}
   inputs:
     type: object
     minProperties: 1
@@ -70,6 +71,10 @@ properties:
         properties: {url: *text, name: *text, config: {type: object}, timeout: *positive}
       retries: {type: integer, minimum: 0, maximum: 100}
       files: {type: array, items: *text}
+  optimize:
+    type: object
+    additionalProperties: false
+    properties: {minimize: *text, maximize: *text, min_yield: *text}
   budget: {type: integer, minimum: 0}
   method: {enum: [quantify, grid, auto]}
   focus: {enum: [statistics, yield], default: statistics}

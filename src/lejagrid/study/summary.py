@@ -3,6 +3,7 @@
 import math
 
 from lejagrid.analysis.surrogate import Surrogate
+from lejagrid.inputs.adjustable import is_adjustable
 from lejagrid.report.summary import Summary, summarise
 from lejagrid.result import Result
 from lejagrid.sampling.nearby import Nearby
@@ -17,7 +18,8 @@ def summarise_study(
     made: Nearby | None = None,
     brief: bool = False,
 ) -> Summary:
-    summary = summarise(result, made, brief)
+    adjustable = [name for name, entry in study.entries.items() if is_adjustable(entry)]
+    summary = summarise(result, made, brief, adjustable=adjustable)
     outputs, estimate = summary.pop("outputs"), summary["measured_error"]
     if study.method == "grid" and grid is not None:
         last = float(grid.history.error_estimate[-1])

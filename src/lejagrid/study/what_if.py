@@ -47,9 +47,8 @@ def what_if(study: Study, folder: Path, changes: list[str], brief: bool = False)
     for change in changes:
         entries |= _changed_entries(change, entries)
     entries |= {name: with_nominal(entries[name], x) for name, x in study.nominals.items()}
-    home = study.path.resolve().parent
     old = result.validated.described.tables
-    marginals = {name: _new_input(name, e, old[name].words, home) for name, e in entries.items()}
+    marginals = {n: _new_input(n, e, old[n].words, study.folder) for n, e in entries.items()}
     changed = {name: t for name, t in Joint.of(marginals).tables.items() if not t.equals(old[name])}
     if not changed:
         raise ValueError("no input differs from the study that was run; try NAME.tolerance=2%")

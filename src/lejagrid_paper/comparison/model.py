@@ -49,7 +49,7 @@ def in_memory(case: Case) -> Iterator[Model]:
     """Lend a quick function, which is called in this process with many points at a time."""
     study = read_study(case.study)
     assert isinstance(study.simulator, PythonFunction)
-    function, folder = study.simulator.load(), study.path.resolve().parent
+    function, folder = study.simulator.load(), study.folder
 
     def model(points: Floats) -> Any:
         with chdir(folder):

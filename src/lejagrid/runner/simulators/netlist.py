@@ -38,6 +38,13 @@ class Netlist:
         )
         self.is_random = bool(seeds)
         self._pieces = text_with_gaps(circuit, values, seeds)
+        self._circuit, self._values = circuit, values
+
+    def with_values(self, values: Mapping[str, str]) -> bytes:
+        """Return a copy for the user, in which only the values of these inputs differ."""
+        pieces = text_with_gaps(self._circuit, {name: self._values[name] for name in values})
+        text = "".join(values[own.name] if isinstance(own, Gap) else own for own in pieces)
+        return text.encode(self._encoding, "replace")
 
     def write(self, folder: Path, values: Fillings, seed: int | None) -> None:
         """With no `seed`, the netlist keeps its own."""

@@ -1,0 +1,170 @@
+"""What `optimize` returns: a design, and what the runs at it have shown."""
+
+import os
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lejagrid.analysis.estimate import Estimate, complement
+from lejagrid.arrays import Floats
+from lejagrid.formats.atomic import write_atomically
+from lejagrid.formats.columns import in_words
+from lejagrid.inputs.design_space import DesignSpace
+from lejagrid.inputs.marginal import words_of
+from lejagrid.inputs.sobol_points import sobol_points
+from lejagrid.optimization.aim import Aim
+from lejagrid.reliability.critical import at_settings
+from lejagrid.report import wording
+from lejagrid.result import Result
+
+_NOTEWORTHY = 0.05  # of the rate out of spec: a spec that fails less often is in no conflict
+_PILOT_PARTS = 64
+
+
+class Design:
+    """The outcome of `optimize`.
+
+    Attributes
+    ----------
+    inputs : dict
+        Those that were given, with the chosen nominal values and tolerances.
+    result : Result
+        For those inputs. Its validation runs were all made after they were chosen.
+    before : Result or None
+        For the inputs as they were given; None if the model failed for all their parts.
+    at_bounds : dict
+        "lower" or "upper", for each nominal value that lies at that end of its range.
+
+    Examples
+    --------
+    >>> import lejagrid as lg
+    >>> prices = {"1%": 1.0, "5%": 0.2, "10%": 0.1}
+    >>> inputs = {"R": {"nominal": 100, "tolerance": "1%", "prices": prices}}
+    >>> aim = {"spec": lg.Spec(95.1, 106), "minimize": "price", "min_yield": 0.95}
+    >>> d = lg.optimize(lambda y: y[:, 0], inputs, budget=40, **aim)
+    >>> d.inputs["R"]["tolerance"], d.objective.value, d.meets_min_yield
+    ('5%', np.float64(0.2), True)
+    """
+
+    def __init__(
+        self,
+        space: DesignSpace,
+        aim: Aim,
+        design: Floats,
+        result: Result,
+        before: Result | None,
+        evaluations: int,
+    ) -> None:
+        self.space, self.aim, self.evaluations = space, aim, evaluations
+        self.changes, self.price = space.changes(design), float(space.prices(design[None])[0])
+        self.inputs: dict[str, Any] = space.entries_at(design)
+        self.result, self.before = result, before
+        self.at_bounds = space.bounds_hit(design)
+
+    def __repr__(self) -> str:
+        values = (
+            f"{name}={'±'.join(map(str, own.values()))}" for name, own in self.changes.items()
+        )
+        return f"<Design {', '.join(values)}>"
+
+    @property
+    def meets_min_yield(self) -> bool | None:
+        """Whether even the lower end of the yield's interval does; None if none was required.
+
+        A part for which the model fails counts as out of spec.
+        """
+        if self.aim.min_yield is None:
+            return None
+        return bool(yield_of(self.result).lower >= self.aim.min_yield)
+
+    @cached_property
+    def objective(self) -> Estimate | None:
+        """The price, or the output's mean at its worst condition; None if the aim is the yield."""
+        if self.aim.is_price:
+            return Estimate(*np.full(3, self.price))
+        return worst_mean(self.result, self.aim) if self.aim.output else None
+
+    @cached_property
+    def conflicts(self) -> tuple[str, ...]:
+        """The specs that stand in the way of `min_yield`, the worst first; none if it is met."""
+        if self.meets_min_yield is not False:
+            return ()
+        rates = {name: own.value for name, own in self.result.rates.of_each_output.items()}
+        least = _NOTEWORTHY * (1 - yield_of(self.result).value)
+        return tuple(sorted((n for n in rates if rates[n] > least), key=lambda n: -rates[n]))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Everything that a reader should know, the result's own warnings included."""
+        return (*self.verdicts, *self.result.warnings)
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write the page that `lejagrid optimize` writes, with the design before and after.
+
+        Parameters
+        ----------
+        path
+            The file to write.
+        """
+        from lejagrid.report import before_after, page  # Matplotlib is slow to import
+        from lejagrid.report.summary import summarise
+
+        summary = before_after.with_design(summarise(self.result), self)
+        write_atomically(path, page.render(page.Setting(), summary, self.result, self.before))
+
+    # The rest is for the package's own use.
+
+    @cached_property
+    def verdicts(self) -> list[str]:
+        """Where the design falls short of the aim."""
+        found, messages = yield_of(self.result), []
+        if self.meets_min_yield is False:
+            messages.append(self._shortfall(found))
+        is_yield = not self.aim.has_objective
+        if is_yield and self.before and found.upper < yield_of(self.before).lower:
+            messages.append(
+                "The chosen design has a lower yield than the one that was given. Keep that one, "
+                "or raise the budget."
+            )
+        return messages
+
+    def _shortfall(self, found: Estimate) -> str:
+        assert self.aim.min_yield is not None
+        required = f"The required yield of {100 * self.aim.min_yield:.8g}%"
+        has = f"The best design found has {wording.share(found.value, list(found[1:]))}"
+        if found.upper >= self.aim.min_yield:
+            return f"{required} is not shown. {has}. A larger budget may show it."
+        rates, causes = self.result.rates.of_each_output, []
+        causes += [f"{name} ({rates[name].value:.2%} fail)" for name in self.conflicts]
+        if len(self.result.failed):
+            causes.append("the runs that fail")
+        return (
+            f"{required} is not met. {has}. In the way of it: {', '.join(causes)}. Relax a spec, "
+            "widen a range, tighten a tolerance, or raise the budget."
+        )
+
+
+def yield_of(result: Result) -> Estimate:
+    """Return the share of the parts that keep all limits, and for which the model succeeds."""
+    found = np.array(complement(result.rates.rate.estimate))
+    if len(result.failed):
+        found = found * np.array(complement(result.rates.failure_share))
+    return Estimate(*np.where(np.isnan(found), [np.nan, 0, 1], found))
+
+
+def worst_mean(result: Result, aim: Aim) -> Estimate:
+    """Return the mean of the aim's output, at the condition at which that is worst."""
+    assert aim.output is not None
+    own = result.select([aim.output])
+    joint = own.validated.described
+    if joint.conditions:
+        parts = joint.points(sobol_points(len(joint.names), _PILOT_PARTS, [0]))
+        settings = joint.conditions.grid()
+        means = at_settings(joint, own.validated.predict, parts, settings).mean(axis=(1, 2))
+        worst = settings[np.argmax(aim.sign * means)].tolist()
+        values = dict(
+            zip(joint.names, in_words(joint.names, worst, words_of(joint.tables)), strict=True)
+        )
+        own = own.at(**{name: values[name] for name in joint.conditions.tables})
+    return Estimate(*np.ravel(own.mean()))

@@ -1,0 +1,1 @@
+"""The search for a better design, on a surrogate of the margins."""
