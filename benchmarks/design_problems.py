@@ -38,7 +38,9 @@ class Problem:
 
     def settings(self, nodes: int = _NODES_OF_RANGE) -> list[dict[str, float]]:
         """Return every combination of the conditions."""
-        lists = {name: own["conditions"] for name, own in self.inputs.items() if "conditions" in own}
+        lists = {
+            name: own["conditions"] for name, own in self.inputs.items() if "conditions" in own
+        }
         for name, own in lists.items():
             if isinstance(own, dict):
                 lists[name] = np.linspace(own["lower"], own["upper"], nodes)
@@ -235,16 +237,22 @@ TUNING = {
         | {"k23": [0.0428976], "q_in": [19.4694], "q_out": [20.8703]},
         axis=_BAND,
     ),
-    "crystal": Problem(
+    "amplifier": Problem(
         {
-            "cut": normal(2.0, 0.9, 0, 8),
-            "trim": part(0.0, 3, -10, 10),
-            "load": part(18, "5%"),
-            "celsius": {"conditions": {"lower": -40, "upper": 85}},
+            "R1": part(47e3, "1%", 2e4, 4e5),
+            "R2": part(10e3, "1%", 4e3, 8e4),
+            "RC": part(3.3e3, "5%", 1e3, 2e4),
+            "RE": part(680, "5%", 200, 4e3),
+            "beta": normal(200, 120),
+            "vbe": normal(0.65, 0.03),
+            "celsius": {"conditions": [-40, 27, 125]},
+            "supply": {"conditions": [10.8, 13.2]},
         },
-        _crystal,
-        {"ppm": (-11, 11)},
-        {"cut": [3.86621], "trim": [0.258986]},
+        _amplifier,
+        {"gain": (20, None), "swing_up": (3, None), "swing_down": (3, None), "input": (8, None)},
+        {"R1": [386862.0], "R2": [57442.0], "RC": [20000.0], "RE": [3228.09]},
+        "power",
+        0.99,
     ),
 }
 # and not on these.
@@ -265,22 +273,16 @@ HELD_OUT = {
         {"R1": [13169.2], "R2": [7455.81], "R3": [16000.0], "R4": [6580.74]},
         axis=_HERTZ,
     ),
-    "amplifier": Problem(
+    "crystal": Problem(
         {
-            "R1": part(47e3, "1%", 2e4, 4e5),
-            "R2": part(10e3, "1%", 4e3, 8e4),
-            "RC": part(3.3e3, "5%", 1e3, 2e4),
-            "RE": part(680, "5%", 200, 4e3),
-            "beta": normal(200, 120),
-            "vbe": normal(0.65, 0.03),
-            "celsius": {"conditions": [-40, 27, 125]},
-            "supply": {"conditions": [10.8, 13.2]},
+            "cut": normal(2.0, 0.9, 0, 8),
+            "trim": part(0.0, 3, -10, 10),
+            "load": part(18, "5%"),
+            "celsius": {"conditions": {"lower": -40, "upper": 85}},
         },
-        _amplifier,
-        {"gain": (20, None), "swing_up": (3, None), "swing_down": (3, None), "input": (8, None)},
-        {"R1": [386862.0], "R2": [57442.0], "RC": [20000.0], "RE": [3228.09]},
-        "power",
-        0.99,
+        _crystal,
+        {"ppm": (-11, 11)},
+        {"cut": [3.86621], "trim": [0.258986]},
     ),
     "two_peaks": Problem(
         {"a": normal(0.25, 0.2, 0, 1), "b": normal(0.3, 0.2, 0, 1)},

@@ -17,7 +17,7 @@ inputs:
   w4: *weight
 outputs:
   gradient: {unit: T/m}
-  inhomogeneity: {spec: {upper: 0.04}}
+  inhomogeneity: {spec: {upper: 0.048}}
 model:
   python: saturating.py:beam
 optimize: {maximize: gradient, min_yield: 99%}

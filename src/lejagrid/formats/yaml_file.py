@@ -55,7 +55,7 @@ def parse_yaml(text: str, source: object) -> Any:
 
 def format_yaml(document: Any) -> str:
     """Return text that `parse_yaml` reads as this document."""
-    return str(yaml.serialize(_node(document, 0), yaml.SafeDumper, allow_unicode=True, width=200))
+    return str(yaml.serialize(_node(document, 0), allow_unicode=True, width=200))
 
 
 def _node(value: Any, depth: int) -> yaml.Node:

@@ -122,6 +122,11 @@ class DesignSpace:
                 total += listed[indices.round().astype(int)]
         return total
 
+    def spreads(self, design: Floats) -> Floats:
+        """Return the tolerance that goes with each value of one design, as a share of its range."""
+        sizes = [self._nominals_and_spreads(v.name, design[None])[1][0] for v in self.variables]
+        return np.asarray(self.to_unit(design[None] + sizes) - self.to_unit(design[None]))[0]
+
     def rounded(self, design: Floats) -> Floats:
         """Return one design without the digits that mean nothing."""
         values = design.tolist()

@@ -5,13 +5,14 @@ than the output's own unit does.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 from scipy import linalg
 
 from lejagrid.arrays import Floats, Ints
+from lejagrid.optimization.tolerant import Tolerant
 from lejagrid.outputs.bounds import Bounds
 from lejagrid.regression.candidates import centre_and_unit
 from lejagrid.regression.covariance import Sites
@@ -19,8 +20,9 @@ from lejagrid.regression.process import Process, factorised, tune
 from lejagrid.regression.radial import Matern, SquaredExponential
 from lejagrid.regression.trended import Trended
 
-_COVARIANCES = Trended(Matern("matern")), Trended(SquaredExponential("smooth", directions=2))
-_TUNING_COLUMNS = 16
+_MOST_DIRECTIONS = 2
+_RUNS_PER_HYPERPARAMETER = 2  # with fewer, the directions would fit the runs, and not the model
+_TUNING_COLUMNS, _EFFORT = 16, 2
 _LARGEST_EXPONENT = 50.0
 
 
@@ -90,27 +92,24 @@ class Complex(Form):
 class MarginProcess:
     """Methods take (m, d) coordinates x. See Rasmussen and Williams (2006), section 5.4.2."""
 
-    def __init__(self, x: Floats, form: Form, rows: Ints, covariance: Trended) -> None:
-        self.form, self.rows, self._covariance = form, rows, covariance
-        self._origin, self._scale = centre_and_unit(x[rows])
-        centre, unit = centre_and_unit(form.columns[rows])
-        standard, sites = (form.columns[rows] - centre) / unit, self._sites(x[rows])
+    def __init__(self, x: Floats, form: Form, remoteness: Floats, covariance: Trended) -> None:
+        self.form, self._covariance = form, covariance
+        self._origin, self._scale = centre_and_unit(x)
+        centre, unit = centre_and_unit(form.columns)
+        standard, sites = (form.columns - centre) / unit, self._sites(x)
         varying = np.flatnonzero(np.ptp(standard, axis=0))
         tuned_on = standard[:, varying[:: 1 + len(varying) // _TUNING_COLUMNS]]
-        tuning = tune(covariance, sites, tuned_on if len(varying) else standard)
-        self._tuning, lower = factorised(tuning, sites)
+        tolerant = Tolerant(covariance, remoteness)
+        tuning = tune(tolerant, sites, tuned_on if len(varying) else standard, _EFFORT)
+        (_, theta, self.nugget), lower = factorised(tuning, sites)
+        self._theta = tolerant.inner_part(theta)
         self._root = linalg.solve_triangular(lower, np.eye(len(lower)), lower=True).T
         whitened = self._root.T @ standard
         weights = self._root @ whitened * unit
-        offset = centre + weights.sum(axis=0)
-        self._mean = Process(covariance, tuning.theta, sites, weights, offset)
+        self._mean = Process(covariance, self._theta, sites, weights, centre + weights.sum(axis=0))
         self.amplitudes = form.amplitudes(unit * np.sqrt(np.mean(whitened**2, axis=0)))
         residuals = weights / np.sum(self._root**2, axis=1)[:, None]
-        self.left_out = form.margins(form.columns[rows] - residuals)
-
-    @property
-    def nugget(self) -> float:
-        return self._tuning.nugget
+        self.left_out = form.margins(form.columns - residuals)
 
     @cached_property
     def noise(self) -> Floats:
@@ -123,7 +122,7 @@ class MarginProcess:
     def errors(self, x: Floats) -> Floats:
         """Return the (m, k) standard errors of those."""
         sites = self._sites(x)
-        prior = self._covariance.diagonal(self._tuning.theta, sites) + 1
+        prior = self._covariance.diagonal(self._theta, sites) + 1
         variance = np.maximum(prior - np.sum(self._explained(sites) ** 2, axis=1), 0)
         return np.sqrt(variance)[:, None] * self.amplitudes
 
@@ -131,11 +130,11 @@ class MarginProcess:
         """Return that of the errors, for an amplitude of 1."""
         sites = self._sites(x)
         explained = self._explained(sites)
-        prior = self._covariance.matrix(self._tuning.theta, sites, sites) + 1
+        prior = self._covariance.matrix(self._theta, sites, sites) + 1
         return prior - explained @ explained.T
 
     def _explained(self, sites: Sites) -> Floats:
-        matrix = self._covariance.matrix(self._tuning.theta, sites, self._mean.centres)
+        matrix = self._covariance.matrix(self._theta, sites, self._mean.centres)
         return (matrix + 1) @ self._root
 
     def _sites(self, x: Floats) -> Sites:
@@ -143,33 +142,31 @@ class MarginProcess:
         return Sites(standard, standard)
 
 
-def best_process(x: Floats, bounds: Bounds, counts: Sequence[int], judges: int) -> MarginProcess:
-    """Choose the form, the number of runs and the covariance, one after the other.
-
-    The runs come in the order of their distance from the best design. The first `judges` of them
-    decide, each by how well it is predicted from the others.
-    """
-    scale = np.median(np.abs(bounds.margins[:judges]), axis=0)
+def best_process(x: Floats, bounds: Bounds, remoteness: Floats, judges: Ints) -> MarginProcess:
+    """Choose the form, and then the covariance, by the leave-one-out errors at these runs."""
+    scale = np.median(np.abs(bounds.margins[judges]), axis=0)
     scale = np.where(scale > 0, scale, centre_and_unit(bounds.margins)[1])
-    truth = np.arcsinh(bounds.margins[:judges] / scale)
+    truth = np.arcsinh(bounds.margins[judges] / scale)
 
     def misfit(process: MarginProcess) -> float:
-        predicted = np.arcsinh(process.form.plain(process.left_out[:judges]) / scale)
+        predicted = np.arcsinh(process.form.plain(process.left_out[judges]) / scale)
         return float(np.abs(predicted - truth).mean())
 
-    def fitted(form: Form, count: int, covariance: Trended = _COVARIANCES[0]) -> MarginProcess:
-        return MarginProcess(x, form, np.arange(count), covariance)
-
-    best = min((fitted(form, counts[0]) for form in _forms(bounds, scale)), key=misfit)
-    best = min([best, *(fitted(best.form, count) for count in counts[1:])], key=misfit)
-    others = (fitted(best.form, len(best.rows), own) for own in _COVARIANCES[1:])
-    return min([best, *others], key=misfit)
+    # An output often depends on a ratio or a sum of inputs, which an oblique direction can follow.
+    directions = int(
+        np.clip(len(x) / _RUNS_PER_HYPERPARAMETER / x.shape[1] - 1, 0, _MOST_DIRECTIONS)
+    )
+    rough, smooth = (Trended(kind("", directions)) for kind in (Matern, SquaredExponential))
+    best = min(
+        (MarginProcess(x, form, remoteness, rough) for form in _forms(bounds, scale)), key=misfit
+    )
+    return min(best, MarginProcess(x, best.form, remoteness, smooth), key=misfit)
 
 
 def success_process(x: Floats, has_succeeded: Floats) -> MarginProcess:
     """Regress on 1 for a success and 0 for a failure. The margin is the excess over 2/3."""
     labels = Bounds(has_succeeded[:, None], np.array([2 / 3]), np.ones(1))
-    return MarginProcess(x, Plain(labels), np.arange(len(x)), _COVARIANCES[0])
+    return MarginProcess(x, Plain(labels), np.zeros((len(x), 1)), Trended(Matern("", directions=1)))
 
 
 def _forms(bounds: Bounds, scale: Floats) -> Iterator[Form]:

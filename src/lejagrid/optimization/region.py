@@ -7,7 +7,7 @@ import numpy as np
 from lejagrid.arrays import Floats
 from lejagrid.inputs.design_space import DesignSpace
 
-_LAST_RADIUS = 0.08  # of each range
+_SMALLEST_RADIUS, _LAST_RADIUS = 0.06, 0.02  # of each range
 _FEWEST_OPTIONS = 2  # of a series, on each side
 
 
@@ -21,7 +21,16 @@ class Region(NamedTuple):
     @classmethod
     def around(cls, space: DesignSpace, centre: Floats, progress: float) -> Self:
         """It shrinks from the whole space, as the `progress` of the search goes from 0 to 1."""
-        radius = np.full(len(centre), _LAST_RADIUS**progress)
+        return cls._of(space, centre, _SMALLEST_RADIUS**progress)
+
+    @classmethod
+    def last(cls, space: DesignSpace, centre: Floats) -> Self:
+        """No run of the search will test the last move, so it is a short one."""
+        return cls._of(space, centre, _LAST_RADIUS)
+
+    @classmethod
+    def _of(cls, space: DesignSpace, centre: Floats, least: float) -> Self:
+        radius = np.maximum(least, space.spreads(centre))
         for k, variable in enumerate(space.variables):
             if variable.is_tolerance:  # the same runs tell of every tolerance
                 radius[k] = 1

@@ -20,7 +20,8 @@ from lejagrid.optimization.forecast import Forecast, Prediction
 from lejagrid.optimization.region import Region
 
 _POPULATION, _GENERATIONS = 32, 20
-_ITERATIONS, _STEP = 30, 1e-4  # of SLSQP; and of its differences, in widths of the region
+_ITERATIONS, _STEP = 20, 1e-3  # of SLSQP; and of its differences, in widths of the region
+_TOLERANCE = 1e-4  # likewise
 _SLACK = 2e-3  # by which SLSQP may miss the required index
 _SCREENED, _POLISHED, _MOST_MOVES = 12, 3, 30  # neighbours
 
@@ -147,7 +148,7 @@ class Search:
                 method="SLSQP",
                 bounds=[(0, 1)] * len(x),
                 constraints=constraints,
-                options={"maxiter": _ITERATIONS, "ftol": 1e-5},
+                options={"maxiter": _ITERATIONS, "ftol": _TOLERANCE},
             )
             return np.nan_to_num(found.x).clip(0, 1)
 
@@ -155,8 +156,8 @@ class Search:
         if self.forecast.aim.output is not None:
             constraint = {
                 "type": "ineq",
-                "fun": lambda x: values(x.tobytes())[0] - self.required,
-                "jac": lambda x: slopes(x.tobytes())[0],
+                "fun": lambda x: (values(x.tobytes())[0] - self.required) * _TOLERANCE / _SLACK,
+                "jac": lambda x: slopes(x.tobytes())[0] * _TOLERANCE / _SLACK,
             }
             tried.append(minimized(tried[0], 1, 1, [constraint]))
         if len(tried) == 1 or values(tried[1].tobytes())[0] < self.required - _SLACK:

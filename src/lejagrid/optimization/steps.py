@@ -16,7 +16,8 @@ from lejagrid.optimization.surrogate import MarginSurrogate
 
 # The size of the sample of parts, and its bandwidth.
 _QUICK, _FINE, _FINEST = (16, 0.8), (256, 0.3), (2048, 0.15)
-_OPTIMISM, _CAUTION = 1.5, -0.5  # in standard errors
+_OPTIMISM, _CAUTION = 1.5, -1.0  # in standard errors
+_RIVALS = 8
 _CORRECTIONS, _CLOSE_ENOUGH = 5, 0.005  # of the required index
 _SURE = 1e-12  # no rate is told from 0 or 1 more finely
 
@@ -29,16 +30,27 @@ class Step(NamedTuple):
 
 
 def next_step(
-    surrogate: MarginSurrogate, aim: Aim, region: Region, count: int, seed: list[int]
+    surrogate: MarginSurrogate,
+    aim: Aim,
+    region: Region,
+    count: int,
+    explores: bool,
+    seed: list[int],
 ) -> Step:
-    """The runs go to the best design, and to those that may be better for all that is known."""
+    """The runs go to the best design; and if it `explores`, to those that may yet be better."""
     settings = critical_settings(surrogate, aim, region.centre)
-    hopeful = Forecast(surrogate, aim, settings, *_QUICK, _OPTIMISM)
-    rivals = Search(hopeful, region, _required_index(aim)).population(seed)
-    search, best = _best_design(replace(hopeful, optimism=_CAUTION), region, rivals, _FINE)
+    hopeful = Search(
+        Forecast(surrogate, aim, settings, *_QUICK, _OPTIMISM), region, _required_index(aim)
+    )
+    rivals = hopeful.population(seed)
+    boldest = hopeful.improved(rivals[0], hopeful.forecast)
+    quick = replace(hopeful.forecast, optimism=0 if explores else _CAUTION)
+    search, best = _best_design(quick, region, np.r_[[boldest], rivals], _FINE)
 
-    half, rng = len(rivals) // 2, np.random.default_rng(seed)
-    designs = np.r_[rivals[:half], np.tile(best, (half, 1))]
+    designs = np.tile(best, (2 * _RIVALS, 1))
+    if explores:
+        designs = np.r_[designs, np.tile(boldest, (_RIVALS, 1)), rivals[:_RIVALS]]
+    rng = np.random.default_rng(seed)
     points = infill_points(surrogate, designs, search.forecast.settings, count, rng)
     index, cost = search.forecast(best[None])
     return Step(best, float(special.ndtr(index[0])), aim.sign * float(cost[0]), points)
@@ -56,7 +68,8 @@ class Choice:
         settings = critical_settings(surrogate, aim, region.centre)
         self._quick = Forecast(surrogate, aim, settings, *_QUICK, _CAUTION)
         rivals = Search(self._quick, region, _required_index(aim)).population(seed)
-        self._search, design = _best_design(self._quick, region, rivals, _FINEST)
+        accuracy = _FINE if aim.has_objective else _FINEST  # `require` corrects the coarser one
+        self._search, design = _best_design(self._quick, region, rivals, accuracy)
         self._move_to(design)
 
     def require(self, rate: float) -> None:

@@ -19,10 +19,9 @@ from lejagrid.regression.crossfit import similar_columns
 from lejagrid.reliability.learning import furthest
 
 _MOST_RUNS = 200  # tuning costs their cube
-_FEWEST_JUDGES, _RUNS_PER_INPUT = 12, 3
+_FEWEST_JUDGES = 12  # the least remote runs, which choose among the fits
 _MOST_BOUNDS = 48  # of one output, besides those that are the worst in some run
 _MOST_GROUPS = 3  # of one output's bounds, which share their hyperparameters
-_REACH = 1.5  # radii of the region: the runs within so many choose among the fits
 
 
 class MarginSurrogate:
@@ -41,27 +40,29 @@ class MarginSurrogate:
     ) -> None:
         self.joint, self.space = joint, space
         self._nominals = {own.column: own for own in space.variables if not own.is_tolerance}
-        rows, within = self._by_distance(points, region)
+        rows = self._to_fit(points, region)
         x, values = self.coordinates(points[rows]), values[rows]
-
-        judges = min(max(within, _FEWEST_JUDGES), len(rows))
-        nearest = max(2 * judges, _RUNS_PER_INPUT * joint.conditions.parts(points).shape[1])
-        counts = [len(rows), *[nearest] * (nearest < 0.8 * len(rows))]
+        limits = bounds_of(outputs, values)
+        remoteness = np.column_stack(
+            [_ranks(self._distances(points[rows], region)), _ranks(_violations(limits))]
+        )
+        judges = np.argsort(remoteness.sum(axis=1), kind="stable")
+        judges = judges[: max(len(x) // 3, _FEWEST_JUDGES)]
         self.processes = [
-            best_process(x, own, counts, judges)
-            for bounds in bounds_of(outputs, values)
+            best_process(x, own, remoteness, judges)
+            for bounds in limits
             for own in _similar(_thinned(bounds))
         ]
         self._objective, self._reference = None, 0.0
         if aim.output is not None:
             objective = outputs.real(values, [aim.output])
-            self._reference = float(np.median(objective[:judges]))
+            self._reference = float(np.median(objective[judges]))
             excess = Bounds(objective, np.array([self._reference]), np.ones(1))
-            self._objective = best_process(x, excess, counts, judges)
+            self._objective = best_process(x, excess, remoteness, judges)
 
         self._success = None
         if len(failed):
-            tried = np.r_[x, self.coordinates(failed[self._by_distance(failed, region)[0]])]
+            tried = np.r_[x, self.coordinates(failed[self._to_fit(failed, region)])]
             self._success = success_process(tried, 1.0 * (np.arange(len(tried)) < len(x)))
             self.processes.append(self._success)
         self.noise = np.concatenate([self._trusted(own) * own.noise for own in self.processes])
@@ -106,21 +107,36 @@ class MarginSurrogate:
         """A regression on labels takes their jump for noise, and has no errors to speak of."""
         return float(process is not self._success)
 
-    def _by_distance(self, points: Floats, region: Region) -> tuple[Ints, int]:
-        """Return the rows to fit, the nearest to the region first; and how many lie within it."""
+    def _distances(self, points: Floats, region: Region) -> Floats:
+        """Return those from the region's centre, in its radii."""
         squares = np.zeros(len(points))
         pairs = zip(self.space.variables, region.middle, region.radius, strict=True)
         for variable, middle, radius in pairs:
             if not variable.is_tolerance:
                 squares += ((variable.to_unit(points[:, variable.column]) - middle) / radius) ** 2
-        order = np.argsort(squares, kind="stable")
-        if len(order) > _MOST_RUNS:  # an earlier study has many runs in one small spot
-            x = self.coordinates(points)
-            x = x / np.maximum(np.ptp(x, axis=0), np.finfo(float).tiny)
-            near, far = np.split(order, [_MOST_RUNS // 2])
-            order = np.r_[near, far[np.unique(furthest(x[far], x[near], _MOST_RUNS // 2))]]
-        within = np.sum(squares[order] <= _REACH**2 * len(self._nominals) / 3)
-        return order, int(within)
+        return np.sqrt(squares)
+
+    def _to_fit(self, points: Floats, region: Region) -> Ints:
+        """Of too many runs, take the nearest, and some from all over."""
+        if len(points) <= _MOST_RUNS:
+            return np.arange(len(points))
+        order = np.argsort(self._distances(points, region), kind="stable")
+        near, far = np.split(order, [_MOST_RUNS // 2])
+        x = self.coordinates(points)
+        x /= np.maximum(np.ptp(x, axis=0), np.finfo(float).tiny)
+        return np.r_[near, far[np.unique(furthest(x[far], x[near], _MOST_RUNS // 2))]]
+
+
+def _violations(limits: list[Bounds]) -> Floats:
+    """Return how far each run breaks its worst limit, in typical margins."""
+    margins = np.hstack([own.margins for own in limits])
+    typical = np.median(np.abs(margins), axis=0)
+    return np.asarray(np.max(-margins / np.where(typical > 0, typical, np.inf), axis=1, initial=0))
+
+
+def _ranks(values: Floats) -> Floats:
+    """Return the share of the values that lie below each."""
+    return np.searchsorted(np.sort(values), values) / len(values)
 
 
 def _thinned(bounds: Bounds) -> Bounds:
@@ -141,4 +157,4 @@ def _similar(bounds: Bounds) -> list[Bounds]:
 
 
 def _sizes(process: MarginProcess) -> Floats:
-    return centre_and_unit(process.form.margins(process.form.columns[process.rows]))[1]
+    return centre_and_unit(process.form.margins(process.form.columns))[1]

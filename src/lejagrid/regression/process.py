@@ -51,7 +51,7 @@ class Posterior(NamedTuple):
     noise: Floats  # (columns,): the variance that the nugget accounts for
 
 
-def tune(covariance: Covariance, sites: Sites, values: Floats) -> Tuning:
+def tune(covariance: Covariance, sites: Sites, values: Floats, effort: int = 1) -> Tuning:
     """Return the most probable hyperparameters, given standardised (n, columns) values."""
     n, d = sites.standard.shape
 
@@ -72,7 +72,7 @@ def tune(covariance: Covariance, sites: Sites, values: Floats) -> Tuning:
 
     start = np.r_[covariance.start(sites, values), np.log(_FIRST_NUGGET)]
     bounds = [(-25.0, 8.0)] * (len(start) - 1) + [(np.log(_SMALLEST_NUGGET), 3.0)]
-    options = {"maxfun": _ITERATIONS, "ftol": 1e-5}
+    options = {"maxfun": _ITERATIONS * effort, "ftol": 1e-5 / effort**4}
     with np.errstate(all="ignore"):
         best = optimize.minimize(
             objective, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options

@@ -39,7 +39,12 @@ def histograms(samples: Mapping[str, Floats], limits: Sequence[float], label: st
     ):
         heights, edges = _density(sample)
         # The outline keeps a sample visible that is narrower than a line.
-        looks: dict[str, Any] = {"facecolor": colour, "edgecolor": colour, "linewidth": 0.8, "alpha": 0.7}
+        looks: dict[str, Any] = {
+            "facecolor": colour,
+            "edgecolor": colour,
+            "linewidth": 0.8,
+            "alpha": 0.7,
+        }
         axes.stairs(heights / heights.max(), edges, fill=True, label=name, **looks)
     _draw_limits(axes, limits)
     return _embedded(axes, legend=True)

@@ -42,16 +42,18 @@ class DesignSearch:
             parts[::2] = conditions.applied(parts[::2], corners[in_turn])
         return parts
 
-    def step(self, known: Sequence[Run], best: Floats, progress: float, count: int) -> Step:
+    def step(
+        self, known: Sequence[Run], best: Floats, progress: float, count: int, explores: bool
+    ) -> Step:
         region = Region.around(self._space, best, progress)
         seed = [*self._seed, len(known)]
-        return next_step(self._surrogate(known, region), self._aim, region, count, seed)
+        return next_step(self._surrogate(known, region), self._aim, region, count, explores, seed)
 
     def plan(
         self, known: Sequence[Run], best: Floats, budget: int, rehearse: Rehearse | None
     ) -> Plan:
         """Choose the design on which this `budget` is to be spent."""
-        region = Region.around(self._space, best, progress=1)
+        region = Region.last(self._space, best)
         surrogate = self._surrogate(known, region)
         choice = Choice(surrogate, self._aim, region, [*self._seed, len(known)])
         return plan_validation(choice, surrogate, self._aim, budget, rehearse)

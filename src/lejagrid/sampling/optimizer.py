@@ -28,6 +28,7 @@ _START_SHARE, _MOST_AT_START = 0.08, 24  # of the budget
 _FILLING_SHARE = 0.25  # of the search
 _VALIDATION_SHARE = 0.36  # of the budget
 _STEPS, _SMALLEST_STEP = 10, 4  # that the search takes, unless the batch is larger
+_CONFIRMING = 0.6  # a last step that begins so late only confirms the best design
 
 SamplerAt: TypeAlias = Callable[[Stage], Sampler]
 
@@ -137,7 +138,10 @@ class Optimizer(Sampler):
         elif left > 0:
             progress = (len(self._asked) - filled) / (self._search_ends - filled)
             count = left if left < 1.5 * count else count
-            best, share, objective, points = self._search.step(known, best, progress, count)
+            explores = count < left or progress < _CONFIRMING
+            best, share, objective, points = self._search.step(
+                known, best, progress, count, explores
+            )
             stage = Stage(stage.question, "search", tuple(best.tolist()), share, objective)
         else:
             spent = len(self._asked)
