@@ -50,7 +50,8 @@ class Problem:
         """Return those at the probabilities `unit`. A normal input's tolerance is 3σ."""
         columns = []
         for (name, own), u in zip(design.items(), unit.T, strict=True):
-            nominal, width = setting.get(name, own.get("nominal")), own.get("tolerance", 0)
+            nominal = setting[name] if "conditions" in own else own["nominal"]
+            width = own.get("tolerance", 0)
             if isinstance(width, str):
                 width = abs(nominal) * float(width.removesuffix("%")) / 100
             is_normal = own.get("distribution") == "normal"

@@ -20,6 +20,10 @@ from lejagrid.result import Result
 
 _NOTEWORTHY = 0.05  # of the rate out of spec: a spec that fails less often is in no conflict
 _PILOT_PARTS = 64
+_FOR_STATISTICS = (
+    "Most runs went to the search. To sharpen the statistics, run a study of the chosen design, "
+    "such as optimized.yaml, instead of optimising again."
+)
 
 
 class Design:
@@ -97,7 +101,7 @@ class Design:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Everything that a reader should know, the result's own warnings included."""
-        return (*self.verdicts, *self.result.warnings)
+        return (*self.verdicts, *self.result.warnings, *self.remarks)
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write the page that `lejagrid optimize` writes, with the design before and after.
@@ -128,6 +132,11 @@ class Design:
                 "or raise the budget."
             )
         return messages
+
+    @property
+    def remarks(self) -> list[str]:
+        """What follows the result's own warnings."""
+        return [_FOR_STATISTICS] * (not self.result.converged.all())
 
     def _shortfall(self, found: Estimate) -> str:
         assert self.aim.min_yield is not None

@@ -84,7 +84,12 @@ def of_verification(verification: Verification) -> list[str]:
         "found to be out of spec. A region can be missed if no output moves towards its limit "
         "nearby."
     ]
-    if not verification.is_settled:
+    if verification.found_nothing:
+        messages.append(
+            "None of those runs broke a limit, so the rate has only an upper bound. It holds if "
+            "the outputs approach their limits gradually."
+        )
+    elif not verification.is_settled:
         messages.append(
             "Those runs leave the rate open, or contradict the surrogate. Raise the budget, and "
             "give each margin as a number of its own, not as a verdict or the least of several."

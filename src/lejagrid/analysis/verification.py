@@ -115,6 +115,12 @@ class Verification:
         return bool(lower <= self.expected <= upper <= 10 * lower)
 
     @property
+    def found_nothing(self) -> bool:
+        """Tell whether even the parts that were predicted to be worst keep their limits."""
+        is_clean = not (self.broken.any() or self.sample.failed.any())
+        return is_clean and bool(self.expected <= self.rate().upper)
+
+    @property
     def least_rate_with_failures(self) -> float:
         return self.sample.interval(self.broken.any(axis=1) | self.sample.failed)[0]
 

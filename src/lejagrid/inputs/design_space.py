@@ -16,7 +16,7 @@ from lejagrid.errors import naming
 from lejagrid.inputs.adjustable import Adjustable, is_adjustable, read_adjustable
 
 _WIDE_RATIO = 2  # a positive range of at least this ratio is searched in its logarithm
-_ROUNDING_OF_RANGE, _ROUNDING_OF_SPREAD = 3e-4, 1e-2  # the coarsest step of a chosen value
+_ROUNDING_OF_RANGE, _ROUNDING_OF_SPREAD = 1e-4, 1e-2  # the coarsest step of a chosen value
 _AT_BOUND = 0.005  # of the range
 
 
@@ -136,7 +136,7 @@ class DesignSpace:
                 if variable.is_logarithmic:
                     span = values[k] * math.log(variable.upper / variable.lower)
                 spread = self._nominals_and_spreads(variable.name, design[None])[1][0]
-                step = min(_ROUNDING_OF_RANGE * span, _ROUNDING_OF_SPREAD * spread or np.inf)
+                step = _ROUNDING_OF_SPREAD * min(spread, span) or _ROUNDING_OF_RANGE * span
                 values[k] = round(values[k], -math.floor(math.log10(step)))
         return self.nearest(np.array([values]))[0]
 

@@ -81,7 +81,7 @@ class OptimizeMethod(Method):
     def progress(self) -> str:
         """What the runs are for just now, and the best yield that the search has predicted."""
         stage = self._optimizer.stage
-        if stage.name != "search":
+        if stage.name in ("start", "validation"):
             return "validating the " + ("start" if stage.name == "start" else "chosen design")
         if stage.predicted_yield is None:
             return "searching"
@@ -165,7 +165,7 @@ class Optimization(OptimizeMethod):
     --------
     >>> import lejagrid as lg
     >>> inputs = {"R": {"nominal": 80, "tolerance": "5%", "adjust": [50, 200], "series": "E12"}}
-    >>> study = lg.Optimization(inputs, budget=30, spec=lg.Spec(0.09, 0.11))
+    >>> study = lg.Optimization(inputs, budget=40, spec=lg.Spec(0.09, 0.11))
     >>> while len(points := study.ask()):
     ...     study.tell(12 / points[:, 0])
     >>> study.design().inputs["R"]["nominal"]

@@ -53,7 +53,7 @@ def optimize(
         the keys "adjust" (the lowest and highest nominal value), "series" ("E3" to "E192", or a
         list of nominal values) and "prices" (a price for each tolerance).
     budget
-        The most runs to make, at least 30. Those of an earlier call with the same aim, limits and
+        The most runs to make, at least 40. Those of an earlier call with the same aim, limits and
         ranges count, so a larger budget goes on from it. Any others in the store are free.
     spec
         The limits that a good part keeps: a `Spec`, or a dict of them by the outputs' names.
@@ -91,7 +91,7 @@ def optimize(
     --------
     >>> import lejagrid as lg
     >>> inputs = {"R": {"nominal": 80, "tolerance": "5%", "adjust": [50, 200], "series": "E12"}}
-    >>> d = lg.optimize(lambda y: 12 / y[:, 0], inputs, budget=30, spec=lg.Spec(0.1, 0.11))
+    >>> d = lg.optimize(lambda y: 12 / y[:, 0], inputs, budget=40, spec=lg.Spec(0.1, 0.11))
     >>> d.inputs["R"]["nominal"], d.result.out_of_spec().value.round(2)
     (120.0, np.float64(0.5))
     """

@@ -19,7 +19,8 @@ from lejagrid.optimization.surrogate import MarginSurrogate
 from lejagrid.reliability.critical import Margins, at_settings, in_blocks
 from lejagrid.reliability.importance import sample_at_failures
 
-_LEAST_SPREAD = 1e-5  # of a margin over the parts, relative to its spread over the runs
+# Of a margin over the parts, relative to that over the runs. It covers the rounding of a design.
+_LEAST_SPREAD = 2e-4
 _PARTS_FOR_ERRORS, _PARTS_FOR_COST, _PILOT_PARTS = 4, 32, 32
 _MOST_SETTINGS = 8
 _IMPORTANCE_SAMPLE = 2**14
@@ -27,7 +28,7 @@ _STREAM = 14
 
 
 class Prediction(NamedTuple):
-    index: Floats  # (m,): β
+    beta: Floats  # (m,): the reliability index
     cost: Floats  # (m,): the objective, with the sign with which less is better; or else zero
 
 

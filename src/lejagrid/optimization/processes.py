@@ -17,11 +17,11 @@ from lejagrid.outputs.bounds import Bounds
 from lejagrid.regression.candidates import centre_and_unit
 from lejagrid.regression.covariance import Sites
 from lejagrid.regression.process import Process, factorised, tune
-from lejagrid.regression.radial import Matern, SquaredExponential
+from lejagrid.regression.radial import Matern, Radial, SquaredExponential
 from lejagrid.regression.trended import Trended
 
 _MOST_DIRECTIONS = 2
-_RUNS_PER_HYPERPARAMETER = 2  # with fewer, the directions would fit the runs, and not the model
+_RUNS_PER_INPUT = 4  # for each direction; with fewer it would fit the runs, and not the model
 _TUNING_COLUMNS, _EFFORT = 16, 2
 _LARGEST_EXPONENT = 50.0
 
@@ -107,6 +107,8 @@ class MarginProcess:
         whitened = self._root.T @ standard
         weights = self._root @ whitened * unit
         self._mean = Process(covariance, self._theta, sites, weights, centre + weights.sum(axis=0))
+        # The hyperparameters have seen every run, as in generalised cross-validation.
+        self.overfit = 1 / max(1 - covariance.size(x.shape[1]) / len(x), 0.25)
         self.amplitudes = form.amplitudes(unit * np.sqrt(np.mean(whitened**2, axis=0)))
         residuals = weights / np.sum(self._root**2, axis=1)[:, None]
         self.left_out = form.margins(form.columns - residuals)
@@ -124,7 +126,7 @@ class MarginProcess:
         sites = self._sites(x)
         prior = self._covariance.diagonal(self._theta, sites) + 1
         variance = np.maximum(prior - np.sum(self._explained(sites) ** 2, axis=1), 0)
-        return np.sqrt(variance)[:, None] * self.amplitudes
+        return np.sqrt(variance)[:, None] * self.amplitudes * self.overfit
 
     def covariance(self, x: Floats) -> Floats:
         """Return that of the errors, for an amplitude of 1."""
@@ -150,17 +152,17 @@ def best_process(x: Floats, bounds: Bounds, remoteness: Floats, judges: Ints) ->
 
     def misfit(process: MarginProcess) -> float:
         predicted = np.arcsinh(process.form.plain(process.left_out[judges]) / scale)
-        return float(np.abs(predicted - truth).mean())
+        return float(np.abs(predicted - truth).mean()) * process.overfit**2
+
+    def fitted(form: Form, kind: type[Radial], directions: int) -> MarginProcess:
+        return MarginProcess(x, form, remoteness, Trended(kind(kind.__name__, directions)))
 
     # An output often depends on a ratio or a sum of inputs, which an oblique direction can follow.
-    directions = int(
-        np.clip(len(x) / _RUNS_PER_HYPERPARAMETER / x.shape[1] - 1, 0, _MOST_DIRECTIONS)
-    )
-    rough, smooth = (Trended(kind("", directions)) for kind in (Matern, SquaredExponential))
-    best = min(
-        (MarginProcess(x, form, remoteness, rough) for form in _forms(bounds, scale)), key=misfit
-    )
-    return min(best, MarginProcess(x, best.form, remoteness, smooth), key=misfit)
+    d = x.shape[1]
+    most = min(len(x) // max(d**2 // 2, _RUNS_PER_INPUT * d), _MOST_DIRECTIONS)
+    best = min((fitted(form, Matern, most) for form in _forms(bounds, scale)), key=misfit)
+    others = (fitted(best.form, SquaredExponential, directions) for directions in {0, most})
+    return min(best, *others, key=misfit)
 
 
 def success_process(x: Floats, has_succeeded: Floats) -> MarginProcess:

@@ -7,7 +7,7 @@ import numpy as np
 from lejagrid.arrays import Floats
 from lejagrid.inputs.design_space import DesignSpace
 
-_SMALLEST_RADIUS, _LAST_RADIUS = 0.06, 0.02  # of each range
+_LAST_RADIUS = 0.06  # of each range
 _FEWEST_OPTIONS = 2  # of a series, on each side
 
 
@@ -21,16 +21,7 @@ class Region(NamedTuple):
     @classmethod
     def around(cls, space: DesignSpace, centre: Floats, progress: float) -> Self:
         """It shrinks from the whole space, as the `progress` of the search goes from 0 to 1."""
-        return cls._of(space, centre, _SMALLEST_RADIUS**progress)
-
-    @classmethod
-    def last(cls, space: DesignSpace, centre: Floats) -> Self:
-        """No run of the search will test the last move, so it is a short one."""
-        return cls._of(space, centre, _LAST_RADIUS)
-
-    @classmethod
-    def _of(cls, space: DesignSpace, centre: Floats, least: float) -> Self:
-        radius = np.maximum(least, space.spreads(centre))
+        radius = np.maximum(_LAST_RADIUS**progress, space.spreads(centre))
         for k, variable in enumerate(space.variables):
             if variable.is_tolerance:  # the same runs tell of every tolerance
                 radius[k] = 1
@@ -38,6 +29,11 @@ class Region(NamedTuple):
                 gap = np.diff(variable.to_unit(variable.options)).max()
                 radius[k] = max(radius[k], _FEWEST_OPTIONS * gap)
         return cls(centre, space.to_unit(centre[None])[0], radius)
+
+    def narrowed(self, space: DesignSpace, factor: float) -> Self:
+        """Return it with less room for the continuous values."""
+        factors = [factor if variable.options is None else 1 for variable in space.variables]
+        return self._replace(radius=self.radius * factors)
 
     @property
     def lower(self) -> Floats:

@@ -40,11 +40,11 @@ class Search:
 
     def ranks(self, predicted: Prediction) -> Floats:
         """Return a number for each design, which is less for a better one (Deb, 2000)."""
-        index = np.arcsinh(predicted.index)
+        index = np.arcsinh(predicted.beta)
         if not self.forecast.aim.has_objective:
             return -index
         cost = np.arctan(predicted.cost / self._unit_of_cost) - 1e-9 * index
-        is_feasible = predicted.index >= self.required - _SLACK
+        is_feasible = predicted.beta >= self.required - _SLACK
         return np.where(is_feasible, cost, 2 + np.arcsinh(self.required) - index)
 
     def best_of(self, designs: Floats) -> Floats:
@@ -95,7 +95,7 @@ class Search:
         """Return the best, and those cheaper than the rival that lack least of the yield."""
         predicted = forecast(designs)
         cheaper = np.flatnonzero(predicted.cost < forecast(rival[None]).cost[0])
-        cheaper = cheaper[np.argsort(-predicted.index[cheaper], kind="stable")]
+        cheaper = cheaper[np.argsort(-predicted.beta[cheaper], kind="stable")]
         best = np.argsort(self.ranks(predicted), kind="stable")
         return designs[np.union1d(best[:count], cheaper[:count])]
 

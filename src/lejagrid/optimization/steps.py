@@ -19,6 +19,7 @@ _QUICK, _FINE, _FINEST = (16, 0.8), (256, 0.3), (2048, 0.15)
 _OPTIMISM, _CAUTION = 1.5, -1.0  # in standard errors
 _RIVALS = 8
 _CORRECTIONS, _CLOSE_ENOUGH = 5, 0.005  # of the required index
+_NARROWINGS = 1 / 27, 1 / 9, 1 / 3, 1
 _SURE = 1e-12  # no rate is told from 0 or 1 more finely
 
 
@@ -57,27 +58,41 @@ def next_step(
 
 
 class Choice:
-    """The best `design` on a surrogate, and its predicted `rate` out of spec."""
+    """The best `design` on a surrogate, and its predicted `rate` out of spec.
+
+    If the last runs have confirmed the region's centre, a better mean is not sought far from it:
+    no run would test that move, and the optimiser would go where the surrogate is too hopeful.
+    """
 
     design: Floats
     rate: float
 
     def __init__(
-        self, surrogate: MarginSurrogate, aim: Aim, region: Region, seed: list[int]
+        self,
+        surrogate: MarginSurrogate,
+        aim: Aim,
+        region: Region,
+        is_confirmed: bool,
+        seed: list[int],
     ) -> None:
         settings = critical_settings(surrogate, aim, region.centre)
-        self._quick = Forecast(surrogate, aim, settings, *_QUICK, _CAUTION)
-        rivals = Search(self._quick, region, _required_index(aim)).population(seed)
-        accuracy = _FINE if aim.has_objective else _FINEST  # `require` corrects the coarser one
-        self._search, design = _best_design(self._quick, region, rivals, accuracy)
-        self._move_to(design)
+        self._quick = quick = Forecast(surrogate, aim, settings, *_QUICK, _CAUTION)
+        self._stays_near = is_confirmed and aim.output is not None
+        if self._stays_near:
+            self._search = _finer(quick, region, region.centre, _FINE)
+            self._move_to(self._nearest_at_required_index())
+        else:
+            rivals = Search(quick, region, _required_index(aim)).population(seed)
+            accuracy = _FINE if aim.has_objective else _FINEST  # `require` corrects the coarser one
+            self._search, design = _best_design(quick, region, rivals, accuracy)
+            self._move_to(design)
 
     def require(self, rate: float) -> None:
         """Take the cheapest design with at most this rate; or else that with the lowest rate."""
         # The smoothing biases the index. So search for the smoothed one that gives this rate.
         too_low, high_enough, safe = -np.inf, np.inf, None
         for attempt in range(_CORRECTIONS + 1):
-            smoothed = self._search.forecast(self.design[None]).index[0]
+            smoothed = self._search.forecast(self.design[None]).beta[0]
             lacking = special.ndtri(self.rate) - special.ndtri(rate)
             if lacking > _CLOSE_ENOUGH:
                 too_low = max(too_low, smoothed)
@@ -90,8 +105,21 @@ class Choice:
             if is_settled or attempt == _CORRECTIONS:
                 break
             self._search = replace(self._search, required=required)
-            self._move_to(self._search.improved(self.design, self._quick))
+            if self._stays_near:
+                self._move_to(self._nearest_at_required_index())
+            else:
+                self._move_to(self._search.improved(self.design, self._quick))
         self.design, self.rate = safe or (self.design, self.rate)
+
+    def _nearest_at_required_index(self) -> Floats:
+        search, space = self._search, self._quick.surrogate.space
+        design = search.region.centre
+        for factor in _NARROWINGS:
+            near = replace(search, region=search.region.narrowed(space, factor))
+            design = near.improved(design, self._quick)
+            if abs(search.forecast(design[None]).beta[0] - search.required) < _CLOSE_ENOUGH:
+                break
+        return design
 
     def _move_to(self, design: Floats) -> None:
         self.design = self._quick.surrogate.space.rounded(design)
@@ -101,16 +129,21 @@ class Choice:
 def _best_design(
     quick: Forecast, region: Region, rivals: Floats, accuracy: tuple[int, float]
 ) -> tuple[Search, Floats]:
-    surrogate, aim, required = quick.surrogate, quick.aim, _required_index(quick.aim)
-    start = Search(quick, region, required).best_of(np.r_[[region.centre], rivals])
-    settings, (size, bandwidth) = critical_settings(surrogate, aim, start), accuracy
+    search = Search(quick, region, _required_index(quick.aim))
+    start = search.best_of(np.r_[[region.centre], rivals])
+    search = _finer(quick, region, start, accuracy)
+    return search, search.improved(search.best_of(np.array([region.centre, start])), quick)
+
+
+def _finer(quick: Forecast, region: Region, design: Floats, accuracy: tuple[int, float]) -> Search:
+    """Return a search on a larger sample, at the conditions that matter near this design."""
+    required, (size, bandwidth) = _required_index(quick.aim), accuracy
     if np.isfinite(required):  # the fewer parts may fail, the more the clouds must stand in
         failing = size * special.ndtr(-required)
         bandwidth = float(np.clip(quick.bandwidth / np.sqrt(failing), bandwidth, quick.bandwidth))
-    search = Search(
-        replace(quick, settings=settings, size=size, bandwidth=bandwidth), region, required
-    )
-    return search, search.improved(search.best_of(np.array([region.centre, start])), quick)
+    settings = critical_settings(quick.surrogate, quick.aim, design)
+    forecast = replace(quick, settings=settings, size=size, bandwidth=bandwidth)
+    return Search(forecast, region, required)
 
 
 def _required_index(aim: Aim) -> float:

@@ -63,7 +63,9 @@ class MarginSurrogate:
         self._success = None
         if len(failed):
             tried = np.r_[x, self.coordinates(failed[self._to_fit(failed, region)])]
-            self._success = success_process(tried, 1.0 * (np.arange(len(tried)) < len(x)))
+            self._success = success_process(
+                tried, np.r_[np.ones(len(x)), np.zeros(len(tried) - len(x))]
+            )
             self.processes.append(self._success)
         self.noise = np.concatenate([self._trusted(own) * own.noise for own in self.processes])
         self.sizes = np.concatenate([_sizes(own) for own in self.processes])

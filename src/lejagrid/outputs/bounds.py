@@ -24,7 +24,7 @@ class Bounds(NamedTuple):
         """Take the finite ones of the (2, size) limits on (n, size) values."""
         sides, columns = np.nonzero(np.isfinite(limits))
         finite = 10 ** (limits[sides, columns] / 20) if in_decibels else limits[sides, columns]
-        return cls(values[:, columns], finite, 1.0 - 2 * sides)
+        return cls(values[:, columns], finite, np.where(sides, -1.0, 1.0))
 
     @classmethod
     def joined(cls, several: Sequence["Bounds"]) -> Self:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from lejagrid.formats.quantities import format_quantity
-from lejagrid.report.wording import Printed, label, number, share
+from lejagrid.report.wording import Printed, cell, label, number, share
 
 VALUES_HEADER = "Input", "Before", "After", "Range", ""
 
@@ -24,11 +24,11 @@ def results(summary: dict[str, Any]) -> list[tuple[str, Printed, Printed]]:
     before, after = design["before"] or {"yields": {}}, design["after"]
     rows = []
     if "price" in after:
-        rows.append(("Price", *(number(own.get("price"), None, None) for own in (before, after))))
+        rows.append(("Price", Printed(cell(before.get("price"))), Printed(cell(after["price"]))))
     if "mean" in after:
         name = label(design["objective"], summary["outputs"][design["objective"]])
         text = f"Mean of {name}" + " at its worst condition" * ("conditions" in summary)
-        rows.append((text, *(number(*own.get("mean", [None] * 3)) for own in (before, after))))
+        rows.append((text, number(*before.get("mean", [None] * 3)), number(*after["mean"])))
     rows.append(("Yield of all specs", _yield(before.get("yield")), _yield(after["yield"])))
     for name, own in after["yields"].items() if len(after["yields"]) > 1 else ():
         rows.append((f"Yield of {name}", _yield(before["yields"].get(name)), _yield(own)))

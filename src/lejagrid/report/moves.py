@@ -39,7 +39,7 @@ def promising_moves(result: Result, adjustable: Sequence[str]) -> dict[str, str]
     leading = np.argsort(-np.abs(slopes).max(axis=1), kind="stable")[:_MOST_INPUTS].tolist()
     halved = index(np.array([margins - np.outer(x[:, k], slopes[k]) / 2 for k in leading])).max()
     free = [k for k in leading if varying[k] in (adjustable or varying)]
-    moves, best = {}, index(margins[None])[0]
+    moves, best = dict[str, str](), index(margins[None])[0]
     while free and len(moves) < _MOST_MOVED:
         trials = [(k, step) for k in free for step in _STEPS]
         found = index(np.array([margins + step * slopes[k] for k, step in trials]))

@@ -50,12 +50,17 @@ class DesignSearch:
         return next_step(self._surrogate(known, region), self._aim, region, count, explores, seed)
 
     def plan(
-        self, known: Sequence[Run], best: Floats, budget: int, rehearse: Rehearse | None
+        self,
+        known: Sequence[Run],
+        best: Floats,
+        is_confirmed: bool,
+        budget: int,
+        rehearse: Rehearse | None,
     ) -> Plan:
         """Choose the design on which this `budget` is to be spent."""
-        region = Region.last(self._space, best)
+        region = Region.around(self._space, best, progress=1)
         surrogate = self._surrogate(known, region)
-        choice = Choice(surrogate, self._aim, region, [*self._seed, len(known)])
+        choice = Choice(surrogate, self._aim, region, is_confirmed, [*self._seed, len(known)])
         return plan_validation(choice, surrogate, self._aim, budget, rehearse)
 
     def _surrogate(self, known: Sequence[Run], region: Region) -> MarginSurrogate:

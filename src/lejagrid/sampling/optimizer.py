@@ -23,10 +23,10 @@ from lejagrid.sampling.sampler import Sampler
 from lejagrid.sampling.stages import Stage
 from lejagrid.sampling.validation_plan import Rehearse
 
-SMALLEST_BUDGET = 30
+SMALLEST_BUDGET = 40
 _START_SHARE, _MOST_AT_START = 0.08, 24  # of the budget
 _FILLING_SHARE = 0.25  # of the search
-_VALIDATION_SHARE = 0.36  # of the budget
+_VALIDATION_SHARE, _FEWEST_TO_VALIDATE = 0.36, 22  # with so many, 12 are random
 _STEPS, _SMALLEST_STEP = 10, 4  # that the search takes, unless the batch is larger
 _CONFIRMING = 0.6  # a last step that begins so late only confirms the best design
 
@@ -61,7 +61,8 @@ class Optimizer(Sampler):
         self._asked: list[Run] = []
         self._told, self._is_checked = 0, False
         self._validation: Sampler | None = None
-        self._search_ends = self.budget - round(_VALIDATION_SHARE * self.budget)
+        self._reserved = max(round(_VALIDATION_SHARE * self.budget), _FEWEST_TO_VALIDATE)
+        self._search_ends = self.budget - self._reserved
 
     @property
     def has_start(self) -> bool:
@@ -103,7 +104,7 @@ class Optimizer(Sampler):
             self._validation = self._sampler_at(stage)
             self.window = self._validation.window
             most = self.budget - stage.budget - _SMALLEST_STEP
-            self._search_ends = self.budget - min(round(_VALIDATION_SHARE * self.budget), most)
+            self._search_ends = self.budget - min(self._reserved, most)
 
     @property
     def _searches_again(self) -> bool:
@@ -142,10 +143,12 @@ class Optimizer(Sampler):
             best, share, objective, points = self._search.step(
                 known, best, progress, count, explores
             )
-            stage = Stage(stage.question, "search", tuple(best.tolist()), share, objective)
+            name = "search" if explores else "confirmation"
+            stage = Stage(stage.question, name, tuple(best.tolist()), share, objective)
         else:
             spent = len(self._asked)
-            best, focus = self._search.plan(known, best, self.budget - spent, self._rehearse)
+            is_confirmed, reserved = self.stage.name == "confirmation", self.budget - spent
+            best, focus = self._search.plan(known, best, is_confirmed, reserved, self._rehearse)
             stage = Stage(stage.question, "validation", tuple(best.tolist()))
             self._enter(stage._replace(budget=self.budget, spent=spent, focus=focus))
             return self.propose()

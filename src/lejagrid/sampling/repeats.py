@@ -17,6 +17,7 @@ class Repeats:
         self.compared = 0
         self._can_recur, self._left = problem.is_discrete, wanted
         self._first: dict[bytes, Run] = {}
+        self._wanted, self._stage = wanted, ""
 
     @classmethod
     def among(cls, told: Sequence[Run], problem: Problem) -> "Repeats":
@@ -39,9 +40,15 @@ class Repeats:
     def decide(self, step: Sequence[Run]) -> None:
         """Make each new row at a known point a run of its own, or else a copy."""
         for run in step if self._can_recur else ():
+            self._enter(run.stage)
             if first := self._first.get(point_key(run.point)):
                 run.original = None if self._wants_repeats else first.source
             self.note([run])
+
+    def _enter(self, stage: str) -> None:
+        """Each stage of `optimize` is judged by its own runs, so it needs its own repeats."""
+        if stage != self._stage:
+            self._stage, self._left, self._first = stage, self._wanted, {}
 
     @property
     def _wants_repeats(self) -> bool:
@@ -49,6 +56,7 @@ class Repeats:
 
     def note(self, step: Sequence[Run]) -> None:
         for run in step if self._can_recur else ():
+            self._enter(run.stage)
             first = self._first.setdefault(point_key(run.point), run)
             # A store keeps no copy of the user's data, so such a row is made a copy again.
             if first.source.role is Role.DATA and not (run.is_paid or self._wants_repeats):
@@ -57,7 +65,7 @@ class Repeats:
 
     def observe(self, step: Sequence[Run]) -> None:
         for run in step if self._can_recur else ():
-            first = self._first[point_key(run.point)]
+            first = self._first.get(point_key(run.point), run)
             if first is not run and run.original is None:
                 self.compared += 1
                 self.is_noisy |= not agree(first.source, run)

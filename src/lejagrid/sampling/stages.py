@@ -17,7 +17,7 @@ class Stage(NamedTuple):
     """As text, it is a row's `stage`."""
 
     question: str  # a digest of the design space, the limits and the aim
-    name: str  # "start", "search" or "validation"
+    name: str  # "start", "search", "confirmation" or "validation"
     design: tuple[float, ...] = ()  # the best so far, or the chosen one
     predicted_yield: float | None = None  # these two are of the best so far
     predicted_objective: float | None = None
