@@ -67,17 +67,17 @@ def rare() -> str:
     return table(("problem", "focus", *_HEADER), rows)
 
 
-def _direct_yields(study: Study, folder: Path) -> list[float]:
+def direct_yields(study: Study, folder: Path, count: int = _DIRECT_PARTS) -> list[float]:
     """Run each of many parts at all conditions. One ngspice loops over them, on its own netlist."""
     names = [name for name, own in study.inputs.items() if not own.is_condition]
-    unit = stats.qmc.Sobol(len(names), rng=0).random(_DIRECT_PARTS) + 2.0**-31
+    unit = stats.qmc.Sobol(len(names), rng=0).random(count) + 2.0**-31
     parts = np.transpose(
         [study.inputs[name].quantile(u) for name, u in zip(names, unit.T, strict=True)]
     )
     circuit, control = _OPAMP.with_name("opamp.cir").read_text().split(".control\n")
     circuit = circuit.replace(".include ", f".include {_OPAMP.parent}/")
     analyses, found = control.split("quit")[0], []
-    for block in np.split(parts, _DIRECT_PARTS // 32):
+    for block in np.split(parts, count // 32):
         script = ""
         for part, celsius, supply in product(block.tolist(), (-40, 27, 125), (3.0, 3.6)):
             values = dict(zip(names, part, strict=True)) | {"celsius": celsius, "supply": supply}
@@ -92,7 +92,7 @@ def _direct_yields(study: Study, folder: Path) -> list[float]:
         found.append(
             [re.findall(rf"^{name} += +(\S+)", text, re.MULTILINE) for name in study.outputs]
         )
-    outputs = np.concatenate(np.array(found, dtype=float), axis=1).reshape(-1, _DIRECT_PARTS, 6)
+    outputs = np.concatenate(np.array(found, dtype=float), axis=1).reshape(-1, count, 6)
     specs = [output.spec for output in study.declared.named if output.spec]
     good = [(spec.margins(own) >= 0).all(axis=1) for spec, own in zip(specs, outputs, strict=True)]
     return np.mean([*good, np.all(good, axis=0)], axis=1).tolist()
@@ -111,7 +111,7 @@ def _yields(study: Study) -> list[lg.Estimate]:
 def opamp() -> str:
     study = read_study(_OPAMP)
     with tempfile.TemporaryDirectory() as folder:
-        truth = 100 * np.array(_direct_yields(study, Path(folder)))
+        truth = 100 * np.array(direct_yields(study, Path(folder)))
     seeds = range(_FIRST_SEED, _FIRST_SEED + 2 * _FEWER_SEEDS)
     value, lower, upper = 100 * np.array(
         [_yields(replace(study, seed=k)) for k in seeds]

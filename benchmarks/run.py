@@ -24,6 +24,7 @@ TIMED = {
     "answers": "answers:report",
     "workers": "workers:report",
     "conditions_growth": "conditions:growth",
+    "designs_growth": "designs:growth",
     "rare_time": "rare:times",
     "resonant_time": "resonant:times",
 }
@@ -43,6 +44,10 @@ UNTIMED = {
     "conditions_rare": "conditions:rare",
     "conditions_solver": "conditions:solvers",
     "conditions_crossed": "crossed:with_conditions",
+    "designs_tuning": "designs:tuning",
+    "designs": "designs:held_out",
+    "designs_solvers": "design_solvers:report",
+    "designs_peers": "design_peers:report",
     "ablation": "ablation:report",
     "resonant_solvers": "resonant_solvers:report",
     "rare_solver": "rare_solver:report",

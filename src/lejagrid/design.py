@@ -114,7 +114,7 @@ class Design:
         from lejagrid.report import before_after, page  # Matplotlib is slow to import
         from lejagrid.report.summary import summarise
 
-        summary = before_after.with_design(summarise(self.result), self)
+        summary = before_after.with_design(summarise(self.result, tighten=False), self)
         write_atomically(path, page.render(page.Setting(), summary, self.result, self.before))
 
     # The rest is for the package's own use.

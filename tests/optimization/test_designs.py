@@ -123,7 +123,7 @@ def test_the_searchs_hope_is_never_stated():
     assert_holds(d.result.out_of_spec(), truth, within=0.4)
 
 
-@pytest.mark.filterwarnings("ignore:The model failed", "ignore:None of those runs")
+@pytest.mark.filterwarnings("ignore:The model failed", "ignore:Those runs")
 def test_a_part_for_which_the_model_fails_is_no_good_part():
     def model(y):
         return {"q": np.where(y[:, 0] > 3, np.nan, y[:, 0] - (y[:, 1] - 1) ** 2)}

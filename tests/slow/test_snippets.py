@@ -9,7 +9,8 @@ from snippets import PAGES, assert_shows, snippets
 
 
 def commands(page):
-    if page.name.startswith("tutorial") or page.name in ("rare-failures.md", "conditions.md"):
+    with_solvers = "rare-failures.md", "conditions.md", "optimizing.md"
+    if page.name.startswith("tutorial") or page.name in with_solvers:
         return []
     return [own for own in snippets(page, "sh") if own[0].startswith(("lejagrid", "printf"))]
 

@@ -84,10 +84,10 @@ def of_verification(verification: Verification) -> list[str]:
         "found to be out of spec. A region can be missed if no output moves towards its limit "
         "nearby."
     ]
-    if verification.found_nothing:
+    if verification.is_negligible and not verification.is_settled:
         messages.append(
-            "None of those runs broke a limit, so the rate has only an upper bound. It holds if "
-            "the outputs approach their limits gradually."
+            "Those runs show only an upper bound for the rate. It holds if the outputs approach "
+            "their limits gradually."
         )
     elif not verification.is_settled:
         messages.append(

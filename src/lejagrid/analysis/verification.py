@@ -22,6 +22,7 @@ from lejagrid.sampling.verification import StratifiedSample
 
 _SAMPLE, _FAILURES, _STREAM = 2**15, 2**11, 11
 _SAFE = 3.0  # a U at which a verdict needs no run
+_NEGLIGIBLE = 1e-8
 UNNAMED = "the spec"  # a result of version 2 has no names for what it verified
 
 
@@ -115,10 +116,11 @@ class Verification:
         return bool(lower <= self.expected <= upper <= 10 * lower)
 
     @property
-    def found_nothing(self) -> bool:
-        """Tell whether even the parts that were predicted to be worst keep their limits."""
-        is_clean = not (self.broken.any() or self.sample.failed.any())
-        return is_clean and bool(self.expected <= self.rate().upper)
+    def is_negligible(self) -> bool:
+        """Tell whether the runs bear out the processes, and leave only a rate too small to tell."""
+        return (
+            bool(self.expected <= self.rate().upper <= _NEGLIGIBLE) and not self.sample.failed.any()
+        )
 
     @property
     def least_rate_with_failures(self) -> float:

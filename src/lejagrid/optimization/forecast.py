@@ -23,7 +23,7 @@ from lejagrid.reliability.importance import sample_at_failures
 _LEAST_SPREAD = 2e-4
 _PARTS_FOR_ERRORS, _PARTS_FOR_COST, _PILOT_PARTS = 4, 32, 32
 _MOST_SETTINGS = 8
-_IMPORTANCE_SAMPLE = 2**14
+_IMPORTANCE_SAMPLE = 2**13
 _STREAM = 14
 
 

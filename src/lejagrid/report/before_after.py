@@ -29,7 +29,6 @@ def with_design(summary: Summary, design: Design) -> Summary:
         "before": before,
         "after": _state(design, design.result, design.price),
     }
-    summary = {key: value for key, value in summary.items() if key != "move"}
     warnings = [*design.verdicts, *summary["warnings"], *design.remarks, *omissions]
     return summary | {"warnings": warnings, "design": found}
 

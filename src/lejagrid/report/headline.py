@@ -46,9 +46,9 @@ def trust(summary: dict[str, Any]) -> Trust:
             return Trust(False, "Only where the model succeeds.", [why, failed])
         if summary["audit"]["settled"]:
             return Trust(True, "Yes, for the failures found.", [why])
-        if "found_nothing" in summary["audit"]:
-            bound = "None broke a limit, so the rate has only an upper bound."
-            return Trust(False, "No failure was found.", [why, bound])
+        if "negligible" in summary["audit"]:
+            bound = "They show only an upper bound for the rate."
+            return Trust(False, "No likely failure was found.", [why, bound])
         return Trust(False, "Not yet.", [why, "They leave the rate open."])
 
     why = (

@@ -122,8 +122,8 @@ def _yields(result: Result) -> Summary:
     if verification is not None:
         runs = len(verification.sample.failed)
         summary["audit"] = {"runs": runs, "settled": verification.is_settled}
-        if verification.found_nothing:
-            summary["audit"]["found_nothing"] = True
+        if verification.is_negligible:
+            summary["audit"]["negligible"] = True
     return summary
 
 

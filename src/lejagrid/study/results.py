@@ -76,7 +76,7 @@ def write_results(
     else:
         write_surrogate(folder, study, grid, result.output_names)
     made = Nearby(study.inputs, [*runs.done(), *runs.failed()])
-    summary = summarise_study(study, result, grid, batch, made)
+    summary = summarise_study(study, result, grid, batch, made, tighten=design is None)
     summary = with_design(summary, design) if design else summary
     write_atomically(folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
 

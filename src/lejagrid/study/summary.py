@@ -17,9 +17,10 @@ def summarise_study(
     batch: int | None = None,
     made: Nearby | None = None,
     brief: bool = False,
+    tighten: bool = True,
 ) -> Summary:
     adjustable = [name for name, entry in study.entries.items() if is_adjustable(entry)]
-    summary = summarise(result, made, brief, adjustable=adjustable)
+    summary = summarise(result, made, brief, tighten, adjustable)
     outputs, estimate = summary.pop("outputs"), summary["measured_error"]
     if study.method == "grid" and grid is not None:
         last = float(grid.history.error_estimate[-1])
