@@ -66,7 +66,9 @@ def assert_same_as_undisturbed():
     assert lines("out/evaluations.csv") == lines("undisturbed/evaluations.csv")
 
 
-@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize(
+    "sent", [signal.SIGINT, pytest.param(signal.SIGTERM, marks=pytest.mark.extra), signal.SIGKILL]
+)
 def test_a_killed_run_goes_on_and_repeats_nothing(study, sent):
     process = start_and_hold()
     wait_until(lambda: stored() == 6)

@@ -15,6 +15,7 @@ from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 from lejagrid.study.what_if import what_if
 
+from conditions import direct_yields
 from helpers import ROOT, assert_holds, cli, needs, shell, summary
 from netlists import random_netlist
 from snippets import assert_shows, snippets
@@ -191,6 +192,14 @@ def test_the_opamp_at_all_conditions_as_the_manual_shows_it():
     found = summary("opamp")
     # From 16,384 parts in ngspice, each at all six conditions.
     assert_holds((found["yield"], *found["intervals"]["yield"]), 0.378, within=0.02)
+
+
+@pytest.mark.extra
+def test_the_opamp_is_optimised_as_the_manual_shows_it():
+    shutil.copytree(ROOT / "examples/opamp", "examples/opamp")
+    ((code, shown),) = snippets(ROOT / "docs/optimizing.md", "sh")
+    assert_shows(shell(code), shown)
+    assert direct_yields(read_study(Path("opamp/optimized.yaml")), Path.cwd(), 256)[-1] == 1
 
 
 def test_a_condition_that_is_new_to_a_netlist_keeps_the_runs():

@@ -65,6 +65,7 @@ def check_the_filter(folder, table, within):
 
 
 @needs("ngspice")
+@pytest.mark.extra
 def test_the_filters_few_parts_in_a_million():
     shutil.copytree(ROOT / "examples/filter", "examples/filter")
     ((code, shown),) = snippets(ROOT / "docs/rare-failures.md", "sh")
@@ -81,6 +82,7 @@ def test_the_filters_few_parts_in_a_million():
 
 
 @needs("gmsh", "getdp")
+@pytest.mark.extra
 def test_the_cable():
     study = ROOT / "examples/coax/study.yaml"
     cli("run", study, "--out", "out", "--jobs", 2)
@@ -101,6 +103,7 @@ def test_the_cable():
 
 
 @needs("ngspice")
+@pytest.mark.extra
 def test_the_band_pass():
     """The example on a coarser sweep, against the ladder's closed form."""
     shutil.copytree(ROOT / "examples/band_pass", ".", dirs_exist_ok=True)

@@ -300,6 +300,7 @@ def test_a_dask_client_or_its_executor_never_replays_a_failure(cluster):
             assert kept_alive.value.points.size
 
 
+@pytest.mark.extra
 def test_the_manuals_dask_snippets(port):
     page = ROOT / "docs/clusters.md"
     keys, commands = (blocks(page, kind)[0].replace("8786", str(port)) for kind in ("yaml", "sh"))

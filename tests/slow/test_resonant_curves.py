@@ -192,6 +192,7 @@ def write_study(mask, others=""):
     return Path("study.yaml")
 
 
+@pytest.mark.extra
 def test_a_study_with_a_mask():
     path = write_study(
         "[{from: 100, to: 100, lower: -3.0103 dB}, {upper: 1 dB}]", "gain: {axis: f}"

@@ -143,6 +143,7 @@ def test_one_line_compares_the_methods_on_a_users_model(built):
     assert stored and 600 < int(stored[1]) <= 740
 
 
+@pytest.mark.extra
 def test_a_refused_store_leaves_no_old_figure_up_to_date(built, tmp_path):
     shutil.copytree(built / "examples/function", "own")
     Path("own.yaml").write_text(
@@ -217,6 +218,7 @@ def test_each_job_imports_only_what_its_rule_lists(built):
     assert [name for name, text in logs.items() if "not among the rule's inputs" in text] == []
 
 
+@pytest.mark.extra
 def test_rewording_a_warning_reruns_few_jobs(built):
     with edited(built / "src/lejagrid/analysis/advice.py", "Raise the", "Increase the"):
         counts = jobs(snakemake(built, "--dry-run", "results/manuscript.pdf"))
@@ -316,6 +318,7 @@ def test_verify_passes_and_fails(built):
     assert "2 of" in message and "magnet_mean:" in message and "magnet_sobol_w1:" in message
 
 
+@pytest.mark.extra
 def test_the_report_has_captioned_figures(built):
     snakemake(built, "--report", "report.html")
     report = (built / "report.html").read_text()
@@ -323,10 +326,14 @@ def test_the_report_has_captioned_figures(built):
     assert not re.search(r"<(script|link)[^>]+(src|href)=\"http", report)
 
 
-def test_the_archive_checks_and_rebuilds_the_same_bytes(built, tmp_path):
+@pytest.fixture
+def unpacked(built, tmp_path):
     with tarfile.open(built / "results/archive.tar.gz") as archive:
         archive.extractall(tmp_path, filter="data")
-    unpacked = tmp_path / "lejagrid"
+    return tmp_path / "lejagrid"
+
+
+def test_the_archive_checks_and_draws_a_figure_again(built, unpacked):
     sums = dict(line.split("  ", 1)[::-1] for line in lines(unpacked / "SHA256SUMS"))
     assert {
         "Snakefile",
@@ -348,6 +355,11 @@ def test_the_archive_checks_and_rebuilds_the_same_bytes(built, tmp_path):
     printed = snakemake(unpacked, figure)
     assert jobs(printed) == {"figure": 1}
     assert "The figure magnet_sobol\n" in printed and "src/lejagrid" not in printed
+    assert digests(unpacked) == digests(built)
+
+
+@pytest.mark.extra
+def test_the_archive_rebuilds_the_same_bytes(built, unpacked):
     with edited(unpacked / "config.yaml", "ampere_turns: 2600", "ampere_turns: 2500"):
         assert "magnet_field" in planned(unpacked)
 
@@ -390,6 +402,7 @@ def test_provenance_tells_a_clean_tree_from_a_changed_one():
         assert provenance.checkout(Path())["clean"] is False
 
 
+@pytest.mark.extra
 def test_the_login_node_does_not_cap_a_cluster_jobs_threads(built, talkative):
     command = [sys.executable, "-m", "snakemake", *talkative, "study"]
     local = min(available_cpu_count(), 8)
@@ -398,6 +411,7 @@ def test_the_login_node_does_not_cap_a_cluster_jobs_threads(built, talkative):
         assert f"threads: {threads}".encode() in done.stdout + done.stderr or threads == 1
 
 
+@pytest.mark.extra
 def test_rules_get_default_resources_unless_a_profile_has_its_own(built, talkative, tmp_path):
     target = *talkative, "results/tables/claims.csv"
     assert re.search(r"runtime=10\b", snakemake(built, *target))
@@ -405,10 +419,12 @@ def test_rules_get_default_resources_unless_a_profile_has_its_own(built, talkati
     assert re.search(r"runtime=7\b", snakemake(built, "--profile", tmp_path, *target))
 
 
+@pytest.mark.extra
 def test_studies_are_found_beside_the_config_under_another_directory(built, tmp_path):
     assert "study" in planned(built, "--directory", tmp_path)
 
 
+@pytest.mark.extra
 def test_use_as_a_module(built):
     Path("Snakefile").write_text(
         f"module paper:\n    snakefile: {str(built / 'Snakefile')!r}\n    prefix: 'paper'\n"
