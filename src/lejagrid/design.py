@@ -15,7 +15,7 @@ from lejagrid.inputs.marginal import words_of
 from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.optimization.aim import Aim
 from lejagrid.reliability.critical import at_settings
-from lejagrid.report import wording
+from lejagrid.report import design_wording, wording
 from lejagrid.result import Result
 
 _NOTEWORTHY = 0.05  # of the rate out of spec: a spec that fails less often is in no conflict
@@ -67,9 +67,7 @@ class Design:
         self.at_bounds = space.bounds_hit(design)
 
     def __repr__(self) -> str:
-        values = (
-            f"{name}={'±'.join(map(str, own.values()))}" for name, own in self.changes.items()
-        )
+        values = [f"{name}={design_wording.chosen(own)}" for name, own in self.changes.items()]
         return f"<Design {', '.join(values)}>"
 
     @property

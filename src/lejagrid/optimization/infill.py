@@ -9,6 +9,7 @@ from lejagrid.reliability.importance import wide_spread
 from lejagrid.reliability.learning import VarianceReduction, most_gainful
 
 _PARTS, _CANDIDATES = 32, 300  # of each design; and of all of them
+_TINY = np.finfo(float).tiny
 
 
 def infill_points(
@@ -19,35 +20,51 @@ def infill_points(
     rng: np.random.Generator,
 ) -> Floats:
     """Return parts of these designs, whose runs most reduce the errors near the limits."""
-    joint, d = surrogate.joint, len(surrogate.joint.names)
-    z = rng.standard_normal((len(designs), max(_PARTS, count), d))
-    z[:, ::2] *= np.sqrt(wide_spread(d))
-    pairs = zip(designs, z, strict=True)
-    parts = np.concatenate(
-        [surrogate.space.parts(x[None], joint.from_normal(own))[0] for x, own in pairs]
-    )
-
-    margins = at_settings(joint, surrogate.margins, parts, settings)
-    errors = at_settings(joint, surrogate.errors, parts, settings)
-    by_design = margins.reshape(len(settings), *z.shape[:2], -1)
-    spread = np.hypot(by_design.std(axis=2).mean(axis=(0, 1)) / 2, surrogate.noise)
-    scale = np.hypot(spread, errors) + np.finfo(float).tiny
-    u = (margins - errors) / scale
-    worst, rows = u.min(axis=2).argmin(axis=0), np.arange(len(parts))
-    points, u = joint.conditions.applied(parts, settings[worst]), u[worst, rows]
-    # A margin matters as far as it is near its limit, or is the part's worst.
-    nearness = 1 / (1 + (u - np.minimum(u.min(axis=1, keepdims=True), 0)) ** 2) ** 2
-    nearness /= 1 + u.min(axis=1, keepdims=True) ** 2
+    parts = np.array([_parts(surrogate, design, max(_PARTS, count), rng) for design in designs])
+    points, nearness, doubt = _at_worst_settings(surrogate, parts, settings)
 
     _, distinct = np.unique(points, axis=0, return_index=True)
     # Gumbel's noise turns sorting into drawing without replacement.
-    keys = np.log(nearness[distinct].max(axis=1) + np.finfo(float).tiny)
-    chosen = distinct[np.argsort(-keys - rng.gumbel(size=len(keys)))[: max(_CANDIDATES, count)]]
-    points, x = points[chosen], surrogate.coordinates(points[chosen])
-    weights = nearness[chosen] * (errors / scale)[worst, rows][chosen] ** 2
+    keys = np.log(nearness[distinct].max(axis=1) + _TINY) + rng.gumbel(size=len(distinct))
+    candidates = distinct[np.argsort(-keys)[: max(_CANDIDATES, count)]]
 
-    gains, first = [], 0
-    for process in surrogate.processes:
-        own = weights[:, first : (first := first + len(process.amplitudes))].max(axis=1)
-        gains.append(VarianceReduction(process.covariance(x), process.nugget, own))
-    return points[most_gainful(gains, len(points), min(count, len(points)))]
+    x = surrogate.coordinates(points[candidates])
+    ends = np.cumsum([len(process.amplitudes) for process in surrogate.processes])
+    weights = np.split((nearness * doubt)[candidates], ends[:-1], axis=1)
+    gains = [
+        VarianceReduction(process.covariance(x), process.nugget, own.max(axis=1))
+        for process, own in zip(surrogate.processes, weights, strict=True)
+    ]
+    return points[candidates[most_gainful(gains, len(x), min(count, len(x)))]]
+
+
+def _parts(
+    surrogate: MarginSurrogate, design: Floats, count: int, rng: np.random.Generator
+) -> Floats:
+    """Every other one is from a wider spread, since those that fail are seldom typical."""
+    d = len(surrogate.joint.names)
+    z = rng.standard_normal((count, d))
+    z[::2] *= np.sqrt(wide_spread(d))
+    return surrogate.space.parts(design[None], surrogate.joint.from_normal(z))[0]
+
+
+def _at_worst_settings(
+    surrogate: MarginSurrogate, by_design: Floats, settings: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Return each part where it may be worst, and two shares for each of its margins there.
+
+    The first says how near the margin is to deciding the part, and the second how much of its
+    variance is the surrogate's error.
+    """
+    joint, parts = surrogate.joint, np.concatenate(by_design)
+    margins = at_settings(joint, surrogate.margins, parts, settings)
+    errors = at_settings(joint, surrogate.errors, parts, settings)
+    spread = margins.reshape(len(settings), *by_design.shape[:2], -1).std(axis=2).mean(axis=(0, 1))
+    scale = np.hypot(np.hypot(spread / 2, surrogate.noise), errors) + _TINY
+
+    u = (margins - errors) / scale
+    worst, rows = u.min(axis=2).argmin(axis=0), np.arange(len(parts))
+    u, doubt = u[worst, rows], (errors / scale)[worst, rows] ** 2
+    least = u.min(axis=1, keepdims=True)
+    nearness = 1 / (1 + (u - np.minimum(least, 0)) ** 2) ** 2 / (1 + least**2)
+    return joint.conditions.applied(parts, settings[worst]), nearness, doubt

@@ -1,14 +1,13 @@
 """Find the best design on a forecast, with SciPy's optimisers.
 
-Differential evolution (Storn and Price, 1997) finds the neighbourhood. SLSQP (Kraft, 1988) then
+Differential evolution (Storn and Price, 1997) finds the neighbourhood. SLSQP then
 moves the continuous values, and the discrete ones step to their neighbours, one or two at a time.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -17,12 +16,10 @@ from lejagrid.arrays import Floats, Mask
 from lejagrid.inputs.design_space import DesignSpace
 from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.optimization.forecast import Forecast, Prediction
+from lejagrid.optimization.polish import SLACK, Polish
 from lejagrid.optimization.region import Region
 
 _POPULATION, _GENERATIONS = 32, 20
-_ITERATIONS, _STEP = 20, 1e-3  # of SLSQP; and of its differences, in widths of the region
-_TOLERANCE = 1e-4  # likewise
-_SLACK = 2e-3  # by which SLSQP may miss the required index
 _SCREENED, _POLISHED, _MOST_MOVES = 12, 3, 30  # neighbours
 
 
@@ -44,7 +41,7 @@ class Search:
         if not self.forecast.aim.has_objective:
             return -index
         cost = np.arctan(predicted.cost / self._unit_of_cost) - 1e-9 * index
-        is_feasible = predicted.beta >= self.required - _SLACK
+        is_feasible = predicted.beta >= self.required - SLACK
         return np.where(is_feasible, cost, 2 + np.arcsinh(self.required) - index)
 
     def best_of(self, designs: Floats) -> Floats:
@@ -117,54 +114,10 @@ class Search:
         return neighbours[1:] if moves else neighbours
 
     def _polished(self, design: Floats, is_free: Mask) -> Floats:
-        """Move these values by SLSQP: first to the required index, and then to the least cost."""
         if not is_free.any():
             return design
-        space, lower = self._space, self.region.lower[is_free]
-        width, unit = self.region.upper[is_free] - lower, space.to_unit(design[None])
-
-        def designs_at(x: Floats) -> Floats:
-            moved = unit.repeat(len(x), axis=0)
-            moved[:, is_free] = lower + width * x
-            return np.where(is_free, space.from_unit(moved), design)
-
-        @lru_cache(1)
-        def values(key: bytes) -> Floats:
-            return np.concatenate(self.forecast(designs_at(np.frombuffer(key)[None])))
-
-        @lru_cache(1)
-        def slopes(key: bytes) -> Floats:
-            x = np.frombuffer(key)
-            nudged = np.array(self.forecast(designs_at(x + _STEP * np.eye(len(x)))))
-            return (nudged - values(key)[:, None]) / _STEP
-
-        def minimized(x: Floats, part: int, sign: float, constraints: list[Any]) -> Floats:
-            scale = sign / max(float(np.linalg.norm(slopes(x.tobytes())[part])), 1e-300)
-            offset = values(x.tobytes())[part]
-            found = optimize.minimize(
-                lambda x: scale * (values(x.tobytes())[part] - offset),
-                x,
-                jac=lambda x: scale * slopes(x.tobytes())[part],
-                method="SLSQP",
-                bounds=[(0, 1)] * len(x),
-                constraints=constraints,
-                options={"maxiter": _ITERATIONS, "ftol": _TOLERANCE},
-            )
-            return np.nan_to_num(found.x).clip(0, 1)
-
-        tried = [((unit[0, is_free] - lower) / width).clip(0, 1)]
-        if self.forecast.aim.output is not None:
-            constraint = {
-                "type": "ineq",
-                "fun": lambda x: (values(x.tobytes())[0] - self.required) * _TOLERANCE / _SLACK,
-                "jac": lambda x: slopes(x.tobytes())[0] * _TOLERANCE / _SLACK,
-            }
-            tried.append(minimized(tried[0], 1, 1, [constraint]))
-        if len(tried) == 1 or values(tried[1].tobytes())[0] < self.required - _SLACK:
-            tried.append(minimized(tried[0], 0, -1, []))
-            if len(tried) == 3 and values(tried[2].tobytes())[0] > self.required:
-                tried.append(minimized(tried[2], 1, 1, [constraint]))
-        return self.best_of(designs_at(np.array(tried)))
+        polish = Polish(self.forecast, self.region, design, is_free)
+        return self.best_of(polish.designs(self.required))
 
     @cached_property
     def _unit_of_cost(self) -> float:

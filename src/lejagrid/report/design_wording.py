@@ -52,9 +52,15 @@ def bounds(design: dict[str, Any]) -> str:
     return f"At a bound: {names}. A wider range may give a better design." if names else ""
 
 
-def _part(nominal: float, tolerance: str | None) -> str:
+def chosen(keys: dict[str, Any]) -> str:
+    """Describe the keys that a design sets for one input."""
+    nominal, tolerance = keys.get("nominal", keys.get("mean")), keys.get("tolerance")
+    return _part(nominal, None if tolerance is None else str(tolerance)).strip()
+
+
+def _part(nominal: float | None, tolerance: str | None) -> str:
     spread = "" if tolerance is None else f" ± {tolerance.removeprefix('+/-').lstrip('±+- ')}"
-    return format_quantity(nominal) + spread
+    return ("" if nominal is None else format_quantity(nominal)) + spread
 
 
 def _yield(numbers: list[Any] | None) -> Printed:

@@ -14,6 +14,7 @@ from typing import TypeAlias
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from lejagrid.arrays import Floats
 from lejagrid.inputs.design_space import DesignSpace
 from lejagrid.optimization.aim import Aim
 from lejagrid.sampling.design_search import FEWEST_TO_FIT, DesignSearch
@@ -58,6 +59,7 @@ class Optimizer(Sampler):
         ]
         own = set(self.stored)
         self._earlier = [*problem.data, *(r for r in runs.rows if r.is_paid and r not in own)]
+        self.window = settings.batch if settings.batch > self._runs_at_start else 1
         self._asked: list[Run] = []
         self._told, self._is_checked = 0, False
         self._validation: Sampler | None = None
@@ -91,10 +93,12 @@ class Optimizer(Sampler):
     def propose(self) -> list[Run]:
         if self._validation and not self._searches_again:
             return _marked(self._validation.propose(), self.stage)
-        if self._told < len(self._asked):
-            return []
         if not self._asked and not self.has_start:
             return self._start_rows()
+        # With many workers, the first runs of the search need not wait for those at the start.
+        is_ahead = self.stage == self.start and self.window > 1
+        if self._told < len(self._asked) and not is_ahead:
+            return []
         with threadpool_limits(1):  # more threads would change the last digits
             return self._search_rows()
 
@@ -126,33 +130,37 @@ class Optimizer(Sampler):
 
     def _search_rows(self) -> list[Run]:
         known = list(dict.fromkeys([*self._earlier, *(run.source for run in self._asked)]))
+        spent, best = len(self._asked), np.array(self.stage.design or self._space.start)
         first = sum(Stage.of(run).name == "start" for run in self._asked)
-        span, left = self._search_ends - first, self._search_ends - len(self._asked)
+        span, left = self._search_ends - first, self._search_ends - spent
         filled = first + round(_FILLING_SHARE * span)
-        best = np.array(self.stage.design or self._space.start)
         count = max(round(span / _STEPS), _SMALLEST_STEP, self._settings.batch)
-        stage = Stage(self.start.question, "search", tuple(best.tolist()))
 
-        if len(self._asked) < filled or len(succeeded(known)) < FEWEST_TO_FIT:
-            count = max(filled - len(self._asked), min(count, left // 2), _SMALLEST_STEP)
-            points = self._search.space_filling(count, len(known))
-        elif left > 0:
-            progress = (len(self._asked) - filled) / (self._search_ends - filled)
-            count = left if left < 1.5 * count else count
-            explores = count < left or progress < _CONFIRMING
-            best, share, objective, points = self._search.step(
-                known, best, progress, count, explores
-            )
-            name = "search" if explores else "confirmation"
-            stage = Stage(stage.question, name, tuple(best.tolist()), share, objective)
-        else:
-            spent = len(self._asked)
-            is_confirmed, reserved = self.stage.name == "confirmation", self.budget - spent
-            best, focus = self._search.plan(known, best, is_confirmed, reserved, self._rehearse)
-            stage = Stage(stage.question, "validation", tuple(best.tolist()))
-            self._enter(stage._replace(budget=self.budget, spent=spent, focus=focus))
-            return self.propose()
-        return _marked([Run(point, Role.SEARCH) for point in points], stage)
+        if spent < filled or len(succeeded(known)) < FEWEST_TO_FIT:
+            count = max(filled - spent, min(count, left // 2), _SMALLEST_STEP)
+            stage = Stage(self.start.question, "search", tuple(best.tolist()))
+            return _search_step(self._search.space_filling(count, len(known)), stage)
+        if left <= 0:
+            return self._first_validation_rows(known, best)
+
+        progress = (spent - filled) / (self._search_ends - filled)
+        count = left if left < 1.5 * count else count
+        explores = count < left or progress < _CONFIRMING
+        best, share, objective, points = self._search.step(known, best, progress, count, explores)
+        name = "search" if explores else "confirmation"
+        stage = Stage(self.start.question, name, tuple(best.tolist()), share, objective)
+        return _search_step(points, stage)
+
+    def _first_validation_rows(self, known: list[Run], best: Floats) -> list[Run]:
+        spent, is_confirmed = len(self._asked), self.stage.name == "confirmation"
+        plan = self._search.plan(known, best, is_confirmed, self.budget - spent, self._rehearse)
+        stage = Stage(self.start.question, "validation", tuple(plan.design.tolist()))
+        self._enter(stage._replace(budget=self.budget, spent=spent, focus=plan.focus))
+        return self.propose()
+
+
+def _search_step(points: Floats, stage: Stage) -> list[Run]:
+    return _marked([Run(point, Role.SEARCH) for point in points], stage)
 
 
 def _marked(rows: list[Run], stage: Stage) -> list[Run]:

@@ -62,7 +62,7 @@ def with_nominal(entry: Any, nominal: float) -> Any:
 
 
 def _missing_centre(entry: Any) -> str | None:
-    if not isinstance(entry, dict) or entry.get("nominal") or entry.get("mean"):
+    if not isinstance(entry, dict) or (entry.get("nominal"), entry.get("mean")) != (None, None):
         return None
     if "tolerance" in entry or (entry and entry.keys() <= DESIGN_KEYS):
         return "nominal"
