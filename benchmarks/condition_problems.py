@@ -16,6 +16,8 @@ from scipy import stats
 import lejagrid as lg
 from lejagrid.arrays import Floats
 
+from design_problems import amplifier, crystal
+
 _NORMAL = stats.norm()
 
 
@@ -64,26 +66,7 @@ def _part(nominal: float, tolerance: float) -> Any:
 
 
 def _amplifier(y: Floats) -> dict[str, Floats]:
-    """A common-emitter stage, over temperature and supply."""
-    r1, r2, rc, re, beta, vbe, celsius, supply = y.T
-    kelvin = celsius + 273.15
-    beta, vbe = beta * (kelvin / 300) ** 1.5, vbe - 0.002 * (kelvin - 300)
-    base, source = supply * r2 / (r1 + r2), r1 * r2 / (r1 + r2)
-    current = np.logaddexp(0, (base - vbe) / 0.03) * 0.03 / (re + source / beta)
-    emitter = 0.25 * re + 8.617e-5 * kelvin / current
-    return {
-        "gain": 20 * np.log10(1 / (1 / rc + 1 / 20e3) / emitter),
-        "swing_up": current * rc,
-        "swing_down": supply - current * (rc + re) - 0.2,
-        "input": 1e-3 / (1 / source + 1 / (beta * emitter)),
-    }
-
-
-def _crystal(y: Floats) -> dict[str, Floats]:
-    """An oscillator's error in ppm. The worst temperatures lie inside the range."""
-    cut, trim, load, celsius = y.T
-    t = celsius - 26
-    return {"ppm": -0.085 * cut * t + 1e-4 * t**3 + trim + 750 * (1 / (load + 3) - 1 / 21)}
+    return {name: own for name, own in amplifier(y).items() if name != "power"}
 
 
 def _ripple(y: Floats) -> dict[str, Floats]:
@@ -212,7 +195,7 @@ SMOOTH = {
     "crystal": Problem(
         [stats.norm(3.86621, 0.3), _part(0.258986, 3), _part(18, 0.9)],
         {"celsius": _INDUSTRIAL},
-        _crystal,
+        crystal,
         {"ppm": lg.Spec(-11, 11)},
     ),
 }  # fmt: skip

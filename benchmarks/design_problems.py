@@ -150,7 +150,7 @@ def _sallen_key(x: Floats) -> dict[str, Any]:
     return {"gain": 20 * np.log10(np.abs(gain))}
 
 
-def _amplifier(x: Floats) -> dict[str, Any]:
+def amplifier(x: Floats) -> dict[str, Any]:
     """A common-emitter stage, over temperature and supply."""
     r1, r2, rc, re, beta, vbe, celsius, supply = x.T
     kelvin = celsius + 273.15
@@ -187,7 +187,7 @@ def _two_peaks(x: Floats) -> dict[str, Any]:
     return {"q": narrow + np.exp(-((a - 0.7) ** 2 / 0.09 + (b - 0.65) ** 2 / 0.04))}
 
 
-def _crystal(x: Floats) -> dict[str, Any]:
+def crystal(x: Floats) -> dict[str, Any]:
     """An oscillator's error in ppm. The worst temperatures lie inside the range."""
     cut, trim, load, celsius = x.T
     t = celsius - 26
@@ -249,7 +249,7 @@ TUNING = {
             "celsius": {"conditions": [-40, 27, 125]},
             "supply": {"conditions": [10.8, 13.2]},
         },
-        _amplifier,
+        amplifier,
         {"gain": (20, None), "swing_up": (3, None), "swing_down": (3, None), "input": (8, None)},
         {"R1": [386862.0], "R2": [57442.0], "RC": [20000.0], "RE": [3228.09]},
         "power",
@@ -281,7 +281,7 @@ HELD_OUT = {
             "load": part(18, "5%"),
             "celsius": {"conditions": {"lower": -40, "upper": 85}},
         },
-        _crystal,
+        crystal,
         {"ppm": (-11, 11)},
         {"cut": [3.86621], "trim": [0.258986]},
     ),

@@ -19,8 +19,6 @@ from lejagrid.optimization.surrogate import MarginSurrogate
 from lejagrid.reliability.critical import Margins, at_settings, in_blocks
 from lejagrid.reliability.importance import sample_at_failures
 
-# Of a margin over the parts, relative to that over the runs. It covers the rounding of a design.
-_LEAST_SPREAD = 2e-4
 _PARTS_FOR_ERRORS, _PARTS_FOR_COST, _PILOT_PARTS = 4, 32, 32
 _MOST_SETTINGS = 8
 _IMPORTANCE_SAMPLE = 2**13
@@ -43,7 +41,9 @@ class Forecast:
 
     def __call__(self, designs: Floats) -> Prediction:
         numbers = (
-            self.size * len(self.settings) * max(len(self.surrogate.noise), self._points.shape[1])
+            self.size
+            * len(self.settings)
+            * max(len(self.surrogate.least_spread), self._points.shape[1])
         )
         blocks = [self._predict(designs[own]) for own in in_blocks(len(designs), numbers)]
         return Prediction(*map(np.concatenate, zip(*blocks, strict=True)))
@@ -51,7 +51,7 @@ class Forecast:
     def rate(self, design: Floats) -> float:
         """Return one design's share out of spec, however small, without the smoothing."""
         surrogate, joint = self.surrogate, self.surrogate.joint
-        noise = self._floor
+        noise = surrogate.least_spread
 
         def u_each(points: Floats) -> Floats:
             return (surrogate.margins(points) + self.optimism * surrogate.errors(points)) / noise
@@ -67,10 +67,6 @@ class Forecast:
     def _points(self) -> Floats:
         return sample_of_parts(self.surrogate, self.size)
 
-    @cached_property
-    def _floor(self) -> Floats:
-        return np.hypot(self.surrogate.noise, _LEAST_SPREAD * self.surrogate.sizes)
-
     def _predict(self, designs: Floats) -> Prediction:
         surrogate = self.surrogate
         parts = surrogate.space.parts(designs, self._points)
@@ -78,7 +74,7 @@ class Forecast:
         if self.optimism:
             errors = self._at_settings(surrogate.errors, parts[:, :_PARTS_FOR_ERRORS])
             margins += self.optimism * errors.mean(axis=2, keepdims=True)
-        index = reliability_index(margins, self.bandwidth, self._floor)
+        index = reliability_index(margins, self.bandwidth, surrogate.least_spread)
         return Prediction(index, self._cost(designs, parts))
 
     def _cost(self, designs: Floats, parts: Floats) -> Floats:
@@ -109,7 +105,7 @@ def critical_settings(surrogate: MarginSurrogate, aim: Aim, design: Floats) -> F
     parts = surrogate.space.parts(design[None], sample_of_parts(surrogate, _PILOT_PARTS))[0]
     at_each = partial(at_settings, joint, parts=parts, settings=settings)
     margins = at_each(surrogate.margins) - at_each(surrogate.errors)
-    margins /= np.hypot(margins.std(axis=1), _LEAST_SPREAD * surrogate.sizes).mean(axis=0)
+    margins /= np.hypot(margins.std(axis=1), surrogate.least_spread).mean(axis=0)
     chosen = []
     if aim.output is not None:
         chosen.append(int((aim.sign * at_each(surrogate.objective)).mean(axis=(1, 2)).argmax()))

@@ -9,7 +9,6 @@ from lejagrid.reliability.importance import wide_spread
 from lejagrid.reliability.learning import VarianceReduction, most_gainful
 
 _PARTS, _CANDIDATES = 32, 300  # of each design; and of all of them
-_TINY = np.finfo(float).tiny
 
 
 def infill_points(
@@ -25,7 +24,7 @@ def infill_points(
 
     _, distinct = np.unique(points, axis=0, return_index=True)
     # Gumbel's noise turns sorting into drawing without replacement.
-    keys = np.log(nearness[distinct].max(axis=1) + _TINY) + rng.gumbel(size=len(distinct))
+    keys = np.log(nearness[distinct].max(axis=1)) + rng.gumbel(size=len(distinct))
     candidates = distinct[np.argsort(-keys)[: max(_CANDIDATES, count)]]
 
     x = surrogate.coordinates(points[candidates])
@@ -60,7 +59,7 @@ def _at_worst_settings(
     margins = at_settings(joint, surrogate.margins, parts, settings)
     errors = at_settings(joint, surrogate.errors, parts, settings)
     spread = margins.reshape(len(settings), *by_design.shape[:2], -1).std(axis=2).mean(axis=(0, 1))
-    scale = np.hypot(np.hypot(spread / 2, surrogate.noise), errors) + _TINY
+    scale = np.hypot(np.hypot(spread / 2, surrogate.least_spread), errors)
 
     u = (margins - errors) / scale
     worst, rows = u.min(axis=2).argmin(axis=0), np.arange(len(parts))

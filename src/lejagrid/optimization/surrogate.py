@@ -18,6 +18,7 @@ from lejagrid.regression.candidates import centre_and_unit
 from lejagrid.regression.crossfit import similar_columns
 from lejagrid.reliability.learning import furthest
 
+_ROUNDING = 2e-4  # of a design's values moves a margin by so much of its spread over the runs
 _MOST_RUNS = 200  # tuning costs their cube
 _FEWEST_JUDGES = 12  # the least remote runs, which choose among the fits
 _MOST_BOUNDS = 48  # of one output, besides those that are the worst in some run
@@ -67,8 +68,9 @@ class MarginSurrogate:
                 tried, np.r_[np.ones(len(x)), np.zeros(len(tried) - len(x))]
             )
             self.processes.append(self._success)
-        self.noise = np.concatenate([self._trusted(own) * own.noise for own in self.processes])
-        self.sizes = np.concatenate([_sizes(own) for own in self.processes])
+        noise = np.concatenate([self._trusted(own) * own.noise for own in self.processes])
+        sizes = np.concatenate([_sizes(own) for own in self.processes])
+        self.least_spread = np.hypot(noise, _ROUNDING * sizes)  # of each margin, over the parts
 
     def margins(self, points: Floats) -> Floats:
         """Where the model is expected to fail, one of them is negative."""
