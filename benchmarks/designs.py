@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 import lejagrid as lg
-from lejagrid.design import yield_of
 
 from design_problems import HELD_OUT, TUNING, Problem, shafts
 from timing import table
@@ -46,7 +45,7 @@ def trial(problem: Problem, budget: int, seed: int) -> Trial:
         seed=seed,
     )
     seconds, worth = time.process_time() - start, problem.worth(design.inputs)
-    _, lower, upper = yield_of(design.result)
+    _, lower, upper = design.yield_with_failures
     failures = worth.rate / (1 - (problem.min_yield or 0))
     holds = bool(lower <= 1 - worth.rate <= upper)
     return Trial(problem.loss(worth), holds, design.meets_min_yield, failures, seconds)

@@ -1,6 +1,7 @@
 """What `optimize` returns: a design, and what the runs at it have shown."""
 
 import os
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -18,11 +19,15 @@ from lejagrid.reliability.critical import at_settings
 from lejagrid.report import design_wording, wording
 from lejagrid.result import Result
 
-_NOTEWORTHY = 0.05  # of the rate out of spec: a spec that fails less often is in no conflict
-_PILOT_PARTS = 64
+_NOTEWORTHY = 0.1  # of the rate out of spec: a spec that fails less often is in no conflict
+_PILOT_PARTS, _HALVINGS = 256, 16
+_FOR_FAILURES = (
+    "The model fails for parts like these, and only very many runs could show how seldom. Mend "
+    "the model there, or add a spec that keeps the design away from that region."
+)
 _FOR_STATISTICS = (
-    "Most runs went to the search. To sharpen the statistics, run a study of the chosen design, "
-    "such as optimized.yaml, instead of optimising again."
+    "The means and standard deviations have not converged, as few runs were spent on them. Their "
+    "intervals allow for that. To sharpen them, run a plain study of the chosen inputs."
 )
 
 
@@ -71,11 +76,16 @@ class Design:
         return f"<Design {', '.join(values)}>"
 
     @property
-    def meets_min_yield(self) -> bool | None:
-        """Whether even the lower end of the yield's interval does; None if none was required.
+    def yield_with_failures(self) -> Estimate:
+        """The yield by which the design is judged. A part for which the model fails is bad.
 
-        A part for which the model fails counts as out of spec.
+        `result.out_of_spec()` leaves such parts out. If no run has failed, the two agree.
         """
+        return yield_of(self.result)
+
+    @property
+    def meets_min_yield(self) -> bool | None:
+        """Whether even the lower end of that yield's interval does; None if none was required."""
         if self.aim.min_yield is None:
             return None
         return bool(yield_of(self.result).lower >= self.aim.min_yield)
@@ -98,8 +108,8 @@ class Design:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Everything that a reader should know, the result's own warnings included."""
-        return (*self.verdicts, *self.result.warnings, *self.remarks)
+        """Everything that a reader should know of the design and its yield."""
+        return tuple(self.with_own_warnings(self.result.warnings))
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write the page that `lejagrid optimize` writes, with the design before and after.
@@ -118,7 +128,7 @@ class Design:
     # The rest is for the package's own use.
 
     @cached_property
-    def verdicts(self) -> list[str]:
+    def _verdicts(self) -> list[str]:
         """Where the design falls short of the aim."""
         found, messages = yield_of(self.result), []
         if self.meets_min_yield is False:
@@ -131,17 +141,18 @@ class Design:
             )
         return messages
 
-    @property
-    def remarks(self) -> list[str]:
-        """What follows the result's own warnings."""
-        return [_FOR_STATISTICS] * (not self.result.converged.all())
+    def with_own_warnings(self, of_result: Sequence[str]) -> list[str]:
+        """The result's advice on converging is for a plain study, and not for another search."""
+        kept = [text for text in of_result if "not converged" not in text]
+        return [*self._verdicts, *kept, *[_FOR_STATISTICS] * (len(kept) < len(of_result))]
 
     def _shortfall(self, found: Estimate) -> str:
         assert self.aim.min_yield is not None
         required = f"The required yield of {100 * self.aim.min_yield:.8g}%"
         has = f"The best design found has {wording.share(found.value, list(found[1:]))}"
         if found.upper >= self.aim.min_yield:
-            return f"{required} is not shown. {has}. A larger budget may show it."
+            remedy = _FOR_FAILURES if len(self.result.failed) else "A larger budget may show it."
+            return f"{required} is not shown. {has}. {remedy}"
         rates, causes = self.result.rates.of_each_output, []
         causes += [f"{name} ({rates[name].value:.2%} fail)" for name in self.conflicts]
         if len(self.result.failed):
@@ -166,12 +177,20 @@ def worst_mean(result: Result, aim: Aim) -> Estimate:
     own = result.select([aim.output])
     joint = own.validated.described
     if joint.conditions:
-        parts = joint.points(sobol_points(len(joint.names), _PILOT_PARTS, [0]))
-        settings = joint.conditions.grid()
-        means = at_settings(joint, own.validated.predict, parts, settings).mean(axis=(1, 2))
-        worst = settings[np.argmax(aim.sign * means)].tolist()
-        values = dict(
-            zip(joint.names, in_words(joint.names, worst, words_of(joint.tables)), strict=True)
+        worst = in_words(
+            joint.names, _worst_setting(own, aim.sign).tolist(), words_of(joint.tables)
         )
-        own = own.at(**{name: values[name] for name in joint.conditions.tables})
+        own = own.at(**{name: worst[joint.names.index(name)] for name in joint.conditions.tables})
     return Estimate(*np.ravel(own.mean()))
+
+
+def _worst_setting(result: Result, sign: int) -> Floats:
+    """Search the grid of conditions, and then ever more finely along each range."""
+    joint = result.validated.described
+    parts = joint.points(sobol_points(len(joint.names), _PILOT_PARTS, [0]))
+    settings = joint.conditions.grid()
+    for level in range(1, 1 + _HALVINGS):
+        means = at_settings(joint, result.validated.predict, parts, settings).mean(axis=(1, 2))
+        worst = settings[[np.argmax(sign * means)]]
+        settings = np.r_[worst, joint.conditions.neighbours(worst, level)]
+    return np.asarray(worst[0])

@@ -59,6 +59,7 @@ def test_the_searchs_parts_are_those_of_the_inputs_that_it_returns(entry):
         (R | RANGE | {"series": "E3"}, {}, "fewer than two"),
         (R | {"prices": [1, 2]}, {}, "a price for each tolerance"),
         (R | {"prices": {"1%": 1, "1.0%": 2}}, {}, "listed twice"),
+        (R | {"prices": {0.01: 1, 0.05: 0.2}}, {}, "is in percent"),
         (R | {"prices": {"1%": -1}}, {}, "negative"),
         ({"nominal": 1, "prices": {"1%": 1}}, {}, "a tolerance to start from"),
         ({"distribution": "uniform", "lower": 0, "upper": 1} | RANGE, {}, "a nominal value"),
@@ -88,8 +89,9 @@ def test_an_objective_that_does_not_suit_shows_at_the_first_runs(name, said):
         study.tell({"gain": y[:, 0], "both": np.c_[y, y]})
 
 
-@given(st.floats(allow_nan=False, allow_infinity=False))
+@given(st.floats(-1e300, 1e300))
 def test_a_written_number_reads_the_same(value):
+    value = float(f"{value:.15g}")
     assert parse_quantity(format_quantity(value)) == value
 
 

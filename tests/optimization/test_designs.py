@@ -7,7 +7,6 @@ import pytest
 from scipy import stats
 
 import lejagrid as lg
-from lejagrid.design import yield_of
 from lejagrid.inputs.series import series_values
 
 from design_problems import HELD_OUT, Problem, normal, part
@@ -17,7 +16,6 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore:.*not converged",
     "ignore:The rate out of spec rests",
     "ignore:This answer rests",
-    "ignore:Most runs went",
 )
 
 
@@ -52,14 +50,14 @@ def test_the_best_mean_at_the_worst_condition_keeps_the_yield_at_all_of_them():
 
     def model(y):
         w, v, e, t, fast = y.T
-        return {"gain": w + v - t**2 + fast, "heat": w + e + t / 10}
+        return {"gain": w + v + (t - 0.3) ** 2 + fast, "heat": w + e + t / 10}
 
     spec = {"heat": lg.Spec(upper=3)}
     d = lg.optimize(model, inputs, 80, spec=spec, maximize="gain", min_yield="95%")
     w = d.inputs["w"]["nominal"]
     assert 2.8 - 0.1 * stats.norm.isf(0.035) < w < 2.8 - 0.1 * stats.norm.isf(0.05)
     assert_holds(d.result.out_of_spec(), stats.norm.sf(2.8 - w, scale=0.1), within=0.005)
-    assert d.objective.value == pytest.approx(w + 2 - 4)
+    assert d.objective.value == pytest.approx(w + 2, abs=1e-6)
     assert d.meets_min_yield and d.at_bounds == {"v": "upper"}
     assert d.inputs["e"] is inputs["e"] and inputs["w"]["nominal"] == 1
 
@@ -120,7 +118,7 @@ def test_the_searchs_hope_is_never_stated():
     d = study.design()
     truth = stats.norm.sf(3, d.inputs["x"]["nominal"] + 0.15, 0.1)
     assert truth > 0.1 and d.meets_min_yield is False
-    assert_holds(d.result.out_of_spec(), truth, within=0.4)
+    assert_holds(d.yield_with_failures, 1 - truth, within=0.4)
 
 
 @pytest.mark.filterwarnings("ignore:The model failed", "ignore:Those runs")
@@ -134,7 +132,7 @@ def test_a_part_for_which_the_model_fails_is_no_good_part():
     d = optimized(problem, 80, on_failure="skip")
     rate = problem.worth(d.inputs, 14).rate
     assert rate < 0.01 and d.before is None
-    assert_holds(yield_of(d.result), 1 - rate, within=0.25)
+    assert_holds(d.yield_with_failures, 1 - rate, within=0.25)
 
 
 @pytest.mark.filterwarnings("ignore:.*is constant")

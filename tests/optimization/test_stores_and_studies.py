@@ -23,7 +23,6 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore:.*not converged",
     "ignore:The rate out of spec rests",
     "ignore:This answer rests",
-    "ignore:Most runs went",
 )
 INPUTS = {"w": {"nominal": 1.0, "adjust": [0, 4]}, "e": stats.norm(0, 0.4)}
 SPEC = lg.Spec(2, 3)
@@ -139,13 +138,13 @@ def test_a_value_that_may_move_is_never_rounded_for_the_solver():
 @needs("ngspice")
 def test_a_netlist_with_a_mask_gives_a_study_and_a_copy_that_run_as_they_stand():
     Path("rc.cir").write_text(
-        "low-pass\nV1 in 0 AC 1\nR1 in out 1k ; to choose\nC1 out 0 100n\n"
+        "low-pass\nV1 in 0 AC 1\nR1 in out 1k ; to choose\nC1 out 0 47n\n"
         ".control\nac dec 10 100 100k\nwrite rc.raw v(out)\nquit\n.endc\n.end\n"
     )
     study("""
         inputs:
           R*: {adjust: [100, 5k], series: E12}
-          C1: {tolerance: 5%}
+          C1: {distribution: uniform, lower: 95n, upper: 105n}
         outputs:
           h:
             file: rc.raw

@@ -43,7 +43,7 @@ def parse_quantity(given: Any) -> float:
 
 
 def format_quantity(value: float) -> str:
-    """Return text that `parse_quantity` and SPICE both read as this number.
+    """Return text that `parse_quantity` and SPICE both read as this number, to 15 digits.
 
     >>> format_quantity(4700.0), format_quantity(2.2e-12), format_quantity(0.25)
     ('4.7k', '2.2p', '0.25')

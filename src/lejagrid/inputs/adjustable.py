@@ -56,6 +56,11 @@ def is_adjustable(entry: Any) -> bool:
     return isinstance(entry, Mapping) and any(entry.get(key) is not None for key in DESIGN_KEYS)
 
 
+def may_move(entry: Any) -> bool:
+    """Tell whether its nominal value is the designer's to choose."""
+    return is_adjustable(entry) and not entry.keys().isdisjoint({"adjust", "series"})
+
+
 def read_adjustable(entry: Mapping[str, Any]) -> Adjustable:
     """The other keys of the entry have been checked already."""
     keys = {key: value for key, value in entry.items() if value is not None}
@@ -131,6 +136,8 @@ def _prices(keys: Mapping[str, Any], nominal: float) -> dict[Spread, float]:
         raise BadKeyError("prices", error) from None
     if len({grade[1:] for grade in prices}) < len(given):
         raise BadKeyError("prices", "one tolerance is listed twice")
+    if Spread.of(keys["tolerance"]).relative and not any(grade.relative for grade in prices):
+        raise BadKeyError("prices", "the tolerance is in percent, so write these so too, as in 1%")
     if min(prices.values()) < 0:
         raise BadKeyError("prices", "a price must not be negative")
     return dict(sorted(prices.items(), key=lambda item: item[0].at(nominal)))

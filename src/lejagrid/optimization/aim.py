@@ -32,6 +32,8 @@ class Aim:
             return cls(least)
         if not isinstance(name, str):
             raise TypeError(f"minimize and maximize take an output's name, not {name!r:.60}")
+        if name == "yield" and least is None:
+            raise ValueError("for the highest yield, give neither minimize nor maximize")
         if least is None:
             raise ValueError(
                 f"say which yield is required while {name} is improved, such as min_yield: 99%"

@@ -17,7 +17,7 @@ from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.optimization.aim import Aim
 from lejagrid.optimization.surrogate import MarginSurrogate
 from lejagrid.reliability.critical import Margins, at_settings, in_blocks
-from lejagrid.reliability.importance import sample_at_failures
+from lejagrid.reliability.importance import ImportanceSample, sample_at_failures
 
 _PARTS_FOR_ERRORS, _PARTS_FOR_COST, _PILOT_PARTS = 4, 32, 32
 _MOST_SETTINGS = 8
@@ -48,8 +48,8 @@ class Forecast:
         blocks = [self._predict(designs[own]) for own in in_blocks(len(designs), numbers)]
         return Prediction(*map(np.concatenate, zip(*blocks, strict=True)))
 
-    def rate(self, design: Floats) -> float:
-        """Return one design's share out of spec, however small, without the smoothing."""
+    def near_limits(self, design: Floats) -> tuple[ImportanceSample, Floats]:
+        """Return a sample of one design's parts, and each one's least margin over its noise."""
         surrogate, joint = self.surrogate, self.surrogate.joint
         noise = surrogate.least_spread
 
@@ -61,7 +61,7 @@ class Forecast:
             return np.asarray(at_settings(joint, u_each, parts, self.settings).min(axis=(0, 2)))
 
         sample = sample_at_failures(u, len(joint.names), _IMPORTANCE_SAMPLE, [_STREAM])
-        return float(sample.weights @ special.ndtr(-u(sample.z)))
+        return sample, u(sample.z)
 
     @cached_property
     def _points(self) -> Floats:

@@ -13,6 +13,8 @@ from lejagrid.optimization.infill import infill_points
 from lejagrid.optimization.region import Region
 from lejagrid.optimization.search import Search
 from lejagrid.optimization.surrogate import MarginSurrogate
+from lejagrid.reliability.critical import at_settings
+from lejagrid.reliability.importance import ImportanceSample
 
 # The size of the sample of parts, and its bandwidth.
 _QUICK, _FINE, _FINEST = (16, 0.8), (256, 0.3), (2048, 0.15)
@@ -66,6 +68,7 @@ class Choice:
 
     design: Floats
     rate: float
+    sample: tuple[ImportanceSample, Floats]  # from which that comes; see `Forecast.near_limits`
 
     def __init__(
         self,
@@ -87,6 +90,14 @@ class Choice:
             self._search, design = _best_design(quick, region, rivals, accuracy)
             self._move_to(design)
 
+    @property
+    def may_fail(self) -> bool:
+        """Tell whether the model is expected to fail for any part of the sample."""
+        surrogate, settings = self._quick.surrogate, self._search.forecast.settings
+        points = surrogate.joint.from_normal(self.sample[0].z)
+        parts = surrogate.space.parts(self.design[None], points)[0]
+        return bool(at_settings(surrogate.joint, surrogate.fails, parts, settings).any())
+
     def require(self, rate: float) -> None:
         """Take the cheapest design with at most this rate; or else that with the lowest rate."""
         # The smoothing biases the index. So search for the smoothed one that gives this rate.
@@ -97,7 +108,7 @@ class Choice:
             if lacking > _CLOSE_ENOUGH:
                 too_low = max(too_low, smoothed)
             elif smoothed < high_enough:
-                high_enough, safe = smoothed, (self.design, self.rate)
+                high_enough, safe = smoothed, self.design
             required = smoothed + np.clip(lacking, -1, 1)
             if not too_low < required < high_enough and np.isfinite(too_low + high_enough):
                 required = (too_low + high_enough) / 2
@@ -109,7 +120,8 @@ class Choice:
                 self._move_to(self._nearest_at_required_index())
             else:
                 self._move_to(self._search.improved(self.design, self._quick))
-        self.design, self.rate = safe or (self.design, self.rate)
+        if safe is not None and not np.array_equal(safe, self.design):
+            self._move_to(safe)
 
     def _nearest_at_required_index(self) -> Floats:
         search, space = self._search, self._quick.surrogate.space
@@ -123,7 +135,8 @@ class Choice:
 
     def _move_to(self, design: Floats) -> None:
         self.design = self._quick.surrogate.space.rounded(design)
-        self.rate = float(np.clip(self._search.forecast.rate(self.design), _SURE, 1 - _SURE))
+        sample, u = self.sample = self._search.forecast.near_limits(self.design)
+        self.rate = float(np.clip(sample.weights @ special.ndtr(-u), _SURE, 1 - _SURE))
 
 
 def _best_design(

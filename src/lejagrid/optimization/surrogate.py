@@ -81,6 +81,12 @@ class MarginSurrogate:
         x = self.coordinates(points)
         return np.hstack([self._trusted(own) * own.errors(x) for own in self.processes])
 
+    def fails(self, points: Floats) -> Floats:
+        """Return 1 where the model is expected to fail, and else 0."""
+        if self._success is None:
+            return np.zeros(len(points))
+        return np.where(self._success.margins(self.coordinates(points))[:, 0] < 0, 1.0, 0.0)
+
     def simulated(self, points: Floats, rng: np.random.Generator) -> Floats:
         """Return margins as the model might give them: in its units, and with its noise."""
         x, columns = self.coordinates(points), []

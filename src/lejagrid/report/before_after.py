@@ -29,7 +29,7 @@ def with_design(summary: Summary, design: Design) -> Summary:
         "before": before,
         "after": _state(design, design.result, design.price),
     }
-    warnings = [*design.verdicts, *summary["warnings"], *design.remarks, *omissions]
+    warnings = [*design.with_own_warnings(summary["warnings"]), *omissions]
     return summary | {"warnings": warnings, "design": found}
 
 
@@ -39,6 +39,7 @@ def _input(design: Design, name: str) -> Summary:
     return {
         "nominal": [own.nominal, changes.get(own.key, own.nominal)],
         "tolerance": [None if written is None else str(written) for written in tolerances],
+        "is_std": own.key == "mean",
         "range": own.bounds,
         "at_bound": design.at_bounds.get(name),
     }

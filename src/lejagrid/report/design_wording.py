@@ -11,7 +11,8 @@ VALUES_HEADER = "Input", "Before", "After", "Range", ""
 def values(design: dict[str, Any]) -> list[tuple[str, ...]]:
     rows = []
     for name, own in design["inputs"].items():
-        states = map(_part, own["nominal"], own["tolerance"])
+        kind = " (std)" * own["is_std"]
+        states = [text + kind for text in map(_part, own["nominal"], own["tolerance"])]
         allowed = " to ".join(map(format_quantity, own["range"] or ()))
         bound = f"at its {own['at_bound']} bound" if own["at_bound"] else ""
         rows.append((name, *states, allowed, bound))

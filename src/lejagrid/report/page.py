@@ -118,7 +118,7 @@ def _compared(name: str, after: Result, before: Result | None) -> Picture:
     levels = limits[np.isfinite(limits[:, 0]), 0].tolist() if is_level else [0.0]
     label = (name if is_level else f"Least margin of {name}") + f" ({unit})" * bool(unit)
     where = ", at each part's worst condition" * (after.datasheet is not None)
-    return Picture(figures.histograms(samples, levels, label), f"{name}{where}.")
+    return Picture(figures.histograms(samples, levels, label), f"{name} before and after{where}.")
 
 
 def _of_worst_conditions(name: str, entry: dict[str, Any], result: Result) -> list[Picture]:

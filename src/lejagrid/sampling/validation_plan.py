@@ -2,8 +2,8 @@
 
 A required yield is met only if the whole interval keeps it. So the design needs a lower rate out
 of spec than is allowed, by as much as the interval will be wide. Validation runs give a narrow one
-if the surrogate suits the model, and verification runs a wider one whatever the model. To tell
-which is the case, the validation is rehearsed with the search's surrogate in place of the model.
+if the surrogate suits the model. Verification runs give a wider one for any shape of model, unless
+it is noisy. To tell which is the case, both are rehearsed on the search's surrogate.
 """
 
 from collections.abc import Callable
@@ -11,17 +11,18 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from scipy import special
 
 from lejagrid.arrays import Floats
 from lejagrid.optimization.aim import Aim
 from lejagrid.optimization.steps import Choice
 from lejagrid.optimization.surrogate import MarginSurrogate
+from lejagrid.reliability import strata
 from lejagrid.sampling.active_learning import verification_count
 
 _RARE, _FREQUENT = 1e-3, 0.1  # rates that validation runs cannot show; and that they can count
 _OWN_ERROR = 0.03  # of the predicted rate, on an exact surrogate
-_HALF_WIDTHS = 1.5  # of the rehearsed interval are kept free, as its middle scatters too
-_WIDTH_OF_VERIFICATION = 12  # over the number of runs: the upper end's excess, in rates
+_HALF_WIDTHS = 1.5  # of a rehearsed interval are kept free, as its middle scatters too
 _FEWEST_TO_VERIFY = 6
 
 # Takes a design, a model of margins and a budget. Gives the rate, and its interval's two ends.
@@ -44,19 +45,42 @@ def plan_validation(
     if choice.rate > 2 * allowed:
         return _for_highest_yield(choice, budget, rehearse)
 
-    excess = {"yield": _WIDTH_OF_VERIFICATION / max(verification_count(budget), 1)}
-    if rehearse is not None and round(allowed, 12) >= _RARE:
+    rates = {"yield": _with_room(allowed, choice.rate, _verified_upper_end(choice, budget))}
+    if rehearse is not None and choice.may_fail:  # only random runs count the failures
+        rates = {"statistics": rates["yield"]}
+    elif rehearse is not None and round(allowed, 12) >= _RARE:
         model = partial(surrogate.simulated, rng=np.random.default_rng(0))
         value, lower, upper = rehearse(choice.design, model, budget)
         # An interval that misses the surrogate's own rate would miss the model's too.
-        if abs(value - choice.rate) <= upper - lower + allowed / 100:
-            half_width = (upper - value) / max(value, allowed / 2)
-            excess["statistics"] = float(np.hypot(_HALF_WIDTHS * half_width, _OWN_ERROR))
-    focus = min(excess, key=excess.__getitem__)
-    choice.require(allowed / (1 + excess[focus]))
+        if abs(value - choice.rate) <= upper - lower + _OWN_ERROR * allowed:
+            rates["statistics"] = _with_room(allowed, value, upper)
+    focus = max(rates, key=rates.__getitem__)
+    choice.require(rates[focus])
     return Plan(choice.design, focus)
 
 
 def _for_highest_yield(choice: Choice, budget: int, rehearse: Rehearse | None) -> Plan:
-    is_worthwhile = choice.rate < _FREQUENT and verification_count(budget) >= _FEWEST_TO_VERIFY
+    can_verify = verification_count(budget) >= _FEWEST_TO_VERIFY and not choice.may_fail
+    is_worthwhile = can_verify and _verified_upper_end(choice, budget) < _FREQUENT
     return Plan(choice.design, "yield" if is_worthwhile or rehearse is None else "statistics")
+
+
+def _with_room(allowed: float, value: float, upper: float) -> float:
+    """Return the rate to aim at, given a rehearsed one and its interval's upper end.
+
+    An error of the margins shifts the reliability index, so the room is measured in that.
+    """
+    lift = max(allowed - value, 0)  # a design with discrete values may lie far below the limit
+    shift = special.ndtri(min(upper + lift, 0.99)) - special.ndtri(value + lift)
+    room = np.log(allowed) - special.log_ndtr(special.ndtri(allowed) - _HALF_WIDTHS * shift)
+    return float(allowed * np.exp(-np.hypot(room, _OWN_ERROR)))
+
+
+def _verified_upper_end(choice: Choice, budget: int) -> float:
+    """Return that of verification runs which turn out as the surrogate expects."""
+    sample, u = choice.sample
+    layers, members = zip(*strata.stratify(sample, u), strict=True)
+    chosen = strata.allocate(layers, max(verification_count(budget), 1))
+    runs = np.bincount(chosen, minlength=len(layers))
+    shares = [np.average(special.ndtr(-u[own]), weights=sample.weights[own]) for own in members]
+    return strata.interval(layers, runs, np.round(runs * shares).astype(int))[1]

@@ -4,10 +4,13 @@ import os
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from lejagrid.design import Design
 from lejagrid.formats.atomic import write_atomically
 from lejagrid.formats.quantities import format_quantity, parse_quantity
 from lejagrid.formats.yaml_file import format_yaml
+from lejagrid.inputs.marginal import Marginal
 from lejagrid.study.definition import Study
 
 STUDY = "optimized.yaml"
@@ -42,8 +45,9 @@ def write_design(folder: Path, study: Study, design: Design) -> None:
     write_atomically(folder / STUDY, heading + format_yaml(document | {"inputs": inputs}))
 
     if study.netlist and (path := netlist_path(folder, study)):
-        netlist, centres = study.netlist.netlist, {n: _centre(e) for n, e in entries.items()}
-        values = {n: _text(centres[n]) for n in netlist.targets if centres[n] is not None}
+        netlist = study.netlist.netlist
+        varied = [name for name in netlist.targets if not study.inputs[name].is_condition]
+        values = {name: _text(_centre(entries[name], study.inputs[name])) for name in varied}
         write_atomically(path, netlist.with_values(values))
 
 
@@ -51,6 +55,9 @@ def _text(value: Any) -> str:
     return format_quantity(value) if isinstance(value, float) else value
 
 
-def _centre(entry: Any) -> float | None:
+def _centre(entry: Any, marginal: Marginal) -> float:
+    """Return the nominal value; of an input that has none, the median."""
     written = entry.get("nominal", entry.get("mean")) if isinstance(entry, dict) else entry
-    return None if written is None else parse_quantity(written)
+    if written is None:
+        return float(f"{marginal.quantile(np.array([0.5]))[0]:.9g}")
+    return parse_quantity(written)

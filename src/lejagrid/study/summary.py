@@ -3,7 +3,7 @@
 import math
 
 from lejagrid.analysis.surrogate import Surrogate
-from lejagrid.inputs.adjustable import is_adjustable
+from lejagrid.inputs.adjustable import may_move
 from lejagrid.report.summary import Summary, summarise
 from lejagrid.result import Result
 from lejagrid.sampling.nearby import Nearby
@@ -19,7 +19,7 @@ def summarise_study(
     brief: bool = False,
     tighten: bool = True,
 ) -> Summary:
-    adjustable = [name for name, entry in study.entries.items() if is_adjustable(entry)]
+    adjustable = [name for name, entry in study.entries.items() if may_move(entry)]
     summary = summarise(result, made, brief, tighten, adjustable)
     outputs, estimate = summary.pop("outputs"), summary["measured_error"]
     if study.method == "grid" and grid is not None:
