@@ -19,7 +19,7 @@ from lejagrid.reliability.critical import at_settings
 from lejagrid.report import design_wording, wording
 from lejagrid.result import Result
 
-_NOTEWORTHY = 0.1  # of the rate out of spec: a spec that fails less often is in no conflict
+_NOTEWORTHY = 0.1  # of the largest rate: a spec that fails less often is in no conflict
 _PILOT_PARTS, _HALVINGS = 256, 16
 _FOR_FAILURES = (
     "The model fails for parts like these, and only very many runs could show how seldom. Mend "
@@ -103,7 +103,8 @@ class Design:
         if self.meets_min_yield is not False:
             return ()
         rates = {name: own.value for name, own in self.result.rates.of_each_output.items()}
-        least = _NOTEWORTHY * (1 - yield_of(self.result).value)
+        failing = self.result.rates.failure_share.value if len(self.result.failed) else 0
+        least = _NOTEWORTHY * max(*rates.values(), failing)
         return tuple(sorted((n for n in rates if rates[n] > least), key=lambda n: -rates[n]))
 
     @cached_property
@@ -150,17 +151,15 @@ class Design:
         assert self.aim.min_yield is not None
         required = f"The required yield of {100 * self.aim.min_yield:.8g}%"
         has = f"The best design found has {wording.share(found.value, list(found[1:]))}"
-        if found.upper >= self.aim.min_yield:
-            remedy = _FOR_FAILURES if len(self.result.failed) else "A larger budget may show it."
-            return f"{required} is not shown. {has}. {remedy}"
-        rates, causes = self.result.rates.of_each_output, []
-        causes += [f"{name} ({rates[name].value:.2%} fail)" for name in self.conflicts]
-        if len(self.result.failed):
-            causes.append("the runs that fail")
-        return (
-            f"{required} is not met. {has}. In the way of it: {', '.join(causes)}. Relax a spec, "
-            "widen a range, tighten a tolerance, or raise the budget."
-        )
+        rates = self.result.rates.of_each_output
+        causes = [f"{name} ({rates[name].value:.2%} fail)" for name in self.conflicts]
+        causes += ["the runs that fail"] * bool(len(self.result.failed))
+        has += f". In the way of it: {', '.join(causes)}" * bool(causes)
+        if found.upper < self.aim.min_yield:
+            remedy = "Relax a spec, widen a range, tighten a tolerance, or raise the budget."
+            return f"{required} is not met. {has}. {remedy}"
+        remedy = _FOR_FAILURES if len(self.result.failed) else "A larger budget may show it."
+        return f"{required} is not shown. {has}. {remedy}"
 
 
 def yield_of(result: Result) -> Estimate:

@@ -87,7 +87,7 @@ def test_every_parameter_is_documented(name, members):
     public = pkgutil.resolve_name(name)
     class_text = inspect.getdoc(public)
     documented = [getattr(public, member) for member in re.findall(r"\w+", members)]
-    if public not in (lg.Result, lg.Surrogate, lg.ModelError):  # users do not make these
+    if public not in (lg.Result, lg.Design, lg.Surrogate, lg.ModelError):  # users do not make these
         documented.append(public)
     for own in documented:
         text = inspect.getdoc(own)

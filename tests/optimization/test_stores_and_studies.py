@@ -122,6 +122,8 @@ def test_ask_and_tell_and_then_a_what_if_of_the_design():
     chosen = read_study(Path("out/optimized.yaml"))
     assert (chosen.entries["n"]["nominal"], chosen.entries["R"]["tolerance"]) == ("4", "10%")
     assert chosen.spelling.whole == {"n"} and chosen.aim is None
+    with pytest.raises(ValueError, match="would replace"):
+        open_session(chosen, Path("out"), optimize=True).__enter__()
     changed = what_if(chosen, Path("out"), ["R.tolerance=5%"], brief=True)
     assert changed["changed"] == ["R"] and changed["outputs"]["f"]["mean"] == pytest.approx(4000)
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import optimize
 
 from lejagrid.arrays import Floats, Mask
-from lejagrid.optimization.forecast import Forecast
-from lejagrid.optimization.region import Region
+from lejagrid.optimization.predictor import Predictor
+from lejagrid.optimization.region import TrustRegion
 
 SLACK = 2e-3  # by which it may miss the required index
 _ITERATIONS = 20
@@ -18,9 +18,11 @@ _INDEX, _COST = 0, 1
 class Polish:
     """Its coordinates x go from 0 to 1 across the region, for each value that `is_free`."""
 
-    def __init__(self, forecast: Forecast, region: Region, design: Floats, is_free: Mask) -> None:
-        self._forecast, self._design, self._is_free = forecast, design, is_free
-        self._space = forecast.surrogate.space
+    def __init__(
+        self, predictor: Predictor, region: TrustRegion, design: Floats, is_free: Mask
+    ) -> None:
+        self._forecast, self._design, self._is_free = predictor, design, is_free
+        self._space = predictor.surrogate.space
         self._unit, self._lower = self._space.to_unit(design[None]), region.lower[is_free]
         self._width = region.upper[is_free] - self._lower
         self._known_values: dict[bytes, Floats] = {}

@@ -26,7 +26,7 @@ _TUNING_COLUMNS, _EFFORT = 16, 2
 _LARGEST_EXPONENT = 50.0
 
 
-class Form(ABC):
+class MarginForm(ABC):
     """The (n, c) real `columns` that are fitted in place of the values of k bounds."""
 
     columns: Floats
@@ -44,7 +44,7 @@ class Form(ABC):
         return of_columns
 
 
-class Plain(Form):
+class Plain(MarginForm):
     def __init__(self, bounds: Bounds) -> None:
         self.columns = bounds.margins
 
@@ -74,7 +74,7 @@ class Logarithmic(Plain):
         return self._signs * np.abs(self._limits) * np.expm1(exponents)
 
 
-class Complex(Form):
+class Complex(MarginForm):
     """The real and imaginary parts are smooth where the magnitude has a null."""
 
     def __init__(self, bounds: Bounds) -> None:
@@ -92,7 +92,9 @@ class Complex(Form):
 class MarginProcess:
     """Methods take (m, d) coordinates x. See Rasmussen and Williams (2006), section 5.4.2."""
 
-    def __init__(self, x: Floats, form: Form, remoteness: Floats, covariance: Trended) -> None:
+    def __init__(
+        self, x: Floats, form: MarginForm, remoteness: Floats, covariance: Trended
+    ) -> None:
         self.form, self._covariance = form, covariance
         self._origin, self._scale = centre_and_unit(x)
         centre, unit = centre_and_unit(form.columns)
@@ -154,7 +156,7 @@ def best_process(x: Floats, bounds: Bounds, remoteness: Floats, judges: Ints) ->
         predicted = np.arcsinh(process.form.plain(process.left_out[judges]) / scale)
         return float(np.abs(predicted - truth).mean()) * process.overfit**2
 
-    def fitted(form: Form, kind: type[Radial], directions: int) -> MarginProcess:
+    def fitted(form: MarginForm, kind: type[Radial], directions: int) -> MarginProcess:
         return MarginProcess(x, form, remoteness, Trended(kind(kind.__name__, directions)))
 
     # An output often depends on a ratio or a sum of inputs, which an oblique direction can follow.
@@ -171,7 +173,7 @@ def success_process(x: Floats, has_succeeded: Floats) -> MarginProcess:
     return MarginProcess(x, Plain(labels), np.zeros((len(x), 1)), Trended(Matern("", directions=1)))
 
 
-def _forms(bounds: Bounds, scale: Floats) -> Iterator[Form]:
+def _forms(bounds: Bounds, scale: Floats) -> Iterator[MarginForm]:
     yield Complex(bounds) if bounds.values.imag.any() else Plain(bounds)
     yield Compressed(bounds, scale)
     if (bounds.real * np.sign(bounds.limits) > 0).all():

@@ -11,7 +11,7 @@ _LAST_RADIUS = 0.06  # of each range
 _FEWEST_OPTIONS = 2  # of a series, on each side
 
 
-class Region(NamedTuple):
+class TrustRegion(NamedTuple):
     """Its methods give coordinates in which each variable's whole range is [0, 1]."""
 
     centre: Floats  # a design

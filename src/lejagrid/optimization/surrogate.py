@@ -11,7 +11,7 @@ from lejagrid.inputs.design_space import DesignSpace
 from lejagrid.inputs.joint import Joint
 from lejagrid.optimization.aim import Aim
 from lejagrid.optimization.processes import MarginProcess, best_process, success_process
-from lejagrid.optimization.region import Region
+from lejagrid.optimization.region import TrustRegion
 from lejagrid.outputs.bounds import Bounds, bounds_of
 from lejagrid.outputs.outputs import Outputs
 from lejagrid.regression.candidates import centre_and_unit
@@ -37,7 +37,7 @@ class MarginSurrogate:
         points: Floats,
         values: Values,
         failed: Floats,
-        region: Region,
+        region: TrustRegion,
     ) -> None:
         self.joint, self.space = joint, space
         self._nominals = {own.column: own for own in space.variables if not own.is_tolerance}
@@ -117,7 +117,7 @@ class MarginSurrogate:
         """A regression on labels takes their jump for noise, and has no errors to speak of."""
         return float(process is not self._success)
 
-    def _distances(self, points: Floats, region: Region) -> Floats:
+    def _distances(self, points: Floats, region: TrustRegion) -> Floats:
         """Return those from the region's centre, in its radii."""
         squares = np.zeros(len(points))
         pairs = zip(self.space.variables, region.middle, region.radius, strict=True)
@@ -126,7 +126,7 @@ class MarginSurrogate:
                 squares += ((variable.to_unit(points[:, variable.column]) - middle) / radius) ** 2
         return np.sqrt(squares)
 
-    def _to_fit(self, points: Floats, region: Region) -> Ints:
+    def _to_fit(self, points: Floats, region: TrustRegion) -> Ints:
         """Of too many runs, take the nearest, and some from all over."""
         if len(points) <= _MOST_RUNS:
             return np.arange(len(points))

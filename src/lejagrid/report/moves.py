@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from lejagrid.arrays import Floats
 from lejagrid.inputs.sobol_points import sobol_points
-from lejagrid.optimization.forecast import reliability_index
+from lejagrid.optimization.predictor import reliability_index
 from lejagrid.reliability.critical import critical_conditions
 from lejagrid.result import Result
 

@@ -8,8 +8,9 @@ from lejagrid.arrays import Floats
 from lejagrid.inputs.design_space import DesignSpace
 from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.optimization.aim import Aim
-from lejagrid.optimization.region import Region
-from lejagrid.optimization.steps import Choice, Step, next_step
+from lejagrid.optimization.final import FinalDesign
+from lejagrid.optimization.region import TrustRegion
+from lejagrid.optimization.steps import Step, next_step
 from lejagrid.optimization.surrogate import MarginSurrogate
 from lejagrid.sampling.problem import Problem
 from lejagrid.sampling.runs import Run, Runs, points_of, succeeded, values_of
@@ -45,7 +46,7 @@ class DesignSearch:
     def step(
         self, known: Sequence[Run], best: Floats, progress: float, count: int, explores: bool
     ) -> Step:
-        region = Region.around(self._space, best, progress)
+        region = TrustRegion.around(self._space, best, progress)
         seed = [*self._seed, len(known)]
         return next_step(self._surrogate(known, region), self._aim, region, count, explores, seed)
 
@@ -58,12 +59,12 @@ class DesignSearch:
         rehearse: Rehearse | None,
     ) -> Plan:
         """Choose the design on which this `budget` is to be spent."""
-        region = Region.around(self._space, best, progress=1)
+        region = TrustRegion.around(self._space, best, progress=1)
         surrogate = self._surrogate(known, region)
-        choice = Choice(surrogate, self._aim, region, is_confirmed, [*self._seed, len(known)])
-        return plan_validation(choice, surrogate, self._aim, budget, rehearse)
+        final = FinalDesign(surrogate, self._aim, region, is_confirmed, [*self._seed, len(known)])
+        return plan_validation(final, surrogate, self._aim, budget, rehearse)
 
-    def _surrogate(self, known: Sequence[Run], region: Region) -> MarginSurrogate:
+    def _surrogate(self, known: Sequence[Run], region: TrustRegion) -> MarginSurrogate:
         problem, good = self._problem, succeeded(known)
         values, failed = values_of(good), [run for run in known if run.value is None]
         outputs = problem.declared.outputs(self._runs.layout, values)

@@ -15,7 +15,7 @@ from scipy import special
 
 from lejagrid.arrays import Floats
 from lejagrid.optimization.aim import Aim
-from lejagrid.optimization.steps import Choice
+from lejagrid.optimization.final import FinalDesign
 from lejagrid.optimization.surrogate import MarginSurrogate
 from lejagrid.reliability import strata
 from lejagrid.sampling.active_learning import verification_count
@@ -35,34 +35,34 @@ class Plan(NamedTuple):
 
 
 def plan_validation(
-    choice: Choice, surrogate: MarginSurrogate, aim: Aim, budget: int, rehearse: Rehearse | None
+    final: FinalDesign, surrogate: MarginSurrogate, aim: Aim, budget: int, rehearse: Rehearse | None
 ) -> Plan:
     """Without `rehearse`, the runs will be verification runs."""
     if aim.min_yield is None or not aim.has_objective:
-        return _for_highest_yield(choice, budget, rehearse)
+        return _for_highest_yield(final, budget, rehearse)
     allowed = 1 - aim.min_yield
-    choice.require(allowed)
-    if choice.rate > 2 * allowed:
-        return _for_highest_yield(choice, budget, rehearse)
+    final.require(allowed)
+    if final.rate > 2 * allowed:
+        return _for_highest_yield(final, budget, rehearse)
 
-    rates = {"yield": _with_room(allowed, choice.rate, _verified_upper_end(choice, budget))}
-    if rehearse is not None and choice.may_fail:  # only random runs count the failures
+    rates = {"yield": _with_room(allowed, final.rate, _verified_upper_end(final, budget))}
+    if rehearse is not None and final.may_fail:  # only random runs count the failures
         rates = {"statistics": rates["yield"]}
     elif rehearse is not None and round(allowed, 12) >= _RARE:
         model = partial(surrogate.simulated, rng=np.random.default_rng(0))
-        value, lower, upper = rehearse(choice.design, model, budget)
+        value, lower, upper = rehearse(final.design, model, budget)
         # An interval that misses the surrogate's own rate would miss the model's too.
-        if abs(value - choice.rate) <= upper - lower + _OWN_ERROR * allowed:
+        if abs(value - final.rate) <= upper - lower + _OWN_ERROR * allowed:
             rates["statistics"] = _with_room(allowed, value, upper)
     focus = max(rates, key=rates.__getitem__)
-    choice.require(rates[focus])
-    return Plan(choice.design, focus)
+    final.require(rates[focus])
+    return Plan(final.design, focus)
 
 
-def _for_highest_yield(choice: Choice, budget: int, rehearse: Rehearse | None) -> Plan:
-    can_verify = verification_count(budget) >= _FEWEST_TO_VERIFY and not choice.may_fail
-    is_worthwhile = can_verify and _verified_upper_end(choice, budget) < _FREQUENT
-    return Plan(choice.design, "yield" if is_worthwhile or rehearse is None else "statistics")
+def _for_highest_yield(final: FinalDesign, budget: int, rehearse: Rehearse | None) -> Plan:
+    can_verify = verification_count(budget) >= _FEWEST_TO_VERIFY and not final.may_fail
+    is_worthwhile = can_verify and _verified_upper_end(final, budget) < _FREQUENT
+    return Plan(final.design, "yield" if is_worthwhile or rehearse is None else "statistics")
 
 
 def _with_room(allowed: float, value: float, upper: float) -> float:
@@ -76,9 +76,9 @@ def _with_room(allowed: float, value: float, upper: float) -> float:
     return float(allowed * np.exp(-np.hypot(room, _OWN_ERROR)))
 
 
-def _verified_upper_end(choice: Choice, budget: int) -> float:
+def _verified_upper_end(final: FinalDesign, budget: int) -> float:
     """Return that of verification runs which turn out as the surrogate expects."""
-    sample, u = choice.sample
+    sample, u = final.sample
     layers, members = zip(*strata.stratify(sample, u), strict=True)
     chosen = strata.allocate(layers, max(verification_count(budget), 1))
     runs = np.bincount(chosen, minlength=len(layers))

@@ -17,11 +17,16 @@ STUDY = "optimized.yaml"
 _OF_THE_OLD_DESIGN = "optimize", "data", "folder"
 
 
+def would_replace(folder: Path, study: Study) -> bool:
+    return study.path.resolve() == (folder / STUDY).resolve()
+
+
 def netlist_path(folder: Path, study: Study) -> Path | None:
     """Return where the copy goes, which is never one of the model's own files."""
     if study.netlist is None:
         return None
-    source, taken = study.netlist.netlist.path, {path.resolve() for path in study.files}
+    source = study.netlist.netlist.path
+    taken = {path.resolve() for path in (*study.files, *study.other_files)}
     path = folder / f"optimized{source.suffix}"
     return path.with_stem(f"{source.stem}-optimized") if path.resolve() in taken else path
 

@@ -87,7 +87,7 @@ class Session:
             print(_NEW_CONDITIONS.format(len(self.runs.done())), file=sys.stderr)
         store.note({BATCH: str(self.batch)})
         self._is_in_doubt = earlier_reader.is_in_doubt(study, store)
-        remove_drafts(folder, results.FILES)
+        remove_drafts(folder, (*results.FILES, optimized.STUDY))
         tidy_killed_runs(folder / "logs")
 
         self._receipts = Receipts(folder.resolve() / "logs", study.identity())
@@ -190,7 +190,7 @@ class Session:
         """Return the cautions on how these rows, which are of one design, are stored."""
         storage, values = (
             self._storage(layout),
-            values_of(dict.fromkeys(r.source for r in succeeded(rows))),
+            values_of(run for run in rows if run.value is not None),
         )
         storage.check(values if len(values) else None)
         return list(storage.cautions(values)) if len(values) else []
@@ -303,6 +303,8 @@ def open_session(
     If `optimize` is None, the session goes on with whatever was asked for last.
     """
     task = task_of(study) if optimize else None
+    if optimize and optimized.would_replace(folder, study):
+        raise ValueError(f"the chosen design would replace {study.path}; choose another --out")
     for output in study.declared.named:
         if output.function:  # a mistake in its name shows now, not after the runs
             _check_function(output)
@@ -349,7 +351,7 @@ def _set_aside(folder: Path, study: Study) -> None:
     try:
         names = (STORE, f"{STORE}-journal", f"{STORE}.queue", "logs", *results.FILES)
         earlier = [folder / name for name in names if (folder / name).exists()]
-        if study.path.resolve() != (folder / optimized.STUDY).resolve():
+        if not optimized.would_replace(folder, study):
             written = folder / optimized.STUDY, optimized.netlist_path(folder, study)
             earlier += [path for path in written if path and path.exists()]
         if earlier:

@@ -31,7 +31,7 @@ class Prediction(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Predictor:
     surrogate: MarginSurrogate
     aim: Aim
     settings: Floats  # the conditions at which each part is judged
