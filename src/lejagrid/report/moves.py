@@ -15,9 +15,9 @@ from lejagrid.reliability.critical import critical_conditions
 from lejagrid.result import Result
 
 _PARTS, _BANDWIDTH = 512, 0.4
-_MOST_MARGINS, _MOST_INPUTS, _MOST_MOVED = 64, 20, 3
-_STEPS = (-1, -0.5, -0.25, 0.25, 0.5, 1)  # in tolerances
-_NOTEWORTHY = 0.1  # a gain in the reliability index
+_MOST_MARGINS, _MOST_INPUTS, _MOST_MOVED = 64, 20, 5
+_STEPS = (-2, -1, -0.5, -0.25, 0.25, 0.5, 1, 2)  # in tolerances
+_WORTH_A_MOVE, _NOTEWORTHY = 0.03, 0.1  # gains in the reliability index
 
 
 def promising_moves(result: Result, adjustable: Sequence[str]) -> dict[str, str]:
@@ -43,7 +43,7 @@ def promising_moves(result: Result, adjustable: Sequence[str]) -> dict[str, str]
     while free and len(moves) < _MOST_MOVED:
         trials = [(k, step) for k in free for step in _STEPS]
         found = index(np.array([margins + step * slopes[k] for k, step in trials]))
-        if found.max() < best + _NOTEWORTHY:
+        if found.max() < best + _WORTH_A_MOVE:
             break
         (k, step), best = trials[found.argmax()], found.max()
         margins, moves[varying[k]] = margins + step * slopes[k], "up" if step > 0 else "down"
