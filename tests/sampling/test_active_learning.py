@@ -97,7 +97,7 @@ def test_runs_that_fail_are_not_out_of_spec():
 
 def test_a_spec_that_cannot_be_broken():
     model = Counted(lambda y: 3 - y.sum(axis=1))
-    with pytest.warns(UserWarning, match="leave the rate open"):
+    with pytest.warns(UserWarning, match="only an upper bound"):
         rate = aimed(model, [UNIT] * 2).out_of_spec()
     assert len(model.points) == len(set(model.points))
     assert rate.lower == 0 and rate.upper < 1e-7

@@ -170,8 +170,8 @@ def moves(summary: dict[str, Any]) -> str:
         return ""
     listed = ", ".join(f"{name} {direction}" for name, direction in summary["move"].items())
     return (
-        f"Moving nominal values promises more than halving any tolerance: {listed}. To find "
-        "how far, run lejagrid optimize. It moves the inputs that have a range under adjust."
+        f"Moving nominal values promises more than tightening: {listed}. Use lejagrid optimize, "
+        "with ranges under adjust."
     )
 
 
