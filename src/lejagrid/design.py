@@ -163,10 +163,9 @@ class Design:
 
 
 def yield_of(result: Result) -> Estimate:
-    """Return the share of the parts that keep all limits, and for which the model succeeds."""
-    found = np.array(complement(result.rates.rate.estimate))
-    if len(result.failed):
-        found = found * np.array(complement(result.rates.failure_share))
+    """Return it with failed runs counted as bad. An end that is unknown is 0 or 1."""
+    rates = result.rates
+    found = rates.yield_with_failures if len(result.failed) else complement(rates.rate.estimate)
     return Estimate(*np.where(np.isnan(found), [np.nan, 0, 1], found))
 
 

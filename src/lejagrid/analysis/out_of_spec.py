@@ -133,6 +133,12 @@ class OutOfSpec:
             return self._each_output.failure_share
         return self._validated.failure_share
 
+    @property
+    def yield_with_failures(self) -> Estimate:
+        """The share of the parts that keep all limits, and for which the model succeeds."""
+        successes = np.array(complement(self.failure_share))
+        return Estimate(*(successes * complement(self.rate.estimate)))
+
     def cautions(self) -> list[str]:
         """Say what the rate rests on, and what would sharpen it."""
         found, messages = self._validated, [rate_cautions.unsaved(fault) for fault in self.left_out]

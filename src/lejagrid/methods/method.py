@@ -1,6 +1,5 @@
 """What `quantify`, `adapt` and `optimize` share: the loop, driven by a model or by ask and tell."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Mapping
 
 from numpy.typing import ArrayLike
@@ -15,7 +14,7 @@ from lejagrid.sampling.sampler import Sampler
 _HOPELESS = 20  # points that all failed: then it is not they that are at fault
 
 
-class Method(ABC):
+class Method:
     def __init__(self, problem: Problem, settings: Settings, runs: Runs, sampler: Sampler) -> None:
         self._problem, self._settings, self._runs = problem, settings, runs
         if runs.shape is None:
@@ -25,9 +24,9 @@ class Method(ABC):
         self._loop.advance()
 
     @property
-    @abstractmethod
     def spent(self) -> int:
         """How much of the budget has gone into runs that are in."""
+        return self._loop.spent - len(self._loop.wanted())
 
     def ask(self) -> Floats:
         """Return the (n, d) points wanted next, the same until they are told; none when done."""

@@ -64,10 +64,6 @@ class OptimizeMethod(Method):
         super().__init__(problem, settings, runs, self._optimizer)
 
     @property
-    def spent(self) -> int:
-        return self._loop.spent - len(self._loop.wanted())
-
-    @property
     def starts_again(self) -> bool:
         """Tell whether all of the store's earlier searches had another aim, or other inputs."""
         return not self._optimizer.stored and any(run.stage for run in self._runs.done())
@@ -146,7 +142,8 @@ class OptimizeMethod(Method):
         return Fitting(*study).of_all(mixture, rows, record) if succeeded(rows) else None
 
     def _rows_of(self, stage: Stage) -> list[Run]:
-        return [run for run in self._loop.rows if run.stage == str(stage)]
+        text = str(stage)
+        return [run for run in self._loop.rows if run.stage == text]
 
 
 class Optimization(OptimizeMethod):

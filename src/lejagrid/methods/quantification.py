@@ -38,10 +38,6 @@ class QuantifyMethod(Method):
         """The grid's error: that of its interpolant alone, at the validation runs so far."""
         return self._mixture.allocation.error
 
-    @property
-    def spent(self) -> int:
-        return self._loop.spent - len(self._loop.wanted())
-
     def result(
         self,
         output_names: Sequence[str] = (),

@@ -2,8 +2,7 @@
 
 from functools import partial
 
-import numpy as np
-
+from lejagrid.analysis.estimate import complement
 from lejagrid.design import Design, worst_mean, yield_of
 from lejagrid.report.omissions import Omissions
 from lejagrid.report.summary import Summary, plain
@@ -51,7 +50,7 @@ def _state(design: Design, result: Result, price: float) -> Summary:
     found = {
         "evaluations": len(result.points),
         "yield": plain(yield_of(result)),
-        "yields": {name: plain(1 - np.array(own)[[0, 2, 1]]) for name, own in rates.items()},
+        "yields": {name: plain(complement(own)) for name, own in rates.items()},
     }
     if design.space.has_prices:
         found["price"] = plain(price)

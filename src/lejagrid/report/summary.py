@@ -113,8 +113,7 @@ def _yields(result: Result) -> Summary:
     rate, verification = result.rates.rate
     found = {"yield": complement(rate), "out_of_spec": rate}
     if len(result.failed) and np.isfinite(result.failure_share.value):
-        successes = np.array(complement(result.rates.failure_share))
-        found["yield_with_failures"] = Estimate(*(successes * found["yield"]))
+        found["yield_with_failures"] = result.rates.yield_with_failures
     summary: Summary = {key: float(estimate.value) for key, estimate in found.items()}
     summary["intervals"] = {key: plain(estimate[1:]) for key, estimate in found.items()}
     if rate.value > 0 and (shares := result.rates.shares()):

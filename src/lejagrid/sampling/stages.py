@@ -47,8 +47,8 @@ class RunsAtDesign(Runs):
         text = str(stage)
         others = [r for r in whole.rows if r.stage != text and r.is_paid and not r.is_aside]
         self._others = possible_parts(others, joint)
-        self.own = [run for run in whole.rows if run.stage == text]
-        super().__init__([*self.own, *self._others])
+        own = [run for run in whole.rows if run.stage == text]
+        super().__init__([*own, *self._others])
         self.layout, self.order_given = whole.layout, whole.order_given
         # Another revision has other random points, and a grid of its own.
         self.campaign, self.revision = whole.campaign, zlib.crc32(text.encode())

@@ -76,9 +76,10 @@ class Session:
         self.study, self._folder, self._jobs, self._task = study, folder, jobs, task
         self.batch = study.batch or int(store.facts().get(BATCH) or max(DEFAULT_BATCH, jobs))
         self._problem, layout = _read_problem(study)
-        self._settings = study.settings(self.batch).checked(self._problem)
-        if task is not None:
-            self._settings = task.checked(self._problem, self._settings)
+        settings = study.settings(self.batch)
+        self._settings = (
+            task.checked(self._problem, settings) if task else settings.checked(self._problem)
+        )
         earlier_reader.refuse_if_misread(store)
         self.runs = StoredRuns(
             store, self._problem, self._settings, study.identity(), retry_failed, study.nominals
