@@ -27,7 +27,7 @@ lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	.venv-lowest/bin/python -m pip install --quiet uv
 	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest --resolution lowest-direct \
-		--editable ".[chaospy,dask,paper,umbridge]"
+		--editable ".[chaospy,cluster,dask,paper,umbridge]"
 	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest $(TEST_TOOLS)
 	.venv-lowest/bin/python -m pytest
 

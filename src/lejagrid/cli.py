@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import lejagrid
-from lejagrid.errors import SetupError
+from lejagrid.errors import LostError, SetupError
 from lejagrid.runner import interruption
 
 if TYPE_CHECKING:
@@ -111,15 +111,13 @@ def check(
     study: StudyFile,
     out: Annotated[
         Path | None,
-        typer.Option("--out", help="Instead, repeat a few runs of this folder and compare them."),
+        typer.Option("--out", help="Work in this folder. If it has runs, compare a few of them."),
     ] = None,
     each_input: Annotated[
         bool, typer.Option("--each-input", help="Also move each input once, at a run for each.")
     ] = False,
 ) -> None:
     """Run the model at the nominal point; show what is read, and each spec's margin."""
-    if out and each_input:
-        raise ValueError("give either --out or --each-input")
     definition = _read(study)
     from lejagrid.study import check, earlier_reader
     from lejagrid.study.results import STORE
@@ -130,10 +128,10 @@ def check(
         task_of(definition)
     for caution in definition.cautions:
         _say(f"warning: {caution}")
-    if out:
+    if out and (out / STORE).exists() and not each_input:
         print(earlier_reader.compare(definition, out / STORE))
     else:
-        print(check.check(definition, each_input))
+        print(check.check(definition, each_input, out))
 
 
 @app.command()
@@ -244,7 +242,9 @@ def _run(
     opened: "AbstractContextManager[Session]", out: Path, jobs: int, worst_case: bool = False
 ) -> None:
     with opened as session:
-        if jobs > session.batch:
+        if session.study.cluster and jobs > 1:
+            _say("warning: --jobs has no effect, as cluster.jobs gives the number of jobs")
+        if (jobs := session.jobs) > session.batch:
             _say(f"warning: the batch size is {session.batch}; set batch: {jobs} to use every job")
         try:
             summary = session.run(worst_case)
@@ -281,6 +281,8 @@ def main() -> None:
     try:
         app()
     except lejagrid.ModelError as error:
+        if isinstance(error, LostError):
+            sys.exit(f"error: {error}\nEvery finished evaluation is kept. To go on, run again.")
         advice = "Run again to retry these, with --accept-changes if you mend the model."
         if not isinstance(error.__cause__, SetupError):  # which is never skipped
             advice += " To go on past them, set on_failure: skip."

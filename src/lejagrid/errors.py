@@ -40,6 +40,14 @@ class SetupError(ModelError):
     """A failure that is not the point's fault, such as a missing program. It is never skipped."""
 
 
+class LostError(SetupError):
+    """The run was ended from outside, as by a batch system. It is made again."""
+
+
+class SubmissionError(OSError):
+    """A batch system does not take our jobs, so no run can be made."""
+
+
 @contextmanager
 def naming(name: object) -> Iterator[None]:
     """Put the name in front of any mistake."""

@@ -14,7 +14,7 @@ from lejagrid.inputs.distributions import as_marginals
 from lejagrid.methods.storage import open_runs
 from lejagrid.models.magnet import OUTPUTS, PARAMETERS, Magnet
 from lejagrid.runner.evaluator import Evaluator
-from lejagrid.runner.simulators.pool import LocalPool
+from lejagrid.runner.executors.local import LocalPool
 from lejagrid.runner.store import Store
 from lejagrid.sampling.problem import Problem, Settings
 from lejagrid.sampling.runs import Role

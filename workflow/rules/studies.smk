@@ -13,6 +13,12 @@ STUDY_RESULTS = expand(
 )
 
 
+def study_threads(wildcards):
+    """A client that only waits for other machines needs one."""
+    study = STUDIES[wildcards.study]
+    return 1 if study.runs_elsewhere else study.batch or 8
+
+
 # The store is no output, because Snakemake deletes those before it runs a job again. Nor is
 # surrogate.npz, which a model that fails at the grid's centre does not get.
 rule study:
@@ -30,9 +36,9 @@ rule study:
         versions=versions("study"),
     log:
         "results/logs/study_{study}.log",
-    threads: lambda wc: STUDIES[wc.study].batch or 8
+    threads: study_threads
     resources:
-        mem_mb=2000,
+        mem_mb=lambda _, threads: 2000 * threads,
         runtime=1440,
     message:
         "The results of the study {wildcards.study}"

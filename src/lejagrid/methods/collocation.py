@@ -11,7 +11,8 @@ from lejagrid.grids.history import Probes
 from lejagrid.inputs.distributions import Inputs, as_marginals
 from lejagrid.methods.method import Method
 from lejagrid.methods.storage import StoreLike, open_runs
-from lejagrid.runner.evaluator import Evaluator, Model, checked_executor
+from lejagrid.runner.evaluator import Evaluator
+from lejagrid.runner.executors.calls import Model, checked_executor
 from lejagrid.sampling.problem import FEWEST_TO_STOP, Problem, Settings
 from lejagrid.sampling.refiner import Refiner
 from lejagrid.sampling.runs import Runs

@@ -18,7 +18,8 @@ from lejagrid.inputs.distributions import Inputs
 from lejagrid.methods.storage import StoreLike, open_runs
 from lejagrid.rules.rule import Rule
 from lejagrid.rules.selection import RULES, rules_for
-from lejagrid.runner.evaluator import Evaluator, Model, checked_executor
+from lejagrid.runner.evaluator import Evaluator
+from lejagrid.runner.executors.calls import Model, checked_executor
 from lejagrid.sampling.grid import StoredNodes, grid_name
 from lejagrid.sampling.problem import Problem, Settings
 from lejagrid.sampling.runs import Role

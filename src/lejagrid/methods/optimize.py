@@ -14,7 +14,8 @@ from lejagrid.methods.call import as_problem
 from lejagrid.methods.optimization import OptimizeMethod, Task
 from lejagrid.methods.storage import StoreLike, open_runs
 from lejagrid.outputs.spec import Specs
-from lejagrid.runner.evaluator import Evaluator, Model, checked_executor
+from lejagrid.runner.evaluator import Evaluator
+from lejagrid.runner.executors.calls import Model, checked_executor
 from lejagrid.sampling.problem import Settings
 
 

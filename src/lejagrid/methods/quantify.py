@@ -15,7 +15,8 @@ from lejagrid.methods.samplers import samplers_for
 from lejagrid.methods.storage import StoreLike, open_runs
 from lejagrid.outputs.spec import Specs
 from lejagrid.result import Result
-from lejagrid.runner.evaluator import Evaluator, Model, checked_executor
+from lejagrid.runner.evaluator import Evaluator
+from lejagrid.runner.executors.calls import Model, checked_executor
 from lejagrid.sampling.problem import Settings
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TypeAlias
 
-from lejagrid.runner.evaluator import Model
+from lejagrid.runner.executors.calls import Model
 from lejagrid.runner.identity import StoreMismatchError
 from lejagrid.runner.store import Store
 from lejagrid.runner.stored_runs import StoredRuns

@@ -28,6 +28,7 @@ def format_summary(summary: dict[str, Any]) -> str:
             lines.append(f"Out of spec: {wording.out_of_spec(summary)}")
     sentences = wording.with_failures, wording.shares, wording.likeliest_failure, wording.tightening
     lines += filter(None, (sentence(summary) for sentence in (*sentences, wording.moves)))
+    lines += filter(None, [wording.losses(summary)])
     return "\n".join(lines + (_before_and_after(summary) if "design" in summary else []))
 
 

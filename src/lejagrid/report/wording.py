@@ -139,6 +139,13 @@ def likeliest_failure(summary: dict[str, Any]) -> str:
     return f"The likeliest failure: {setting(point)}"
 
 
+def losses(summary: dict[str, Any]) -> str:
+    if not (lost := summary.get("lost")):
+        return ""
+    runs = "1 run was" if lost == 1 else f"{lost:,} runs were"
+    return f"{runs} ended from outside. Such lost runs cost no budget and enter no result."
+
+
 def with_failures(summary: dict[str, Any]) -> str:
     if (key := "yield_with_failures") not in summary:
         return ""

@@ -25,7 +25,7 @@ Answer = TypeVar("Answer")
 _BUSY_SECONDS = 0.1  # SQLite's own wait, which Ctrl-C cannot interrupt
 _SILENT_SECONDS = 2
 _CLOSING_SECONDS = 60
-_UNWRITABLE = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READ")
+_UNWRITABLE = ("SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READ")
 
 
 class _BusyError(Exception):
@@ -141,6 +141,7 @@ class Database:
             code = getattr(error, "sqlite_errorname", "")
             if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
                 raise _BusyError from None
-            if code.startswith(_UNWRITABLE):
-                raise OSError(errno.EIO, f"cannot write to {self._path}: {error}") from None
+            if code.startswith(("SQLITE_FULL", *_UNWRITABLE)):
+                number = errno.ENOSPC if code == "SQLITE_FULL" else errno.EIO
+                raise OSError(number, f"cannot write to {self._path}: {error}") from None
             raise ValueError(f"{self._path} is damaged, or is not a store: {error}") from None

@@ -1,10 +1,8 @@
 """Run a model for rows of the table, keep each result at once, and account for the failures."""
 
 import errno
-import uuid
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from dataclasses import dataclass, field
+from concurrent.futures import BrokenExecutor, Executor
 from typing import Any, NoReturn, Self, TypeAlias
 
 import numpy as np
@@ -12,44 +10,24 @@ import numpy as np
 from lejagrid.arrays import Floats, Values, as_values, finite_rows
 from lejagrid.errors import ModelError, SetupError
 from lejagrid.formats.layout import from_dict
-from lejagrid.runner import interruption
+from lejagrid.runner.dispatcher import Dispatcher
+from lejagrid.runner.executors.calls import Model
 from lejagrid.runner.failures import describe, reason_of
+from lejagrid.runner.losses import as_loss
 from lejagrid.sampling.nearby import rows_at
 from lejagrid.sampling.problem import Problem, sentinel_reason
 from lejagrid.sampling.runs import Run, Runs, points_of, values_of
 
-Model: TypeAlias = Callable[[Floats], Any]
 Attempt: TypeAlias = Values | BaseException  # the model's values, or why there are none
-
-
-@dataclass(frozen=True)
-class _Task:
-    """A call that equals no other: Dask would answer an equal one with its earlier failure."""
-
-    model: Model
-    token: str = field(default_factory=lambda: uuid.uuid4().hex)
-
-    def __call__(self, points: Floats) -> Any:
-        return self.model(points)
-
-
-def checked_executor(model: Model, executor: Any) -> Executor | None:
-    """Check both arguments, before a store learns of them."""
-    if not callable(model):
-        raise TypeError(f"model must be callable, not {type(model).__name__}")
-    if executor is not None and hasattr(executor, "get_executor"):  # a Dask client
-        executor = executor.get_executor()
-    if executor is not None and not hasattr(executor, "submit"):
-        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
-    return executor
+_DISK_IS_FULL = "the disk is full; every finished evaluation is kept"
 
 
 class Evaluator:
     """With an executor or a store the model gets one point a call, so none waits for another.
 
     On leaving its `with` block, after Ctrl-C too, it keeps whatever has finished. With
-    `first_alone`, points run one at a time until one has succeeded, so it is always the same one.
-    `model_for` gives the model for one row, if that needs to know its id.
+    `first_alone`, points run one at a time until one has succeeded. `model_for` gives the model
+    for one row, if that needs to know its id. `on_loss` hears of each run that is lost.
     """
 
     def __init__(
@@ -61,26 +39,26 @@ class Evaluator:
         *,
         skips_failures: bool = False,
         first_alone: bool = False,
+        workers: int = 1,
         model_for: Callable[[Run], Model] | None = None,
         on_result: Callable[[Run], None] = lambda run: None,
+        on_loss: Callable[[str], None] = lambda reason: None,
     ) -> None:
-        self._model, self._model_for = model, model_for or (lambda run: model)
-        self._problem, self._runs, self._executor = problem, runs, executor
+        self._model, self._problem, self._runs = model, problem, runs
         self._skips, self._first_alone, self._on_result = skips_failures, first_alone, on_result
+        self.is_parallel = executor is not None
         self._takes_many = executor is None and not runs.is_stored
         self._has_succeeded = bool(runs.done())
-        self._running: dict[Run, Future[Any]] = {}
         self._failures: dict[Run, BaseException] = {}
+        self._dispatcher = Dispatcher(
+            model_for or (lambda run: model), runs, executor, workers, self._receive, on_loss
+        )
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._collect([run for run, future in self._running.items() if not future.cancel()])
-
-    @property
-    def is_parallel(self) -> bool:
-        return self._executor is not None
+        self._dispatcher.close()
 
     @property
     def failures_before_any_success(self) -> int:
@@ -132,7 +110,7 @@ class Evaluator:
         fresh = [
             run
             for run in (*runs, *later)
-            if run.value is None and run not in self._running and run not in self._failures
+            if run.value is None and run not in self._dispatcher and run not in self._failures
         ]
         if self._takes_many and fresh:
             self._take(fresh, self._call(points_of(fresh, self._problem.dimension)))
@@ -155,50 +133,32 @@ class Evaluator:
             is_plain = finite_rows(attempt).all() and not self._problem.failed_values
             for run, value in zip(runs, attempt, strict=True):
                 self._settle(run, value if is_plain else self._checked(value[None]))
-        elif len(runs) == 1 or isinstance(attempt, SetupError):
+        elif (len(runs) == 1 or isinstance(attempt, SetupError)) and not as_loss(attempt):
             for run in runs:
                 self._settle(run, attempt)
         else:  # find out which points are to blame
             self._one_by_one(runs, needed=runs)
 
     def _one_by_one(self, fresh: Sequence[Run], needed: Sequence[Run]) -> None:
-        table = self._runs
+        table, dispatcher = self._runs, self._dispatcher
         if fresh and not table.disk_is_full:
             table.reserve_space()
         for run in fresh:
             if table.disk_is_full or self._is_misconfigured:
                 break
-            model, point = self._model_for(run), run.point[None].copy()
-            if self._executor is not None:
-                self._running[run] = self._executor.submit(_Task(model), point)
-                while self._first_alone and not self._has_succeeded and self._running:
-                    self._collect_next()
-                continue
-            try:
-                outcome = model(point)
-            except Exception as error:
-                outcome = error
-            self._settle(run, self._checked(outcome))
-        while not self._running.keys().isdisjoint(needed) and not table.disk_is_full:
-            self._collect_next()
-        if table.disk_is_full:  # let those that are running finish, and start no more
-            self._running = {run: f for run, f in self._running.items() if not f.cancel()}
-            while self._running:
-                self._collect_next()
-            raise OSError(errno.ENOSPC, "the disk is full; every finished evaluation is kept")
+            dispatcher.start(run)
+            goes_alone = not self.is_parallel or (self._first_alone and not self._has_succeeded)
+            while goes_alone and dispatcher.is_busy and not table.disk_is_full:
+                dispatcher.collect()
+        while any(run in dispatcher for run in needed) and not table.disk_is_full:
+            dispatcher.collect()
+        if table.disk_is_full:
+            dispatcher.stop(OSError(errno.ENOSPC, _DISK_IS_FULL))
 
-    def _collect_next(self) -> None:
-        interruption.heed()
-        # With a time limit, since `wait` overlooks a future that is cancelled before it starts.
-        wait(self._running.values(), 1, FIRST_COMPLETED)
-        self._collect(list(self._running))
-
-    def _collect(self, runs: list[Run]) -> None:
-        for run in runs:
-            if (future := self._running[run]).done():
-                cancelled = SetupError("the executor cancelled it") if future.cancelled() else None
-                self._settle(run, self._checked(cancelled or future.exception() or future.result()))
-                del self._running[run]
+    def _receive(self, run: Run, outcome: Any) -> bool:
+        """Keep what came of one run; tell whether it has succeeded."""
+        self._settle(run, self._checked(outcome))
+        return run.value is not None
 
     def _checked(self, outcome: Any) -> Attempt:
         """Return the value of one point."""

@@ -1,5 +1,6 @@
 """The outputs of one run as they were read, and as they are stored."""
 
+import json
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -45,6 +46,26 @@ class Reading(NamedTuple):
         elif len(numbers) > 1:
             shown += f" ({len(numbers)} values)"
         return Located(shown, self.place._replace(unit=self.unit))
+
+
+def format_readings(readings: Mapping[str, Reading]) -> str:
+    def numbers(array: Values) -> list[list[float]]:
+        parts = (array.real, array.imag) if np.iscomplexobj(array) else (array,)
+        return [part.tolist() for part in parts]
+
+    return json.dumps({name: own._asdict() for name, own in readings.items()}, default=numbers)
+
+
+def parse_readings(text: str) -> dict[str, Reading]:
+    readings = {}
+    for name, fields in json.loads(text).items():
+        parts = np.array(fields["values"], float)
+        fields["values"] = parts[0] if len(parts) == 1 else parts.T.copy().view(complex).ravel()
+        fields["axis"] = fields["axis"] and np.array(fields["axis"][0])
+        fields["place"] = Place(*fields["place"])
+        fields["type"] = fields["type"] and NumberType(fields["type"])
+        readings[name] = Reading(**fields)
+    return readings
 
 
 def layout_of(readings: Mapping[str, Reading], resamplings: Mapping[str, Resampling]) -> Layout:

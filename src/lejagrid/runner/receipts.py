@@ -7,12 +7,14 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+import filelock
 import numpy as np
 
 from lejagrid.arrays import Floats, Values
 from lejagrid.formats.atomic import write_once
 from lejagrid.formats.layout import Layout
 from lejagrid.formats.npz import read_archive, write_archive
+from lejagrid.runner.executors.calls import run_name
 from lejagrid.runner.identity import NOTHING
 from lejagrid.runner.observations import Observations
 from lejagrid.runner.places import Located, read_findings
@@ -28,7 +30,7 @@ class Receipts:
     def __init__(self, logs: Path, identity: Mapping[str, str]) -> None:
         facts = {name: text for name, text in identity.items() if text != NOTHING}
         model = hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:12]
-        self._logs, self._prefix = logs, f"finished-{model}"
+        self.model, self._logs, self._prefix = model, logs, f"finished-{model}"
         self._observed = f"observed-{model}"
         self.layout_file = logs / f"layout-{model}.json"
         self.places_file = logs / f"places-{model}.json"
@@ -51,8 +53,18 @@ class Receipts:
         found = _read(self._path(run_id, point))
         return None if found is None else found.value
 
-    def discard(self, run: Run) -> None:
-        self._path(run.id, run.point).unlink(missing_ok=True)
+    def key(self, run_id: int, point: Floats) -> str:
+        """Return what names this run of this model, in every process."""
+        return f"{self.model}-{run_name(run_id, point)}"
+
+    def lock(self, run_id: int, point: Floats) -> filelock.BaseFileLock:
+        """Return the lock that a worker holds while it makes this run."""
+        return filelock.FileLock(self._path(run_id, point).with_suffix(".lock"))
+
+    def discard(self, run_id: int, point: Floats) -> None:
+        path = self._path(run_id, point)
+        path.unlink(missing_ok=True)
+        path.with_suffix(".lock").unlink(missing_ok=True)
 
     def collect(self, problem: Problem, runs: Runs) -> None:
         """Store the results of runs that finished after their client had died."""
@@ -66,6 +78,7 @@ class Receipts:
             if row.value is None and not sentinel_reason(found.value, problem.failed_values):
                 runs.settle(row, found.value)
             path.unlink(missing_ok=True)
+            self.discard(found.id, found.point)
 
     def observe(self, observations: Observations) -> None:
         if any(observations):
@@ -82,8 +95,7 @@ class Receipts:
         return found
 
     def _path(self, run_id: int, point: Floats) -> Path:
-        name = hashlib.sha256(np.asarray(point, "<f8").tobytes()).hexdigest()[:20]
-        return self._logs / f"{self._prefix}-{name}-{run_id}.npz"
+        return self._logs / f"finished-{self.key(run_id, point)}.npz"
 
 
 def _read(path: Path) -> Run | None:

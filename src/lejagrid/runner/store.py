@@ -1,7 +1,9 @@
 """The store of evaluations: an SQLite file to which each row is committed as it changes."""
 
+import errno
 import os
 import shutil
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -20,12 +22,14 @@ from lejagrid.sampling.runs import Run, values_of
 APPLICATION_ID, VERSION = 0x4C454A41, 4  # "LEJA"
 FIRST_WITH_RUNS = 3  # the version since which there is a table of runs
 _RESERVE_BYTES = 2**18
+_PAUSES = (0.1, 1, 5)  # seconds, for an error of a network's file system to pass
 
 # The names of the facts that are no part of the identity.
 BATCH = "batch"
 CAMPAIGN = "design"
 FINISHED = "end of the grid"
 LAYOUT = "layout of the outputs"
+LOST = "lost runs"
 OBSERVATIONS = "observations"
 REVISION = "revision of the inputs"
 SEQUENCE = "random points"
@@ -175,14 +179,24 @@ class Store:
 
     def _put(self, rows: list[Row]) -> bool:
         try:
-            self._database.put(rows)
-        except OSError:
+            self._put_patiently(rows)
+        except OSError:  # SQLite reports a full quota as any other error of the disk
             if not self._reserve.exists():
                 raise
             self._reserve.unlink()
             self._database.put(rows)
             return False
         return True
+
+    def _put_patiently(self, rows: list[Row]) -> None:
+        for pause in _PAUSES:
+            try:
+                return self._database.put(rows)
+            except OSError as error:
+                if error.errno == errno.ENOSPC:
+                    raise
+                time.sleep(pause)
+        return self._database.put(rows)
 
     def _open(self) -> None:
         """Create the tables, or check them."""

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from lejagrid.arrays import Floats
 from lejagrid.formats.layout import Layout
@@ -20,6 +21,7 @@ from lejagrid.runner.store import (
     FINISHED,
     FIRST_WITH_RUNS,
     LAYOUT,
+    LOST,
     REVISION,
     SEQUENCE,
     UNRECORDED,
@@ -81,6 +83,7 @@ class StoredRuns(Runs):
         store.note(new, forget=gone if changes else ())
         facts |= new
         self.revision, self.campaign = int(facts[REVISION]), int(facts[CAMPAIGN])
+        self.lost = int(facts.get(LOST, 0))
         self._finished = json.loads(facts.get(FINISHED) or "{}")
 
         super().__init__(rows)
@@ -93,6 +96,11 @@ class StoredRuns(Runs):
     def note_layout(self, layout: Layout) -> None:
         self.store.note({LAYOUT: str(layout)})
         super().note_layout(layout)
+
+    def note_loss(self) -> None:
+        super().note_loss()
+        with suppress(OSError):  # a full disk may be the very cause
+            self.store.note({LOST: str(self.lost)})
 
     def recognise_asked(self, points: Floats) -> None:
         """Give a row to those of the told points that an earlier release may have asked for."""

@@ -73,6 +73,7 @@ class Runs:
     """The table in memory; a row's id is its position. `StoredRuns` also keeps it on disk."""
 
     is_stored = disk_is_full = False
+    lost = 0  # runs that were ended from outside, and made again
     layout: Layout | None = None  # where each named output is in a run's values
     order_given: Sequence[str] = ()  # of the names in the latest dict of the model
     revision = 1  # of the inputs; it rises with each accepted change of their distributions
@@ -124,6 +125,9 @@ class Runs:
     def fail(self, run: Run, reason: str) -> None:
         run.reason = reason
         self._keep([run])
+
+    def note_loss(self) -> None:
+        self.lost += 1
 
     def retry_failures(self) -> None:
         """Ask for the failed runs again."""

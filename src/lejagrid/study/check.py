@@ -3,10 +3,12 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import chdir, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
@@ -18,28 +20,32 @@ from lejagrid.inputs.marginal import Marginal
 from lejagrid.outputs.cautions import doubtful_limits
 from lejagrid.outputs.output import Output
 from lejagrid.outputs.outputs import Outputs
+from lejagrid.runner.executors.calls import Call
 from lejagrid.runner.observations import Observations
 from lejagrid.runner.places import Located, Place
 from lejagrid.runner.readings import Reading
 from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.study.definition import Study
 from lejagrid.study.storage import Storage
+from lejagrid.study.workers import executor_for
+
+Read: TypeAlias = tuple[dict[str, Reading], Values]  # each output as it was read, and all as stored
 
 _MOVED_TO = 0.9  # the quantile to which each input is moved
 _NAMED = 4  # outputs that an input changes
 
 
-def check(study: Study, each_input: bool = False) -> str:
+def check(study: Study, each_input: bool = False, out: Path | None = None) -> str:
     """Return the report of a run at the nominal point, of which nothing is kept."""
     point = nominal_point(study)
-    with scratch_model(study) as model:
-        readings, values = model.read(point)
+    with scratch_model(study, out) as model, reader(study, model) as read:
+        readings, values = read(model, point)
         layout = model.layout_for(readings)
         outputs = study.declared.outputs(layout, values[None])
         for fault in outputs.faults:
             raise ValueError(fault.reason)
-        model = replace(model, layout=layout)
-        effects = list(_effects(study, model, outputs, point, values)) if each_input else []
+        again = partial(read, replace(model, layout=layout))
+        effects = list(_effects(study, again, outputs, point, values)) if each_input else []
     findings = {name: reading.finding() for name, reading in readings.items()}
     findings |= _derived(outputs, values)
     lines = [f"At {describe_point(study, point)}:", format_findings(study, findings)]
@@ -67,11 +73,15 @@ def describe_point(study: Study, point: Floats) -> str:
 
 
 @contextmanager
-def scratch_model(study: Study) -> Iterator[Attempts]:
-    """Yield the model, to run on this machine. Only a failure leaves a folder behind."""
+def scratch_model(study: Study, out: Path | None = None) -> Iterator[Attempts]:
+    """Yield the model, with a new folder in `out`. Only a failure leaves that behind."""
     if study.simulator is None:
         raise ValueError(f"{study.path} has no model to run")
-    logs = Path(tempfile.mkdtemp(prefix="lejagrid-check-"))
+    if out is not None:
+        out.mkdir(parents=True, exist_ok=True)
+    elif study.cluster:  # the nodes do not see this machine's temporary folder
+        out = study.folder
+    logs = Path(tempfile.mkdtemp(prefix="lejagrid-check-", dir=out)).resolve()
     try:
         with chdir(os.curdir):  # a Python model runs in the study's folder
             yield Attempts(
@@ -79,7 +89,20 @@ def scratch_model(study: Study) -> Iterator[Attempts]:
             )
     except ModelError as error:
         raise ValueError(str(error)) from None
+    except BaseException:
+        shutil.rmtree(logs, ignore_errors=True)
+        raise
     shutil.rmtree(logs, ignore_errors=True)
+
+
+@contextmanager
+def reader(study: Study, model: Attempts) -> Iterator[Callable[[Attempts, Floats], Read]]:
+    """Yield `Attempts.read`: here, or as a job, since a login node is no place for a solver."""
+    if not study.cluster:
+        yield Attempts.read
+        return
+    with executor_for(study, model, jobs=1) as executor:
+        yield lambda own, point: executor.submit(Call(own.read), point).result()
 
 
 def format_findings(study: Study, findings: Mapping[str, Located], brief: bool = False) -> str:
@@ -118,10 +141,10 @@ def _margin(output: Output, values: Floats) -> str:
 
 
 def _effects(
-    study: Study, model: Attempts, outputs: Outputs, nominal: Floats, values: Values
+    study: Study, read: Callable[[Floats], Read], outputs: Outputs, nominal: Floats, values: Values
 ) -> Iterator[str]:
     """Move each input alone. All these runs have the same seed."""
-    if not np.array_equal(model.read(nominal)[1], values):
+    if not np.array_equal(read(nominal)[1], values):
         yield "A second run gave other values, so the effect of an input cannot be told."
         return
     yield "With one input moved:"
@@ -133,7 +156,7 @@ def _effects(
             continue
         (cell,) = study.spelling.cells([name], [float(point[k])])
         try:
-            effect = _changes(outputs, values, model.read(point)[1])
+            effect = _changes(outputs, values, read(point)[1])
         except SetupError:
             raise
         except ModelError as error:

@@ -19,6 +19,7 @@ from lejagrid.inputs.marginal import Marginal, words_of
 from lejagrid.inputs.paired import unused_pairing
 from lejagrid.outputs.declarations import Declarations
 from lejagrid.rules.selection import mixed_rules
+from lejagrid.runner.executors.cluster import Cluster
 from lejagrid.runner.identity import CONTENT
 from lejagrid.runner.simulators.command import Command
 from lejagrid.runner.simulators.function import PythonFunction
@@ -49,6 +50,7 @@ class Study:
     cautions: tuple[str, ...]  # what looks wrong in the file
     data: Path | None
     retries: int
+    keeps_folders: bool
     budget: int
     tol: float
     method: str
@@ -60,6 +62,7 @@ class Study:
     strategy: str
     batch: int | None
     dask: str | None
+    cluster: Cluster | None
     validation: int  # random points for the workflow's cross-validation
     aim: dict[str, str] | None  # the keys under optimize
 
@@ -77,6 +80,11 @@ class Study:
     def conditions(self) -> tuple[int, ...]:
         """The columns of the operating conditions."""
         return tuple(k for k, own in enumerate(self.inputs.values()) if own.is_condition)
+
+    @property
+    def runs_elsewhere(self) -> bool:
+        """Whether other machines make the runs."""
+        return bool(self.dask or self.cluster)
 
     @property
     def words(self) -> Words:
@@ -162,6 +170,7 @@ def complete(draft: Draft) -> Study:
         files=files,
         data=folder / document["data"] if "data" in document else None,
         retries=document.get("model", {}).get("retries", 0),
+        keeps_folders=document.get("model", {}).get("keep_folders", False),
         budget=budget,
         tol=document["tol"],
         method=draft.method,
@@ -173,6 +182,7 @@ def complete(draft: Draft) -> Study:
         strategy=document["strategy"],
         batch=document.get("batch"),
         dask=document.get("dask"),
+        cluster=draft.cluster,
         validation=document.get("validation", min(max(budget // 5, 2), _MOST_VALIDATION)),
         aim=document.get("optimize"),
     )

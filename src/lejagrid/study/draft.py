@@ -20,6 +20,7 @@ from lejagrid.inputs.keys import BadKeyError, recipe_for
 from lejagrid.inputs.pairs import checked_pairs
 from lejagrid.limits import MAX_INPUTS, check_grid_size
 from lejagrid.outputs.declarations import Declarations
+from lejagrid.runner.executors.cluster import Cluster
 from lejagrid.runner.simulators.input_files import InputFiles
 from lejagrid.runner.simulators.simulator import Simulator
 from lejagrid.runner.simulators.source import Source
@@ -43,6 +44,7 @@ class Draft:
     correlation: dict[tuple[str, str], float]
     method: str
     netlist: NetlistInputs | None
+    cluster: Cluster | None
 
     @cached_property
     def _input_files(self) -> InputFiles | None:
@@ -108,9 +110,18 @@ def read_draft(path: Path) -> Draft:
             correlation,
             method,
             netlist,
+            _cluster(document),
         )
         draft.model(Spelling((), {}))
     return draft
+
+
+def _cluster(document: Document) -> Cluster | None:
+    if "cluster" not in document:
+        return None
+    if "dask" in document:
+        raise ValueError("give either cluster or dask, not both")
+    return Cluster.of(document["cluster"])
 
 
 def check_input(name: str, entry: Any, folder: Path) -> None:
@@ -146,7 +157,7 @@ def _netlist(document: Document, folder: Path) -> NetlistInputs | None:
 
 
 def _widen_short_forms(raw: Document) -> None:
-    """Turn a name or a list of outputs into a mapping, and one template or message into a list."""
+    """Turn a name or a list of outputs into a mapping, and one item of a list into the list."""
     outputs, model = raw.get("outputs"), raw.get("model")
     if isinstance(outputs, str | list):
         names = [outputs] if isinstance(outputs, str) else outputs
@@ -159,6 +170,8 @@ def _widen_short_forms(raw: Document) -> None:
     for key in ("template", "failure_messages", "harmless_messages"):
         if isinstance(model, dict) and isinstance(model.get(key), str):
             model[key] = [model[key]]
+    if isinstance(cluster := raw.get("cluster"), dict) and isinstance(cluster.get("options"), str):
+        cluster["options"] = [cluster["options"]]
 
 
 def _require_distinct(names: list[str]) -> None:

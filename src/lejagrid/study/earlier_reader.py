@@ -19,7 +19,7 @@ from lejagrid.runner.readings import Reading, conformed
 from lejagrid.runner.simulators.command import Command
 from lejagrid.runner.store import LAYOUT, Store
 from lejagrid.sampling.runs import Run, points_of, succeeded, values_of
-from lejagrid.study.check import describe_point, nominal_point, scratch_model
+from lejagrid.study.check import describe_point, nominal_point, reader, scratch_model
 from lejagrid.study.definition import Study
 
 _READING = "reading of the outputs"  # the name of a fact, which is one of these or a difference
@@ -77,7 +77,7 @@ def compare(study: Study, path: Path) -> str:
         layout = Layout.parse(facts[LAYOUT]) if facts.get(LAYOUT) else plain
         suspects = _suspects(study, runs, layout)
         for run in suspects:
-            if difference := _difference(study, run, layout, stored):
+            if difference := _difference(study, run, layout, stored, path.parent):
                 store.note({_READING: f"at {describe_point(study, run.point)}, {difference}"})
                 refuse_if_misread(store)
         store.note({_READING: _SOUND})
@@ -105,12 +105,12 @@ def _is_odd_one(values: Values) -> Mask:
     return is_whole & np.isin(values, [values.min(), values.max()]) & ~is_whole.all()
 
 
-def _difference(study: Study, run: Run, layout: Layout, stored: Values) -> str:
+def _difference(study: Study, run: Run, layout: Layout, stored: Values, out: Path) -> str:
     """Say how a new run at the same point differs; nothing if it does not."""
     assert run.value is not None
-    with scratch_model(study) as model:
+    with scratch_model(study, out) as model, reader(study, model) as read:
         try:
-            readings, _ = model.for_run(run).read(run.point)
+            readings, _ = read(model.for_run(run), run.point)
         except SetupError:  # that says nothing of the stored run
             raise
         except ModelError as error:

@@ -16,9 +16,10 @@ from lejagrid.report.before_after import with_design
 from lejagrid.report.summary import Summary
 from lejagrid.result import Result
 from lejagrid.runner.failures import by_cause, without_log
+from lejagrid.runner.run_folders import kept_folder
 from lejagrid.runner.stored_runs import StoredRuns
 from lejagrid.sampling.nearby import Nearby
-from lejagrid.sampling.runs import point_key, points_of, values_of
+from lejagrid.sampling.runs import Run, point_key, points_of, values_of
 from lejagrid.study import optimized
 from lejagrid.study.definition import Study
 from lejagrid.study.summary import summarise_study
@@ -29,6 +30,7 @@ FILES = (
     "surrogate.npz",
     "evaluations.csv",
     "failures.csv",
+    "folders.csv",
     "summary.json",
     "report.html",
 )
@@ -52,6 +54,19 @@ def write_evaluations(folder: Path, study: Study, runs: StoredRuns) -> None:
         write_atomically(folder / "failures.csv", format_csv([*study.inputs, "reason"], rows))
     else:
         (folder / "failures.csv").unlink(missing_ok=True)
+    if study.keeps_folders:
+        _write_folders(folder, study, done)
+
+
+def _write_folders(folder: Path, study: Study, done: list[Run]) -> None:
+    """List the kept folders with their points."""
+    names, paths = list(study.inputs), (kept_folder(Path("logs"), run.id) for run in done)
+    rows = [
+        [*in_words(names, run.point.tolist(), study.words), path.as_posix()]
+        for run, path in zip(done, paths, strict=True)
+        if (folder / path).exists()
+    ]
+    write_atomically(folder / "folders.csv", format_csv([*names, "folder"], rows))
 
 
 def write_surrogate(folder: Path, study: Study, grid: Surrogate, labels: tuple[str, ...]) -> None:
@@ -76,7 +91,9 @@ def write_results(
     else:
         write_surrogate(folder, study, grid, result.output_names)
     made = Nearby(study.inputs, [*runs.done(), *runs.failed()])
-    summary = summarise_study(study, result, grid, batch, made, tighten=design is None)
+    summary = summarise_study(
+        study, result, grid, batch, made, tighten=design is None, lost=runs.lost
+    )
     summary = with_design(summary, design) if design else summary
     write_atomically(folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
 

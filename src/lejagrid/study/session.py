@@ -27,15 +27,13 @@ from lejagrid.report.improvements import worst_cases
 from lejagrid.report.omissions import Omissions
 from lejagrid.report.summary import WORST_CASES, Summary
 from lejagrid.result import Result
-from lejagrid.runner.cluster import dask_executor
 from lejagrid.runner.evaluator import Evaluator
-from lejagrid.runner.failures import reason_of
+from lejagrid.runner.failures import reason_of, without_log
 from lejagrid.runner.identity import StoreMismatchError
 from lejagrid.runner.progress import progress
 from lejagrid.runner.receipts import Receipts
 from lejagrid.runner.run_folders import tidy_killed_runs
 from lejagrid.runner.simulators.attempts import Attempts
-from lejagrid.runner.simulators.pool import LocalPool
 from lejagrid.runner.store import BATCH, Store, acquire_lock
 from lejagrid.runner.stored_runs import StoredRuns
 from lejagrid.sampling.gather import with_runs_aside
@@ -50,6 +48,7 @@ from lejagrid.study.runs_file import check_sizes, read_runs, stored_layout
 from lejagrid.study.storage import Storage
 from lejagrid.study.task import task_of
 from lejagrid.study.telling import Told, tell
+from lejagrid.study.workers import executor_for
 
 DEFAULT_BATCH = 8
 _NEW_CONDITIONS = (
@@ -73,7 +72,8 @@ class Session:
         task: Task | None = None,
     ) -> None:
         """With a `task`, it searches for a better design."""
-        self.study, self._folder, self._jobs, self._task = study, folder, jobs, task
+        self.jobs = jobs = study.cluster.jobs if study.cluster else jobs
+        self.study, self._folder, self._task = study, folder, task
         self.batch = study.batch or int(store.facts().get(BATCH) or max(DEFAULT_BATCH, jobs))
         self._problem, layout = _read_problem(study)
         settings = study.settings(self.batch)
@@ -89,7 +89,8 @@ class Session:
         store.note({BATCH: str(self.batch)})
         self._is_in_doubt = earlier_reader.is_in_doubt(study, store)
         remove_drafts(folder, (*results.FILES, optimized.STUDY))
-        tidy_killed_runs(folder / "logs")
+        if not study.runs_elsewhere:  # where runs may go on, whose locks do not reach this machine
+            tidy_killed_runs(folder / "logs")
 
         self._receipts = Receipts(folder.resolve() / "logs", study.identity())
         if layout is not None and study.data is not None:
@@ -139,6 +140,7 @@ class Session:
             with suppress(OSError):  # the disk may be full, and the store has them anyway
                 self._write_evaluations()
             raise
+        tidy_killed_runs(self._folder / "logs")
         return self.finish(worst_case)
 
     def _progress_note(self) -> str:
@@ -253,7 +255,7 @@ class Session:
         def on_result(run: Run) -> None:
             nonlocal is_first
             self._note_layout()
-            receipts.discard(run)
+            receipts.discard(run.id, run.point)
             if is_first and (findings := receipts.findings()):
                 is_first = False
                 brief = format_findings(study, findings, brief=True)
@@ -264,25 +266,29 @@ class Session:
                 self._storage(self.runs.layout).check()
             advance()
 
-        layout = stored_layout(study, self.runs)
         model = Attempts(
-            study.simulator, study.sources, study.retries, logs, receipts, layout, study.conditions
+            study.simulator,
+            study.sources,
+            study.retries,
+            logs,
+            receipts,
+            stored_layout(study, self.runs),
+            study.conditions,
+            study.keeps_folders,
         )
         with (
-            dask_executor(study.dask, model.abandon)
-            if study.dask
-            else LocalPool(self._jobs) as executor,
+            executor_for(study, model, self.jobs) as executor,
             Evaluator(
                 model,
                 self._problem,
                 self.runs,
                 executor,
                 skips_failures=skips or self._settings.skips_failures,
-                # The first run's axis becomes that of all. With one job, waiting costs nothing.
-                first_alone=any(source.may_have_axis for source in study.sources)
-                or (self._jobs == 1 and not study.dask),
+                first_alone=self.jobs == 1 and not study.dask,  # then waiting costs nothing
+                workers=self.batch if study.dask else self.jobs,
                 model_for=model.for_run,
                 on_result=on_result,
+                on_loss=_tell_of_loss,
             ) as evaluator,
         ):
             yield evaluator
@@ -324,6 +330,10 @@ def open_session(
                 "or choose another --out."
             ) from None
         yield session
+
+
+def _tell_of_loss(reason: str) -> None:
+    print(f"A run was lost: {without_log(reason).splitlines()[0]}", file=sys.stderr, flush=True)
 
 
 def _read_problem(study: Study) -> tuple[Problem, Layout | None]:

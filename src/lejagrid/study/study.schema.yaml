@@ -70,6 +70,7 @@ properties:
         required: [url, name]
         properties: {url: *text, name: *text, config: {type: object}, timeout: *positive}
       retries: {type: integer, minimum: 0, maximum: 100}
+      keep_folders: {type: boolean}
       files: {type: array, items: *text}
   optimize:
     type: object
@@ -87,4 +88,15 @@ properties:
   strategy: {enum: [auto, paper], default: auto}
   batch: &count {type: integer, minimum: 1}
   dask: *text
+  cluster:
+    type: object
+    additionalProperties: false
+    properties:
+      scheduler: {enum: [slurm], default: slurm}
+      jobs: {type: integer, minimum: 1, maximum: 5000, default: 8}
+      cores: *count
+      ranks: *count
+      memory: *text
+      walltime: *text
+      options: {type: array, items: *text}
   validation: *count

@@ -18,6 +18,7 @@ def summarise_study(
     made: Nearby | None = None,
     brief: bool = False,
     tighten: bool = True,
+    lost: int = 0,
 ) -> Summary:
     adjustable = [name for name, entry in study.entries.items() if may_move(entry)]
     summary = summarise(result, made, brief, tighten, adjustable)
@@ -30,6 +31,7 @@ def summarise_study(
             "Algorithm 1 misses what vanishes on its first nodes; 'auto' looks for it."
         )
     return summary | {
+        "lost": lost,
         "error_estimate": estimate,
         "method": "auto" if study.method == "quantify" else study.method,  # as it was released
         "focus": study.focus,

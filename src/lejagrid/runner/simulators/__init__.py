@@ -1,1 +1,1 @@
-"""The kinds of model that a study file can name, and the processes that run them."""
+"""The kinds of model that a study file can name."""

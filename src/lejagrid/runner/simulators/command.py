@@ -13,10 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from lejagrid.arrays import Floats
-from lejagrid.errors import ModelError, SetupError
+from lejagrid.errors import LostError, ModelError, SetupError
 from lejagrid.formats.columns import Spelling
 from lejagrid.runner.identity import NOTHING
+from lejagrid.runner.losses import killing_signal
 from lejagrid.runner.readings import Reading
+from lejagrid.runner.simulators.batch_commands import own_jobs
 from lejagrid.runner.simulators.failure_messages import FailureMessages
 from lejagrid.runner.simulators.input_files import InputFiles
 from lejagrid.runner.simulators.processes import wait_for
@@ -28,6 +30,7 @@ from lejagrid.runner.simulators.texts import STDERR, STDOUT, Texts, last_words
 
 _SCRIPTS = (".py", ".sh", ".m", ".jl", ".r", ".pl", ".rb", ".js", ".lua", ".tcl", ".edp", ".jar")
 _SHELL_OPERATORS = {"|", ">", ">>", "<", "&&", "||", ";", "2>&1"}
+_MPI_LAUNCHERS = ("mpirun", "mpiexec", "srun")
 _COMMAND_LOG = "command.log"
 # Before version 41, ngspice says this and ends with status 1 if a .control block lacks quit.
 _NO_QUIT = '".fourier" lines; no simulations run'
@@ -59,6 +62,7 @@ class Command(Simulator):
         self._commands = [_arguments(command) for command in commands]
         self._files, self._messages = files, messages
         self.description = " && ".join(map(shlex.join, self._commands))
+        self.starts_mpi = any(Path(words[0]).name in _MPI_LAUNCHERS for words in self._commands)
         self.files = (*self._scripts(), *files.paths)
         self.included = tuple(files.included)
         if files.start_up and self._in_own_folder:  # older releases' runs did without it then
@@ -89,21 +93,40 @@ class Command(Simulator):
         values |= zip(PATHS, map(str, (input_file, folder, self._folder)), strict=True)
         values |= zip(self._inputs, self._spelling.cells(self._inputs, point.tolist()), strict=True)
         self._files.write(folder, values, seed)
-        for command in self._commands:
-            arguments = [fill(argument, values) for argument in command]
-            status, texts = self._execute(arguments, folder), Texts(folder)
-            logs = [texts[path] for path in self._logs(arguments, folder)]
-            if line := self._messages.first_in(logs):
-                words = last_words(folder, but=line)
-                raise ModelError(f"the solver gave up: {line}{words}")
-            lacks_quit = status == 1 and any(_NO_QUIT in text.log for text in logs)
-            if status not in self._exit_codes and not (lacks_quit and self._files.netlist):
-                ending = f"signal {-status}" if status < 0 else f"status {status}"
-                who = command[0] if len(self._commands) > 1 else "the command"
-                is_last = command is self._commands[-1]
-                advice = self._advice(status, texts, lacks_quit) if is_last else ""
-                raise ModelError(f"{who} ended with {ending}{advice}{last_words(folder)}")
-        return self._read(texts)
+        try:
+            for command in self._commands:
+                texts = self._run_one(command, values, folder)
+            return self._read(texts)
+        except subprocess.TimeoutExpired:
+            raise ModelError(f"it timed out: the time limit is {self._timeout:g} s") from None
+        except ModelError as error:
+            # A script may well go on after its solver is killed, and then fail for lack of results.
+            line = self._messages.kill_in(Texts(folder)[STDERR])
+            if line and not isinstance(error, LostError):
+                raise LostError(f"one of its programs was killed: {line}") from None
+            raise
+
+    def _run_one(self, command: list[str], values: dict[str, float | str], folder: Path) -> Texts:
+        """Return the files that it leaves, or raise ModelError."""
+        arguments = [fill(argument, values) for argument in command]
+        status, texts = self._execute(arguments, folder), Texts(folder)
+        logs = [texts[path] for path in self._logs(arguments, folder)]
+        who = command[0] if len(self._commands) > 1 else "the command"
+        if status not in self._exit_codes and (name := killing_signal(status)):
+            raise LostError(f"{who} was killed by {name}{last_words(folder)}")
+        # srun ends with status 0 if the solver does, though Slurm has told that to stop.
+        losses = (job.loss for job in own_jobs(texts) if job.loss)
+        if reason := next(losses, None) or self._messages.cancellation_in(logs):
+            raise LostError(reason)
+        if line := self._messages.first_in(logs):
+            raise ModelError(f"the solver gave up: {line}{last_words(folder, but=line)}")
+        lacks_quit = status == 1 and any(_NO_QUIT in text.log for text in logs)
+        if status not in self._exit_codes and not (lacks_quit and self._files.netlist):
+            ending = f"signal {-status}" if status < 0 else f"status {status}"
+            is_last = command is self._commands[-1]
+            advice = self._advice(status, texts, lacks_quit) if is_last else ""
+            raise ModelError(f"{who} ended with {ending}{advice}{last_words(folder)}")
+        return texts
 
     def _check_paths(self, words: Sequence[str], used: set[str]) -> None:
         """Refuse a command that would not see its run's own files."""
@@ -175,10 +198,7 @@ class Command(Simulator):
                 )
             except OSError as error:
                 raise SetupError(f"cannot start {arguments[0]!r}: {error.strerror}") from None
-        try:
-            return wait_for(process, folder, self._timeout)
-        except subprocess.TimeoutExpired:
-            raise ModelError(f"it timed out: the time limit is {self._timeout:g} s") from None
+        return wait_for(process, folder, self._timeout)
 
 
 def _arguments(command: str | list[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The words with which a solver says that it has given up, whatever its exit status."""
+"""The words which say that a solver has given up or was killed, whatever its exit status."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -25,6 +25,12 @@ _KNOWN = (
     r"nec2c: .* - aborting",
 )
 _KNOWN_LINE = re.compile(rf"^[ \t]*(?:{'|'.join(_KNOWN)})", re.MULTILINE)
+_CANCELLED = re.compile(r"\*\*\* (JOB|STEP) \S+ ON \S+ CANCELLED AT ")
+# The words of dash, of bash, and of Python's subprocess.
+_KILLED = re.compile(
+    r"^(Killed|Terminated)$|: line \d+: +\d+ (Killed|Terminated)\b|<Signals\.SIG(KILL|TERM): ",
+    re.MULTILINE,
+)
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,18 @@ class FailureMessages:
 
     def first_in(self, texts: Iterable[Text]) -> str | None:
         """Return the first line that reports a failure."""
-        patterns = [_KNOWN_LINE, *(re.compile(re.escape(own), re.I) for own in self.added)]
+        added = (re.compile(re.escape(own), re.IGNORECASE) for own in self.added)
+        return self._first([_KNOWN_LINE, *added], texts)
+
+    def cancellation_in(self, texts: Iterable[Text]) -> str | None:
+        """Return the line in which Slurm says that it has ended a job or a step."""
+        return self._first([_CANCELLED], texts)
+
+    def kill_in(self, errors: Text) -> str | None:
+        """Return the line in which a script says that one of its programs was killed."""
+        return self._first([_KILLED], [errors])
+
+    def _first(self, patterns: Sequence[re.Pattern[str]], texts: Iterable[Text]) -> str | None:
         for text in texts:
             starts = (match.start() for own in patterns for match in own.finditer(text.log))
             for line in (line_at(text.log, start) for start in starts):

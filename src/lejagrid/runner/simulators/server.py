@@ -9,24 +9,32 @@ import re
 import time
 import urllib.error
 import urllib.request
+import uuid
 from http.client import HTTPException
 from pathlib import Path
 from typing import Any
 
+import filelock
 import numpy as np
 
 from lejagrid.arrays import Floats
-from lejagrid.errors import ModelError, SetupError
+from lejagrid.errors import LostError, ModelError, SetupError
+from lejagrid.formats.atomic import write_atomically
 from lejagrid.formats.text import suggestion
 from lejagrid.runner.simulators.simulator import Simulator
 from lejagrid.runner.simulators.turns import Request
 
-_QUESTION_SECONDS = 60  # for a request other than an evaluation
+_INFO_SECONDS = 60  # for the list of models, which even a load balancer has at hand
+_SIZES = "input-sizes"  # beside the runs' folders
 _GATEWAY_ERRORS, _GATEWAY_PAUSES = (502, 503, 504), (1, 2)  # seconds before each further attempt
 _ONE_AT_A_TIME = (
     "The server had an earlier request, and UM-Bridge's own servers run one at a time, so this "
     "one may only have waited. Use --jobs 1, or a timeout that allows for the wait"
 )
+
+
+class _NoAnswerError(SetupError):
+    """The server is not there, has broken off, or is out of its gateway's reach."""
 
 
 class UMBridge(Simulator):
@@ -49,9 +57,10 @@ class UMBridge(Simulator):
         if config:
             self.description += f" with the config {json.dumps(config, sort_keys=True)}"
         self.facts = {"the server": self._url}  # most models are called "forward"
+        self._token = uuid.uuid4().hex  # a server may have changed when a study goes on
 
     def run(self, point: Floats, folder: Path, seed: int | None) -> Floats:
-        sizes = self._input_sizes()
+        sizes = self._input_sizes(folder.parent)
         if sum(sizes) != len(point):
             raise SetupError(
                 f"the server takes {sum(sizes)} inputs, and the study has {len(point)}"
@@ -66,6 +75,10 @@ class UMBridge(Simulator):
             if turn.may_have_waited():
                 raise SetupError(f"{problem}. {_ONE_AT_A_TIME}") from None
             raise ModelError(problem) from None
+        except _NoAnswerError as error:  # it has answered before
+            turn.note_answer()
+            time.sleep(self.pause)
+            raise LostError(str(error)) from None
         except ModelError:
             turn.note_answer()
             raise
@@ -75,14 +88,24 @@ class UMBridge(Simulator):
             raise ModelError(f"the server's output is not a number: {json.dumps(output):.200}")
         return np.array(numbers, dtype=float)
 
-    def _input_sizes(self) -> list[int]:
+    def _input_sizes(self, logs: Path) -> list[int]:
+        """One worker asks for all, since a load balancer submits a job to find the answer."""
+        path = logs / f"{_SIZES}.json"
+        with filelock.FileLock(logs / f"{_SIZES}.lock"):
+            known = _parse(path.read_text("utf-8")) if path.exists() else {}
+            if self._token not in known:
+                known = {self._token: self._ask_for_sizes()}
+                write_atomically(path, json.dumps(known))
+        return known[self._token]
+
+    def _ask_for_sizes(self) -> list[int]:
         try:
-            models = self._ask("Info", "models", None, _QUESTION_SECONDS)
+            models = self._ask("Info", "models", None, max(self._timeout or 0, _INFO_SECONDS))
             if self._name not in models:
                 hint = suggestion(self._name, models) or f"; it has {', '.join(models)}"
                 raise SetupError(f"the server has no model {self._name!r}{hint}")
             request = {"name": self._name, "config": self._config}
-            return self._ask("InputSizes", "inputSizes", request, _QUESTION_SECONDS)
+            return self._ask("InputSizes", "inputSizes", request, self._timeout)
         except TimeoutError:
             raise SetupError(f"the server at {self._url} accepts, but does not answer") from None
 
@@ -95,11 +118,11 @@ class UMBridge(Simulator):
         except urllib.error.HTTPError as error:
             return error.code, error.read().decode(errors="replace")
         except urllib.error.URLError as error:
-            raise SetupError(
+            raise _NoAnswerError(
                 f"no UM-Bridge server answers at {self._url}: {error.reason}"
             ) from None
         except (ConnectionError, HTTPException) as error:
-            raise SetupError(f"the server at {self._url} broke off: {error}") from None
+            raise _NoAnswerError(f"the server at {self._url} broke off: {error}") from None
 
     def _ask(self, endpoint: str, key: str, content: Any, timeout: float | None) -> Any:
         """Return one entry of the server's answer."""
@@ -117,7 +140,7 @@ class UMBridge(Simulator):
             raise kind(f"the server reports {details.get('type')}: {details.get('message')}")
         shown = f"HTTP {status}: {' '.join(text.split()):.200}"
         if status in _GATEWAY_ERRORS:
-            raise SetupError(
+            raise _NoAnswerError(
                 f"a gateway error came {len(_GATEWAY_PAUSES) + 1} times from {address} ({shown})"
             )
         if status == 500:

@@ -19,6 +19,7 @@ class Simulator(ABC):
     cautions: tuple[str, ...] = ()  # what looks wrong in its definition
     facts: Mapping[str, str] = MappingProxyType({})  # what else tells it from another model
     is_random = False  # whether it is known to draw random numbers of its own
+    starts_mpi = False  # whether it is known to start several processes
     pause = 0.0  # seconds before a second attempt; this doubles with each further one
 
     @abstractmethod

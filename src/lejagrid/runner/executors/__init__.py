@@ -1,0 +1,1 @@
+"""Where the runs are made: in local processes, on Dask, or as Slurm jobs."""

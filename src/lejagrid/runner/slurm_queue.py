@@ -1,0 +1,102 @@
+"""Ask Slurm about this user's jobs. `squeue` works on every cluster, which `sacct` does not."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from typing import NamedTuple
+
+_FORMAT = "JobID:32,State:24,exit_code:12,PendingTime:12,Name:64"
+_ANSWER_SECONDS = 120
+_PACE, _LONGEST_PAUSE = 0.03, 30  # between two questions: a share of the time so far, and seconds
+_ENDED_BY_ITSELF = {"COMPLETED", "FAILED"}
+_ENDED_BY_SLURM = {
+    "BOOT_FAIL": "lost its node",
+    "CANCELLED": "was cancelled",
+    "DEADLINE": "missed its deadline",
+    "NODE_FAIL": "lost its node",
+    "OUT_OF_MEMORY": "ran out of memory",
+    "PREEMPTED": "was pre-empted",
+    "TIMEOUT": "reached its wall time",
+}
+
+
+class JobStatus(NamedTuple):
+    id: str
+    state: str
+    exit_status: int  # of its script; negative for a signal
+    seconds_queued: int
+    name: str
+
+    @property
+    def has_ended(self) -> bool:
+        return self.state in _ENDED_BY_ITSELF or self.state in _ENDED_BY_SLURM
+
+    @property
+    def loss(self) -> str:
+        """Why Slurm has ended it; empty if it has not."""
+        why = _ENDED_BY_SLURM.get(self.state)
+        return f"Slurm job {self.id} {why}" if why else ""
+
+
+class QueueWatcher:
+    """Shares one answer among many threads, since frequent questions slow Slurm down for all."""
+
+    def __init__(self) -> None:
+        self._began = self._asked = time.monotonic()
+        self._statuses: dict[str, JobStatus] | None = {}
+        self._lock = threading.Lock()
+
+    def recent(self, since: float) -> dict[str, JobStatus] | None:
+        """Return an answer that is newer than that moment; None if there is none yet."""
+        with self._lock:
+            now = time.monotonic()
+            if now - self._asked > min(1 + _PACE * (now - self._began), _LONGEST_PAUSE):
+                had_answer = self._statuses is not None
+                self._statuses, self._asked = job_statuses(), now
+                if had_answer and self._statuses is None:
+                    print("waiting: Slurm does not answer", file=sys.stderr)
+            return self._statuses if self._asked > since else None
+
+
+def job_statuses() -> dict[str, JobStatus] | None:
+    """Return them by id; None if Slurm does not answer. It forgets a job minutes after its end."""
+    answer = _ask(
+        "squeue", "--noheader", "--all", f"--user={os.getuid()}", "--states=all", "-O", _FORMAT
+    )
+    if answer is None:
+        return None
+    statuses = {}
+    for line in answer.splitlines():
+        job, state, exit_code, seconds, *name = line.split()
+        statuses[job] = JobStatus(job, state, _exit_status(exit_code), int(seconds), "".join(name))
+    return statuses
+
+
+def cancel_jobs(ids: list[str]) -> None:
+    if ids:
+        _ask("scancel", "--quiet", *ids)
+
+
+def _exit_status(text: str) -> int:
+    """Slurm 22.05 prints the raw status of `wait`; `status:signal` is its usual form elsewhere."""
+    status, signal = map(int, text.split(":")) if ":" in text else divmod(int(text), 256)
+    return -(signal % 128) if signal else status
+
+
+def _ask(*command: str) -> str | None:
+    filters = ("SQUEUE_", "SCANCEL_")  # a user's defaults could hide our jobs
+    variables = {name: text for name, text in os.environ.items() if not name.startswith(filters)}
+    try:
+        done = subprocess.run(
+            command,
+            env=variables,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=_ANSWER_SECONDS,
+            check=True,
+        )
+    except (OSError, subprocess.SubprocessError):
+        return None
+    return done.stdout.decode(errors="replace")
