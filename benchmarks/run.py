@@ -48,6 +48,7 @@ UNTIMED = {
     "designs": "designs:held_out",
     "designs_solvers": "design_solvers:report",
     "designs_peers": "design_peers:report",
+    "batches": "batches:report",
     "ablation": "ablation:report",
     "resonant_solvers": "resonant_solvers:report",
     "rare_solver": "rare_solver:report",

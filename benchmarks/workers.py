@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,44 +13,59 @@ from timing import table
 _JOBS, _BUDGET = 8, 400
 # It sleeps, so that eight can run on any machine, for a time that a hash of its point decides.
 _MODEL = """
-import time, zlib
+import random, time
 import numpy as np
 
 def model(x):
-    began, u = time.time(), zlib.crc32(x.tobytes()) / 2**32
+    began, u = time.time(), random.Random(x.tobytes() + bytes([{draw}])).random()
     time.sleep(0.15 * ({duration}))
     print(began, time.time(), file=open("times", "a"))
-    s = x @ (1 / np.arange(1, 9))
+    s = x @ (1 / np.arange(1, x.shape[1] + 1))
     return {formula}
 """
-_DURATIONS = {
-    "uniform": "1 + 9 * u",
-    "log-uniform": "10**u",
-    "one in ten is slow": "1 + 9 * (u < 0.1)",
+_DURATIONS = {  # each with the number of studies to average, since a few slow runs decide much
+    "uniform": ("1 + 9 * u", 1),
+    "log-uniform": ("10**u", 1),
+    "one in ten is slow": ("1 + 9 * (u < 0.1)", 6),
 }
-_FORMULAS = {"smooth": "1 / (4 + s)", "kinked": "np.abs(s - 1)"}
 
 
-def _share_used(formula: str, duration: str, method: str) -> float:
+class _Study(NamedTuple):
+    formula: str = "1 / (4 + s)"
+    inputs: int = 8
+    method: str = "quantify"
+
+
+_STUDIES = {
+    "smooth model": _Study(),
+    "kinked model": _Study("np.abs(s - 1)"),
+    "smooth, two inputs": _Study(inputs=2),
+    "`method: grid`": _Study(method="grid"),
+}
+
+
+def _share_used(study: _Study, duration: str, draw: int) -> float:
     """Return the workers' busy share, from the first run's start to the last one's end."""
-    inputs = "".join(f"  x{k}: {{distribution: uniform, lower: 0, upper: 1}}\n" for k in range(8))
-    study = f"inputs:\n{inputs}outputs: f\nmodel: {{python: 'm.py:model'}}\n"
+    inputs = "".join(f"  x{k}: {{nominal: 0.5, tolerance: 0.5}}\n" for k in range(study.inputs))
+    text = f"inputs:\n{inputs}outputs: f\nmodel: {{python: 'm.py:model'}}\n"
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "m.py").write_text(_MODEL.format(duration=duration, formula=formula))
-        Path(folder, "study.yaml").write_text(f"{study}budget: {_BUDGET}\nmethod: {method}\n")
+        model = _MODEL.format(duration=duration, formula=study.formula, draw=draw)
+        Path(folder, "m.py").write_text(model)
+        Path(folder, "study.yaml").write_text(f"{text}budget: {_BUDGET}\nmethod: {study.method}\n")
         command = ["-m", "lejagrid", "run", "study.yaml", "--out", "out", "--jobs", str(_JOBS)]
         subprocess.run([sys.executable, *command], cwd=folder, check=True, capture_output=True)
         times = np.loadtxt(Path(folder, "times"))
     return float(np.diff(times).sum() / (_JOBS * np.ptp(times)))
 
 
+def _cell(study: _Study, duration: str, draws: int) -> str:
+    shares = [_share_used(study, duration, draw) for draw in range(draws)]
+    return f"{np.mean(shares):.0%}" + f" ({min(shares):.0%} to {max(shares):.0%})" * (draws > 1)
+
+
 def report() -> str:
     rows = [
-        (
-            spread,
-            *(f"{_share_used(formula, duration, 'auto'):.0%}" for formula in _FORMULAS.values()),
-            f"{_share_used(_FORMULAS['smooth'], duration, 'grid'):.0%}",
-        )
-        for spread, duration in _DURATIONS.items()
+        (spread, *(_cell(study, *times) for study in _STUDIES.values()))
+        for spread, times in _DURATIONS.items()
     ]
-    return table(("run times", *(f"{name} model" for name in _FORMULAS), "`method: grid`"), rows)
+    return table(("run times", *_STUDIES), rows)

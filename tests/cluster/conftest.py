@@ -33,7 +33,8 @@ class Slurm:
     def preempt(self, job):
         mock = ["scancel", "--as", "PREEMPTED", job]
         real = ["srun", "--partition=urgent", "--exclusive", "true"]
-        subprocess.run(real if self.is_real else mock, check=True)
+        if job in self.queue():
+            subprocess.run(real if self.is_real else mock, check=True)
 
 
 @pytest.fixture

@@ -44,7 +44,7 @@ def set_traps(count):
 def held(count):
     """Wait until so many jobs have been trapped, and return their ids."""
     wait_until(lambda: len(list(Path("held").iterdir())) == count)
-    return sorted((path.name for path in Path("held").iterdir()), key=int)
+    return {path.name for path in Path("held").iterdir()}
 
 
 def compile_integral():
@@ -61,29 +61,22 @@ def test_a_disturbed_study_ends_as_an_undisturbed_one(slurm, start_client):
     keys = "on_failure: skip\ncluster: {jobs: 3, cores: 2, ranks: 2, memory: 1GB, walltime: 1min}"
     write_study(model, budget, extra=keys)
 
-    set_traps(3)
+    set_traps(6)
     client = start_client()
-    first, second, third = held(3)
-    set_traps(1)
-    slurm.preempt(first)  # the real Slurm takes all three
-    for job in {second, third} & set(slurm.queue()):
-        slurm.cancel(job)
-    cancelled = held(4)[-1]
-    set_traps(1)
+    first = held(3)
+    for job in first:
+        slurm.preempt(job)
+    cancelled, too_long, survivor = held(6) - first
     slurm.cancel(cancelled)
-    too_long = held(5)[-1]
-    wait_until(lambda: len(lines("finished")) >= 2)
-    set_traps(1)
-    slurm.let_time_run_out(too_long)
 
-    survivor = held(6)[-1]
-    wait_until(lambda: Path("messages").read_text().count("A run was lost") == 5)
+    wait_until(lambda: "The first run gave" in Path("messages").read_text())
     client.kill()
     client.wait()
     client = start_client()
     wait_until(lambda: "still in the queue" in Path("messages").read_text())
     assert survivor in slurm.queue()
     Path("held", survivor).unlink()
+    slurm.let_time_run_out(too_long)
     assert client.wait(300) == 0 and not slurm.queue()
 
     messages = Path("messages").read_text()

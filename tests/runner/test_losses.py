@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from distributed import KilledWorker
 
 import lejagrid as lg
 from lejagrid.errors import LostError
@@ -106,6 +107,17 @@ def test_runs_that_began_before_an_outage_are_no_evidence_against_a_point():
         with pytest.raises(LostError):
             trial.failed()
     assert not trial.runs.failed() and len(trial.runs.done()) == 3
+
+
+def test_dasks_killed_worker_is_a_loss():
+    def model(points):
+        if trial.runs.lost < 2:
+            raise KilledWorker("task", None, 3)
+        return points
+
+    trial = Trial(None, None, rows=3)
+    trial.model = model
+    assert trial.failed() == [] and trial.runs.lost == 2
 
 
 @pytest.mark.parametrize("store", [None, "runs.sqlite"])

@@ -1,5 +1,6 @@
 """A real UM-Bridge server, and a real Dask scheduler with worker processes, all on loopback."""
 
+import json
 import signal
 import socket
 import sqlite3
@@ -214,6 +215,32 @@ def test_a_gateway_and_a_null(answers, words, monkeypatch):
         gateway.shutdown()
 
 
+def test_a_load_balancer_is_asked_once_for_sizes_and_may_lose_runs():
+    class Balancer(BaseHTTPRequestHandler):
+        def do_GET(self):
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            asked.append(self.path)
+            if self.path == "/Evaluate" and asked.count("/Evaluate") in (2, 3):
+                return  # the connection closes with no answer
+            output = json.loads(body)["input"] if self.path == "/Evaluate" else []
+            self.send_response(200)
+            self.end_headers()
+            answer = {"models": ["forward"], "inputSizes": [2], "output": output}
+            self.wfile.write(json.dumps(answer).encode())
+
+        do_POST = do_GET
+
+    asked = []
+    with HTTPServer(("127.0.0.1", 0), Balancer) as balancer:
+        threading.Thread(target=balancer.serve_forever, daemon=True).start()
+        study = replace(served_study(balancer.server_port), budget=5, on_failure="skip")
+        with open_session(study, OUT, jobs=2) as session:
+            found = session.run()
+        balancer.shutdown()
+    assert (found["evaluations"], found["failed"], found["lost"]) == (5, 0, 2)
+    assert asked.count("/InputSizes") == 1
+
+
 class Cluster:
     def __init__(self, start, port):
         self._start, self.address = start, f"tcp://127.0.0.1:{port}"
@@ -231,6 +258,11 @@ class Cluster:
 @pytest.fixture
 def cluster(start, port):
     return Cluster(start, port)
+
+
+def has_waiting_worker(cluster):
+    with distributed.Client(cluster.address, set_as_default=False) as client:
+        return "_alone" in str(client.call_stack())
 
 
 def test_dask_survives_a_killed_worker(start, cluster):
@@ -269,9 +301,12 @@ def test_dask_without_workers_after_ctrl_c_and_with_a_killed_client_or_scheduler
     wait_until(lambda: len(lines("started")) == 2)
     client.kill()
     client.wait()
+    # The next client's first run goes to a new worker, which must wait for the old one's.
+    cluster.add_worker()
+    client = run()
+    wait_until(lambda: len(lines("started")) == 3 or has_waiting_worker(cluster))
     Path("hold").unlink()
-    wait_until(lambda: list(OUT.glob("logs/finished-*")))
-    cli(*RUN)
+    assert client.wait(120) == 0
     assert len(lines("finished")) == 3 and not list(OUT.glob("logs/finished-*"))
 
     Path("hold").touch()
@@ -303,7 +338,12 @@ def test_a_dask_client_or_its_executor_never_replays_a_failure(cluster):
 @pytest.mark.extra
 def test_the_manuals_dask_snippets(port):
     page = ROOT / "docs/clusters.md"
-    keys, commands = (blocks(page, kind)[0].replace("8786", str(port)) for kind in ("yaml", "sh"))
+    keys, commands = (
+        block.replace("8786", str(port))
+        for kind in ("yaml", "sh")
+        for block in blocks(page, kind)
+        if "8786" in block
+    )
     Path("m.py").write_text("def model(y):\n    return y[:, 0] + y[:, 1]\n")
     write_study("{python: 'm.py:model'}", extra=keys)
     # The trap ends the scheduler and the workers that the snippet starts in the background.

@@ -25,14 +25,15 @@ from lejagrid.formats.yaml_file import read_yaml
 from lejagrid.iga import read_petiga
 from lejagrid_paper import catalogue, configuration, provenance
 
-from helpers import ROOT, SAMPLES, blocks, lines, shell
+from helpers import ROOT, SAMPLES, blocks, lines, shell, write_study
 
 pytestmark = pytest.mark.xdist_group("workflow")
 ODD_NAME = r"=R$\x{"
 
 
 def snakemake(folder, *arguments, status=0):
-    command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "2"]
+    cores = () if {"--cores", "workflow/profiles/slurm"} & set(arguments) else ("--cores", "2")
+    command = [sys.executable, "-m", "snakemake", *arguments, *cores]
     done = subprocess.run(
         command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
     )
@@ -409,6 +410,29 @@ def test_the_login_node_does_not_cap_a_cluster_jobs_threads(built, talkative):
     for profile, threads in (("workflow/profiles/slurm", 8), ("none", local)):
         done = subprocess.run([*command, "--profile", profile], cwd=built, capture_output=True)
         assert f"threads: {threads}".encode() in done.stdout + done.stderr or threads == 1
+
+
+@pytest.mark.extra
+def test_a_study_asks_for_resources_that_fit(built, talkative, tmp_path):
+    def resources(keys):
+        study = write_study("{command: 'echo {a} {b}'}", path=tmp_path / "own.yaml", extra=keys)
+        options = "--profile", "workflow/profiles/slurm", "--config", f"studies=[{study}]"
+        printed = snakemake(built, "results/studies/own/summary.json", *talkative[1:-1], *options)
+        threads = re.search(r"threads: (\d+)", printed)
+        return int(threads[1]) if threads else 1, int(re.search(r"mem_mb=(\d+)", printed)[1])
+
+    assert resources("batch: 256\ndask: tcp://127.0.0.1:1") == (1, 2000)
+    assert resources("batch: 256") == (32, 64000)
+
+
+@pytest.mark.extra
+def test_a_studys_solvers_share_its_threads(built, tmp_path):
+    (tmp_path / "solver.sh").write_text("echo $OMP_NUM_THREADS >> threads; echo $1")
+    model = "{command: 'sh solver.sh {a} {b}'}"
+    study = write_study(model, 3, tmp_path / "shared.yaml", extra="batch: 2")
+    options = "--cores", "6", "--set-threads", "study=6", "--config", f"studies=[{study}]"
+    snakemake(built, "results/studies/shared/summary.json", *options)
+    assert set(lines(tmp_path / "threads")) == {"3"}
 
 
 @pytest.mark.extra

@@ -107,7 +107,7 @@ class OptimizeMethod(Method):
         return Design(*self._task, np.array(stage.design), after, before, len(self._loop.rows))
 
     def _sampler_at(self, stage: Stage) -> Sampler:
-        return samplers_for(*self._study_at(stage)).leading
+        return samplers_for(*self._study_at(stage), is_stage=True).leading
 
     def _study_at(self, stage: Stage) -> tuple[Problem, Settings, RunsAtDesign]:
         problem = self._problem_at(np.array(stage.design)) if stage.design else self._problem
@@ -129,7 +129,7 @@ class OptimizeMethod(Method):
         declared = Declarations(spec=Spec(lower=0))
         problem = replace(self._problem_at(design), declared=declared, data=(), layout=None)
         study = replace(problem, failed_values=()), replace(self._settings, budget=budget), Runs()
-        method = QuantifyMethod(*study, samplers_for(*study))
+        method = QuantifyMethod(*study, samplers_for(*study, is_stage=True))
         while len(points := method.ask()):
             method.tell(margins(points))
         return method.result().rates.rate.estimate

@@ -17,10 +17,15 @@ class Samplers(NamedTuple):
     mixture: Mixture  # keeps the grid, and sees all rows; it may be the leading one
 
 
-def samplers_for(problem: Problem, settings: Settings, runs: Runs) -> Samplers:
+def samplers_for(
+    problem: Problem, settings: Settings, runs: Runs, is_stage: bool = False
+) -> Samplers:
+    """A stage of `optimize` has too few runs to look far ahead."""
     fitting = Fitting(problem, settings, runs)
     if settings.focus == "statistics":
-        mixture = Mixture(problem, settings, runs, fitting.meets_tolerance)
+        # The points ahead are still run once a tolerance is met.
+        is_eager = not (settings.tol or is_stage)
+        mixture = Mixture(problem, settings, runs, fitting.meets_tolerance, is_eager=is_eager)
         return Samplers(mixture, mixture)
     mixture = Mixture(problem, replace(settings, tol=0), runs, fitting.meets_tolerance)
     is_sharp = partial(fitting.is_sharp, mixture)

@@ -10,7 +10,7 @@ from lejagrid.arrays import EPSILON, Mask
 from lejagrid.grids.interpolant import Interpolant
 from lejagrid.sampling.validation import ValidationSet
 
-_HEAD_START = 8  # points that the grid gets before the first quasi-random one
+HEAD_START = 8  # points that the grid gets before the first quasi-random one
 _EARLY_SHARE, _EARLY_POINTS = 0.9, 17  # of the next ones, up to so many: regression is best there
 # Of n later points, at least rate · n^power are quasi-random: ever more to validate, and an ever
 # smaller loss for a model that the grid alone would suit.
@@ -46,7 +46,7 @@ class Allocation:
         self._share = 0.0
         self._credit = 0.0
         self._has_failures = False
-        self._next_review = _HEAD_START + _FEWEST_TO_REVIEW
+        self._next_review = HEAD_START + _FEWEST_TO_REVIEW
 
     def count(self, points: int, quasi_random: bool) -> None:
         self.total += points
@@ -58,7 +58,7 @@ class Allocation:
         """Return by how many the quasi-random points are behind; negative if they are ahead."""
         if self._share == 1:
             return np.inf
-        later = max(self.total - _HEAD_START, 0)
+        later = max(self.total - HEAD_START, 0)
         early = min(_EARLY_SHARE * later, _EARLY_POINTS)
         owed = (
             max(early, _VALIDATION_RATE * later**_VALIDATION_POWER, self.at_least)
@@ -68,7 +68,7 @@ class Allocation:
 
     @property
     def in_head_start(self) -> bool:
-        return self.total <= _HEAD_START
+        return self.total <= HEAD_START
 
     def note_failure(self) -> None:
         """Only quasi-random points can tell where the model fails, and how often."""

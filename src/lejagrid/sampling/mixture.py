@@ -9,7 +9,7 @@ from lejagrid.arrays import Floats, real_columns
 from lejagrid.grids.interpolant import Interpolant
 from lejagrid.regression.ensemble import is_plausible
 from lejagrid.rules.selection import mixed_rules
-from lejagrid.sampling.allocation import Allocation
+from lejagrid.sampling.allocation import HEAD_START, Allocation
 from lejagrid.sampling.corners import Corners
 from lejagrid.sampling.grid import Grid, grid_name
 from lejagrid.sampling.problem import FEWEST_TO_STOP, Problem, Settings
@@ -19,7 +19,9 @@ from lejagrid.sampling.sampler import Sampler
 from lejagrid.sampling.stream import GridStream
 from lejagrid.sampling.validation import ValidationSet
 
-_LOOKAHEAD = 3.2  # batches: with so many points issued, one slow run leaves no worker idle
+# Batches that are issued ahead of their values. The second number keeps the workers busy beside a
+# run that takes ten times as long.
+_LOOKAHEAD, _EAGER_LOOKAHEAD = 3.2, 8
 _STEP = 0.04  # of the points so far: the most that one step adds, so that no review is far overdue
 _FIRST_PROBES, _PROBE_GROWTH = 36, 3  # the points at the first probes, and from those to the next
 _WORTH_PROBING = 0.05  # an interpolant with a larger error is known to be wrong anyway
@@ -37,6 +39,7 @@ class Mixture(Sampler):
     """`meets_tolerance` makes a full fit of the rows that are `told`, and judges it.
 
     The grid takes lognormal inputs in their `logarithms`, unless it goes on from one of `adapt`.
+    If it `is_eager`, it runs further ahead of the values. Old stores are replayed without that.
     """
 
     def __init__(
@@ -46,11 +49,15 @@ class Mixture(Sampler):
         runs: Runs,
         meets_tolerance: Callable[["Mixture"], bool],
         logarithms: bool = True,
+        is_eager: bool = False,
     ) -> None:
         self._problem, self._settings, self._meets_tolerance = problem, settings, meets_tolerance
         self._runs = runs
         self.budget = 0 if runs.is_finished(settings.budget, settings.tol) else settings.budget
-        self.window = 1 + int(_LOOKAHEAD * (settings.batch - 1))
+        lookahead = _EAGER_LOOKAHEAD if is_eager else _LOOKAHEAD
+        self.window = 1 + int(lookahead * (settings.batch - 1))
+        # The grid's first steps are small, and would leave most of a large batch's workers idle.
+        self._waits_at_first = not is_eager or settings.batch <= HEAD_START
         self.grid = _grid(problem, settings.rule, runs, logarithms)
         self.stored = [
             run for run in runs.studied if run.campaign == runs.campaign and self._is_of_use(run)
@@ -85,7 +92,8 @@ class Mixture(Sampler):
             if step := stream.propose(max(size, batch)):
                 return step
             # The grid has ended, or waits for values. Meanwhile, draw on later quasi-random points.
-            if stream.is_waiting and (owed <= -batch or allocation.in_head_start):
+            is_early = self._waits_at_first and allocation.in_head_start
+            if stream.is_waiting and (owed <= -batch or is_early):
                 return []
             owed = 1 if stream.is_waiting else size
         return self.quasi_random(int(min(owed, size)))
