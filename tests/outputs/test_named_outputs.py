@@ -74,6 +74,7 @@ def test_outputs_are_picked_and_derived_by_name(result):
         result["lines"]
 
 
+@pytest.mark.filterwarnings("ignore:This answer rests on")
 @pytest.mark.parametrize("focus", ["statistics", "yield"])
 def test_a_study_file_gives_the_same_answers(focus, summary_of):
     def both(points):

@@ -1,4 +1,4 @@
-"""The points come in the order in which the release with stores of version 2 drew them.
+"""The migration draws points in the order of the release with stores of version 2.
 
 Such a store has no row for a point that was asked for and not yet told. The migration finds it by
 drawing the sequence again, so another order would strand a run that the user has paid for.
@@ -10,6 +10,12 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import lejagrid as lg
+from lejagrid.inputs.distributions import as_marginals
+from lejagrid.methods.method import Method
+from lejagrid.runner.migration.roles import released_sampler
+from lejagrid.runner.store import SEQUENCE
+from lejagrid.sampling.problem import Problem, Settings
+from lejagrid.sampling.runs import Runs
 
 from helpers import SAMPLES
 
@@ -21,9 +27,21 @@ MODELS = {
 }
 
 
+def replayed(budget, batch):
+    problem, settings = Problem(as_marginals(INPUTS)), Settings("quantify", budget, batch=batch)
+    return Method(
+        problem, settings, Runs(), released_sampler({SEQUENCE: ""}, 2, problem, settings, 0)
+    )
+
+
 def asked(method, model, batch):
     """Return the points in the order in which they are first asked for."""
-    study, points = getattr(lg, method)(INPUTS, budget=90, batch=batch), []
+    points = []
+    study = (
+        replayed(90, batch)
+        if method == "Quantification"
+        else lg.Refinement(INPUTS, 90, batch=batch)
+    )
     while len(wanted := study.ask()):
         points.append(wanted)
         study.tell(MODELS[model](wanted))

@@ -23,8 +23,9 @@ def samplers_for(
     """A stage of `optimize` has too few runs to look far ahead."""
     fitting = Fitting(problem, settings, runs)
     if settings.focus == "statistics":
-        # The points ahead are still run once a tolerance is met.
-        is_eager = not (settings.tol or is_stage)
+        # The points ahead are still run once a tolerance is met. And discrete points that recur
+        # are copied, until the values of the first repeats show whether the model is noisy.
+        is_eager = not (settings.tol or problem.is_discrete or is_stage)
         mixture = Mixture(problem, settings, runs, fitting.meets_tolerance, is_eager=is_eager)
         return Samplers(mixture, mixture)
     mixture = Mixture(problem, replace(settings, tol=0), runs, fitting.meets_tolerance)

@@ -41,7 +41,7 @@ def migrate(store: Store, problem: Problem, settings: Settings) -> None:
     is_study = "the outputs" in facts
     handover = json.loads(facts.get(_HANDOVER, "{}"))
 
-    sampler = _sampler(facts, store.version, problem, settings, len(old))
+    sampler = released_sampler(facts, store.version, problem, settings, len(old))
     left, is_finished = dict.fromkeys(old), True
     if sampler is not None:
         is_finished = _rehearse(Loop(problem, runs, sampler, True, repeats=0), problem, left)
@@ -102,7 +102,7 @@ def _as_stored(
     )
 
 
-def _sampler(
+def released_sampler(
     facts: Mapping[str, str], version: int, problem: Problem, settings: Settings, stored: int
 ) -> Mixture | Refiner | None:
     if SEQUENCE in facts:
