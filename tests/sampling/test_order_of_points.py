@@ -40,7 +40,7 @@ def asked(method, model, batch):
     study = (
         replayed(90, batch)
         if method == "Quantification"
-        else lg.Refinement(INPUTS, 90, batch=batch)
+        else lg.Refinement(INPUTS, budget=90, batch=batch)
     )
     while len(wanted := study.ask()):
         points.append(wanted)

@@ -53,8 +53,8 @@ def test_the_library_does_not_require_snakemake(installed):
 @pytest.mark.parametrize(
     ("name", "inputs"),
     [
-        pytest.param("waveguide", waveguide.PARAMETERS, marks=pytest.mark.extra),
-        ("magnet", magnet.PARAMETERS),
+        ("waveguide", waveguide.PARAMETERS),
+        pytest.param("magnet", magnet.PARAMETERS, marks=pytest.mark.extra),
     ],
 )
 def test_both_models_run_from_a_read_only_install(installed, name, inputs):

@@ -93,6 +93,14 @@ def test_sigterm_to_all_processes_of_a_job_is_a_loss_whatever_the_solver_says():
         once(TIDY)
 
 
+def test_a_worker_starts_without_scipy():
+    modules = "executors.slurm", "simulators.attempts", "simulators.command", "simulators.function"
+    script = "".join(f"import lejagrid.runner.{name}\n" for name in modules)
+    subprocess.run(
+        [sys.executable, "-c", script + "import sys; assert 'scipy' not in sys.modules"], check=True
+    )
+
+
 def test_a_solver_does_not_outlive_its_worker():
     Path("solver.sh").write_text(TIDY)
     script = (

@@ -8,12 +8,8 @@ import numpy as np
 
 from lejagrid.inputs.discrete import Discrete
 from lejagrid.inputs.marginal import Marginal
+from lejagrid.runner.facts import CONTENT, INPUTS
 
-CONTENT = "the content of "  # and the name of a file that defines the model
-INCLUDED = "the included file "  # and its name. Stores before version 4 noted none.
-NOTHING = "none"  # a fact that is noted only so that it will show if something takes its place
-INPUTS = "the inputs"
-TARGETS = "what the inputs set"  # in a netlist
 _LAYOUT = (INPUTS, "the outputs")  # stored rows mean nothing if these facts change
 _WORDS = "the meaning of "  # nor if the word that an index stands for does
 _SAME_NUMBER = 1e-6  # in spreads; another machine may round a quantile the other way

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from lejagrid.inputs.marginal import Marginal
-from lejagrid.runner.identity import INPUTS, TARGETS, describe_constant
+from lejagrid.runner.facts import INPUTS, TARGETS
+from lejagrid.runner.identity import describe_constant
 from lejagrid.sampling.runs import Run
 
 

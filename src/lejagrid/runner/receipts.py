@@ -3,25 +3,21 @@
 import hashlib
 import json
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 import filelock
-import numpy as np
 
 from lejagrid.arrays import Floats, Values
 from lejagrid.formats.atomic import write_once
 from lejagrid.formats.layout import Layout
 from lejagrid.formats.npz import read_archive, write_archive
 from lejagrid.runner.executors.calls import run_name
-from lejagrid.runner.identity import NOTHING
+from lejagrid.runner.facts import NOTHING
 from lejagrid.runner.observations import Observations
 from lejagrid.runner.places import Located, read_findings
-from lejagrid.runner.store import OBSERVATIONS, Store
-from lejagrid.sampling.nearby import rows_at
-from lejagrid.sampling.problem import Problem, sentinel_reason
-from lejagrid.sampling.runs import Role, Run, Runs
+from lejagrid.sampling.runs import Role, Run
 
 
 class Receipts:
@@ -30,7 +26,7 @@ class Receipts:
     def __init__(self, logs: Path, identity: Mapping[str, str]) -> None:
         facts = {name: text for name, text in identity.items() if text != NOTHING}
         model = hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:12]
-        self.model, self._logs, self._prefix = model, logs, f"finished-{model}"
+        self.model, self._logs = model, logs
         self._observed = f"observed-{model}"
         self.layout_file = logs / f"layout-{model}.json"
         self.places_file = logs / f"places-{model}.json"
@@ -66,33 +62,19 @@ class Receipts:
         path.unlink(missing_ok=True)
         path.with_suffix(".lock").unlink(missing_ok=True)
 
-    def collect(self, problem: Problem, runs: Runs) -> None:
-        """Store the results of runs that finished after their client had died."""
-        for path in sorted(self._logs.glob(f"{self._prefix}-*.npz")):
-            if (found := _read(path)) is None or len(found.point) != problem.dimension:
-                continue
-            row = runs.rows[found.id] if found.id in range(len(runs.rows)) else None
-            if row is None or not np.array_equal(row.point, found.point):
-                (row,) = rows_at(found.point[None], problem.marginals, runs, Role.OTHER)
-            assert found.value is not None
-            if row.value is None and not sentinel_reason(found.value, problem.failed_values):
-                runs.settle(row, found.value)
-            path.unlink(missing_ok=True)
-            self.discard(found.id, found.point)
+    def left(self) -> Iterator[tuple[Path, Run]]:
+        """Yield each receipt that can be read."""
+        for path in sorted(self._logs.glob(f"finished-{self.model}-*.npz")):
+            if found := _read(path):
+                yield path, found
 
     def observe(self, observations: Observations) -> None:
         if any(observations):
             path = self._logs / f"{self._observed}-{uuid.uuid4().hex}.json"
             write_once(path, str(observations))
 
-    def collect_observations(self, store: Store) -> Observations:
-        """Move the workers' into the store, and return those of all its runs."""
-        found = Observations.parse(store.facts().get(OBSERVATIONS))
-        for path in self._logs.glob(f"{self._observed}-*.json"):
-            found = found.merged(Observations.parse(path.read_text("utf-8")))
-            store.note({OBSERVATIONS: str(found)})
-            path.unlink()
-        return found
+    def observation_files(self) -> list[Path]:
+        return list(self._logs.glob(f"{self._observed}-*.json"))
 
     def _path(self, run_id: int, point: Floats) -> Path:
         return self._logs / f"finished-{self.key(run_id, point)}.npz"

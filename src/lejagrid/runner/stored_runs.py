@@ -6,9 +6,8 @@ from contextlib import suppress
 
 from lejagrid.arrays import Floats
 from lejagrid.formats.layout import Layout
+from lejagrid.runner.facts import CONTENT, INCLUDED
 from lejagrid.runner.identity import (
-    CONTENT,
-    INCLUDED,
     StoreMismatchError,
     describe_inputs,
     find_changes,

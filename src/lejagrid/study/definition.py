@@ -20,7 +20,7 @@ from lejagrid.inputs.paired import unused_pairing
 from lejagrid.outputs.declarations import Declarations
 from lejagrid.rules.selection import mixed_rules
 from lejagrid.runner.executors.cluster import Cluster
-from lejagrid.runner.identity import CONTENT
+from lejagrid.runner.facts import CONTENT
 from lejagrid.runner.simulators.command import Command
 from lejagrid.runner.simulators.function import PythonFunction
 from lejagrid.runner.simulators.simulator import Simulator, digest

@@ -32,6 +32,7 @@ from lejagrid.runner.failures import reason_of, without_log
 from lejagrid.runner.identity import StoreMismatchError
 from lejagrid.runner.progress import progress
 from lejagrid.runner.receipts import Receipts
+from lejagrid.runner.recovery import recover_observations, recover_results
 from lejagrid.runner.run_folders import tidy_killed_runs
 from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.runner.store import BATCH, Store, acquire_lock
@@ -99,7 +100,7 @@ class Session:
             if study.simulator is None or not study.budget:  # otherwise a run brings the axes
                 self.runs.note_layout(known or layout)
         self._note_layout()
-        self._receipts.collect(self._problem, self.runs)
+        recover_results(self._receipts, self._problem, self.runs)
         self.runs.layout = stored_layout(study, self.runs)
         if self.runs.layout is not None:
             self._storage(self.runs.layout).check()
@@ -108,7 +109,7 @@ class Session:
             print(_NEW_QUESTION.format(len(self.runs.done())), file=sys.stderr)
 
     def _storage(self, layout: Layout) -> Storage:
-        return Storage(self.study, layout, self._receipts.collect_observations(self.runs.store))
+        return Storage(self.study, layout, recover_observations(self._receipts, self.runs.store))
 
     def _new_method(self) -> AssessedGrid | QuantifyMethod | OptimizeMethod:
         if self._task is not None:

@@ -15,7 +15,7 @@ from typing import Any
 from lejagrid.arrays import Floats
 from lejagrid.errors import LostError, ModelError, SetupError
 from lejagrid.formats.columns import Spelling
-from lejagrid.runner.identity import NOTHING
+from lejagrid.runner.facts import NOTHING
 from lejagrid.runner.losses import killing_signal
 from lejagrid.runner.readings import Reading
 from lejagrid.runner.simulators.batch_commands import own_jobs

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from lejagrid.formats.spice.deck import start_up_file
 from lejagrid.formats.spice.seeds import first_random
-from lejagrid.runner.identity import INCLUDED, NOTHING, TARGETS
+from lejagrid.runner.facts import INCLUDED, NOTHING, TARGETS
 from lejagrid.runner.simulators import spice_templates
 from lejagrid.runner.simulators.includes import included_files
 from lejagrid.runner.simulators.netlist import Netlist
