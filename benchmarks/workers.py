@@ -18,16 +18,18 @@ import numpy as np
 
 def model(x):
     began, u = time.time(), random.Random(x.tobytes() + bytes([{draw}])).random()
-    time.sleep(0.15 * ({duration}))
+    time.sleep({duration})
     print(began, time.time(), file=open("times", "a"))
     s = x @ (1 / np.arange(1, x.shape[1] + 1))
     return {formula}
 """
-_DURATIONS = {  # each with the number of studies to average, since a few slow runs decide much
-    "uniform": ("1 + 9 * u", 1),
-    "log-uniform": ("10**u", 1),
-    "one in ten is slow": ("1 + 9 * (u < 0.1)", 6),
+_DURATIONS = {  # in seconds, with the number of studies to average: a few slow runs decide much
+    "0.15 to 1.5 s, uniform": ("0.15 + 1.35 * u", 1),
+    "0.15 to 1.5 s, log-uniform": ("0.15 * 10**u", 1),
+    "0.15 s, and one in ten 1.5 s": ("1.5 if u < 0.1 else 0.15", 6),
 }
+# Here the time that we take ourselves matters less, as with a real solver.
+_LONGER = "0.6 s, and one in ten 6 s", "6 if u < 0.1 else 0.6", 6
 
 
 class _Study(NamedTuple):
@@ -68,4 +70,7 @@ def report() -> str:
         (spread, *(_cell(study, *times) for study in _STUDIES.values()))
         for spread, times in _DURATIONS.items()
     ]
+    spread, duration, draws = _LONGER
+    first_two = list(_STUDIES.values())[:2]
+    rows.append((spread, *(_cell(study, duration, draws) for study in first_two), "", ""))
     return table(("run times", *_STUDIES), rows)
