@@ -101,6 +101,14 @@ def test_exit_codes():
     assert "f = 1.5" in check(study("echo f = $1; exit 1", "{f: }", ", exit_codes: [0, 1]"))
 
 
+def test_check_works_in_the_folder_that_it_is_given():
+    Path("solver.sh").write_text("echo $1 > seen; echo 1")
+    write_study("{command: 'sh solver.sh {run_dir} {a} {b}'}")
+    assert "f = 1" in cli("check", "study.yaml", "--out", "shared").stdout
+    assert Path(*lines("seen")).is_relative_to(Path("shared").resolve())
+    assert not list(Path("shared").iterdir())
+
+
 def test_what_a_killed_run_has_left_is_tidied():
     logs = Path("out/logs")
     left = [logs / "run-killed/stdout.log", Path("out/.surrogate.npz.12.part")]

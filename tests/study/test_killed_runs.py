@@ -13,6 +13,8 @@ import pytest
 
 from lejagrid.errors import LostError, ModelError
 from lejagrid.report.terminal import format_summary
+from lejagrid.runner.executors.calls import Deferred
+from lejagrid.runner.receipts import Receipts
 from lejagrid.runner.simulators.attempts import Attempts
 from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
@@ -135,6 +137,21 @@ def test_killed_solvers_and_workers_change_only_the_count_of_lost_runs():
     assert len(kept) == len(list(Path("out/logs").glob("*/"))) == 20
     for a, b, folder in kept:
         assert lines(f"out/{folder}/command.log") == [f"sh solver.sh {a} {b}"]
+
+
+def test_a_curve_that_waited_for_the_first_row_is_not_run_again_after_a_restart():
+    Path("m.py").write_text(
+        "def model(y):\n"
+        "    print(*y[0], file=open('calls', 'a'))\n"
+        "    return {'t': [0, 1], 'f': y[0]}\n"
+    )
+    study = read_study(write_study("{python: 'm.py:model'}", budget=3, outputs="{f: {axis: t}}"))
+    with open_session(study, Path("out")) as session:  # as a worker whose client is killed
+        logs, last = Path("out/logs").resolve(), session.runs.rows[-1]
+        logs.mkdir()
+        model = Attempts(study.simulator, study.sources, 0, logs, Receipts(logs, study.identity()))
+        assert isinstance(model.for_run(last)(last.point[None]), Deferred)
+    assert run()["evaluations"] == len(lines("calls")) == 3
 
 
 def test_curves_all_begin_at_once_and_take_the_first_rows_axis():

@@ -224,13 +224,14 @@ class Session:
     def _run_aside(self, points: Floats, role: Role, skips_failures: bool) -> list[Run]:
         """Return the distinct rows at these points, which are run outside the budget."""
         rows = list(dict.fromkeys(rows_at(points, self.study.inputs, self.runs, role)))
-        new = [run for run in rows if not run.is_paid]
+        if not (new := [run for run in rows if not run.is_paid]):
+            return rows  # an executor would cancel the jobs that a killed client has left
         with (
             progress(len(rows), len(rows) - len(new)) as advance,
             self.evaluator(advance, skips_failures) as evaluator,
         ):
             evaluator.evaluate(new)
-            if new and role is Role.HELD_OUT and not succeeded(rows):
+            if role is Role.HELD_OUT and not succeeded(rows):
                 evaluator.give_up()
         return rows
 

@@ -139,8 +139,7 @@ class Attempts:
         return has_axis and self.layout is None and receipts.layout() is None
 
     def _saved_readings(self, point: Floats) -> Path | None:
-        if self.receipts is None or not any(source.may_have_axis for source in self.sources):
-            return None
+        assert self.receipts is not None
         return run_folders.find_readings(self.logs, self.receipts.key(self.run_id, point))
 
     def _finish(self, point: Floats) -> Values:
