@@ -44,6 +44,10 @@ class LostError(SetupError):
     """The run was ended from outside, as by a batch system. It is made again."""
 
 
+class PreemptedError(LostError):
+    """A loss that cannot be the point's fault, as when its job is cancelled or its node fails."""
+
+
 class SubmissionError(OSError):
     """A batch system does not take our jobs, so no run can be made."""
 

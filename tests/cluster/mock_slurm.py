@@ -58,7 +58,8 @@ def squeue(*_):
         status = (job / "status").read_text() if (job / "status").exists() else 0
         began = (job / "began").stat().st_mtime if (job / "began").exists() else time.time()
         queued = round(began - (job / "script").stat().st_mtime)
-        print(job.name, state, status, queued, name.get("--job-name", "script"))
+        reason = "Resources" if (JOBS / "hold").exists() else "None"
+        print(job.name, state, status, queued, reason, name.get("--job-name", "script"), sep="|")
 
 
 def scancel(*arguments):

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -100,6 +101,8 @@ def test_ctrl_c_leaves_no_job_in_the_queue(slurm, start_client):
     client = start_client()
     held(1 if slurm.is_real else 2)
     wait_until(lambda: len(slurm.queue()) == 2)
+    client.send_signal(signal.SIGINT)
+    time.sleep(0.002)
     client.send_signal(signal.SIGINT)
     assert client.wait(100) == 130 and not slurm.queue()
     assert lines("tidied") and not Path("out/evaluations.csv").exists()
@@ -251,6 +254,39 @@ def test_a_solver_that_srun_has_stopped_gives_no_result(real_slurm):
     threading.Thread(target=cancel).start()
     assert run()["lost"] == len(lines("tidied")) == 1
     assert "1000000" not in Path("out/evaluations.csv").read_text()
+
+
+@pytest.mark.extra
+@pytest.mark.parametrize("launcher", ["mpirun", "srun --mpi=pmix"])
+@pytest.mark.parametrize("sent", [0, signal.SIGSEGV, signal.SIGKILL])
+def test_a_rank_that_fails_is_no_loss_though_the_others_are_killed(real_slurm, launcher, sent):
+    compile_integral()
+    model = f"{{command: '{launcher} ./integral {{a}} {{b}} {sent:d}'}}"
+    study = read_study(write_study(model, extra="cluster: {cores: 2}"))
+    with pytest.raises(ValueError, match="the matrix is singular") as raised:
+        check(study)
+    assert isinstance(raised.value.__context__, LostError) == (sent == signal.SIGKILL)
+
+
+@pytest.mark.extra
+def test_slurms_reason_for_a_wait_is_shown(real_slurm, start_client):
+    write_study("{command: 'echo {a} {b}'}", extra="cluster: {cores: 64}")
+    start_client()
+    wait_until(lambda: "for the reason PartitionConfig" in Path("messages").read_text(), 60)
+
+
+@pytest.mark.extra
+def test_the_time_limit_leaves_out_a_suspension(real_slurm):
+    def suspend():
+        wait_until(Path("began").exists)
+        subprocess.run(["scontrol", "suspend", job := real_slurm.queue()[0]], check=True)
+        time.sleep(15)
+        subprocess.run(["scontrol", "resume", job], check=True)
+
+    Path("solver.sh").write_text("touch began; for k in 1 2 3 4 5 6; do sleep 1; done; echo 5")
+    threading.Thread(target=suspend).start()
+    model = "{command: sh solver.sh, timeout: 12}"
+    assert "f = 5" in check(read_study(write_study(model, extra="cluster: {}")))
 
 
 @pytest.mark.extra

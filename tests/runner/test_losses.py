@@ -12,7 +12,7 @@ import pytest
 from distributed import KilledWorker
 
 import lejagrid as lg
-from lejagrid.errors import LostError
+from lejagrid.errors import LostError, PreemptedError
 from lejagrid.inputs.distributions import as_marginals
 from lejagrid.runner.database import Database
 from lejagrid.runner.evaluator import Evaluator
@@ -73,8 +73,8 @@ def test_a_burst_of_kills_fails_no_point(executor, first):
 
 @pytest.mark.parametrize("rate", [0.17, 0.4])
 def test_random_kills_fail_no_point(executor, rate):
-    rng = random.Random(0)
-    trial = Trial(lambda *_: rng.random() < rate, executor, rows=1000)
+    luck = [random.Random(number) for number in range(1000)]  # the same in any order of calls
+    trial = Trial(lambda number, _: luck[number].random() < rate, executor, rows=1000)
     assert trial.failed() == []
     assert trial.runs.lost == pytest.approx(1000 * rate / (1 - rate), rel=0.25)
 
@@ -95,6 +95,17 @@ def test_if_all_are_lost_it_stops_and_no_point_has_failed(executor, good_calls):
     assert not trial.runs.failed() and len(raised.value.good_values) == len(trial.runs.done())
     trial.is_lost = lambda *_: False
     assert trial.failed() == [] and len(trial.runs.done()) == 30
+
+
+def test_no_number_of_cancelled_jobs_fails_a_point(executor):
+    def is_lost(number, _):
+        if number == 5:
+            raise PreemptedError("its job was cancelled")
+
+    trial = Trial(is_lost, executor)
+    with pytest.raises(LostError, match="stopped again and again"):
+        trial.failed()
+    assert not trial.runs.failed()
 
 
 def test_runs_that_began_before_an_outage_are_no_evidence_against_a_point():

@@ -48,6 +48,8 @@ def run(out="out", jobs=2):
         ("sh -c 'kill -KILL $$'; cat result", True),
         ("bash -c 'sh -c \"kill -KILL \\$\\$\"; true'; echo done", True),
         ("echo 1; echo 'error: *** STEP 5.0 ON n1 CANCELLED AT 2026-01-01T07:18:04 ***' >&2", True),
+        ("printf 'srun: error: n: task %s\\n' '1: Killed' '0: Aborted' >&2; exit 137", True),
+        ("printf 'srun: error: n: task %s\\n' '1: Aborted' '0: Killed' >&2; exit 137", False),
         ("kill -SEGV $$", False),
         ("sh -c 'kill -ABRT $$'; exit $?", False),
         ("echo Killed by convergence >&2; exit 1", False),
@@ -58,6 +60,12 @@ def test_a_kill_is_a_loss_and_a_crash_is_a_failure(script, is_lost):
         once(f"echo >> calls\n{script}", ", retries: 1")
     assert isinstance(raised.value, LostError) == is_lost
     assert len(lines("calls")) == (1 if is_lost else 2)
+
+
+def test_the_solvers_last_words_are_quoted_and_not_open_mpis():
+    script = f"printf '%s\\n' 'no mesh' {'-' * 74} 'MPI_ABORT with errorcode 3' {'-' * 74} >&2"
+    with pytest.raises(ModelError, match="status 3: no mesh"):
+        once(f"{script}; exit 3")
 
 
 def test_a_script_may_kill_a_helper_of_its_own():

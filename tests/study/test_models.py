@@ -70,6 +70,19 @@ def test_retries():
     assert once(SOLVER % ", retries: 1", script).tolist() == [[7]]
 
 
+def test_a_program_that_a_launcher_starts_is_part_of_the_model():
+    def finish(text):
+        Path("solver").write_text(f"#!/bin/sh\necho {text}")
+        Path("solver").chmod(0o755)
+        study = read_study(write_study("{command: 'env ./solver {a} {b}'}", budget=1))
+        with open_session(study, Path("out")) as session, session.evaluator(lambda: None) as own:
+            session.method.run(own)
+
+    finish("$1")
+    with pytest.raises(ValueError, match="solver: was"):
+        finish("$2")
+
+
 def test_the_batch_size_is_recorded():
     write_study()
     for jobs in (12, 1):

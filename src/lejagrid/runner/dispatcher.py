@@ -5,9 +5,10 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import replace
 from typing import Any, NoReturn
 
-from lejagrid.errors import LostError, ModelError, SetupError, SubmissionError
+from lejagrid.errors import LostError, ModelError, PreemptedError, SetupError, SubmissionError
 from lejagrid.runner import interruption
 from lejagrid.runner.executors.calls import Call, Deferred, InPlace, Model, run_name
+from lejagrid.runner.failures import without_log
 from lejagrid.runner.losses import Losses, as_loss
 from lejagrid.sampling.runs import Run, Runs, points_of, values_of
 
@@ -19,6 +20,10 @@ _ALL_LOST = (
     "the last {count} runs were all lost, so the study stops. No point is marked as failed for "
     "that. The runs may need more memory or a longer wall time, or the workers may be down. The "
     "last time, {reason}"
+)
+_NEVER_THROUGH = (
+    "the run at {point} is stopped again and again, so the study stops. The point is not marked as "
+    "failed. The last time, {reason}"
 )
 
 
@@ -37,10 +42,10 @@ class Dispatcher:
         executor: Executor | None,
         workers: int,
         receive: Callable[[Run, Any], bool],
-        on_loss: Callable[[str], None],
+        say: Callable[[str], None],
     ) -> None:
         self._model_for, self._runs, self._executor = model_for, runs, executor or InPlace()
-        self._receive, self._on_loss, self._losses = receive, on_loss, Losses(workers)
+        self._receive, self._say, self._losses = receive, say, Losses(workers)
         self._open: dict[Run, None] = {}  # in the order of their start
         self._running: dict[Run, Future[Any]] = {}
         self._deferred: dict[Run, Deferred] = {}
@@ -145,34 +150,37 @@ class Dispatcher:
     def _take_loss(self, run: Run, loss: LostError) -> None:
         if self._is_stopping:  # it may be our own doing
             return
-        losses, was_on_trial = self._losses, run in self._on_trial
+        losses, was_control = self._losses, run is self._control
+        is_decisive = run in self._on_trial and not isinstance(loss, PreemptedError)
         self._on_trial.discard(run)
-        losses.note_loss(run)
+        losses.note_loss(run, loss)
         self._runs.note_loss()
-        self._on_loss(str(loss))
-        if was_control := run is self._control:
+        self._say(f"A run was lost: {without_log(str(loss)).splitlines()[0]}")
+        if was_control:
             self._control = None
-        elif was_on_trial and losses.is_beyond_chance(run):
+        elif is_decisive and losses.is_beyond_chance(run):
             count = losses.count(run)
             self._conclude(run, ModelError(_AGAIN_AND_AGAIN.format(count=count, reason=loss)))
+        elif losses.never_gets_through(run):
+            self._give_up(_NEVER_THROUGH.format(point=run.point.tolist(), reason=loss))
         elif losses.is_suspect(run):
             self._held[run] = {own for own in self._running.values() if own.running() or own.done()}
         else:
             self._restart(run)
         if losses.are_all_lost and (was_control or not self._start_control()):
-            self._fatal = self._all_lost(loss)
+            self._give_up(_ALL_LOST.format(count=losses.in_a_row, reason=loss))
 
     def _start_control(self) -> bool:
         """Tell whether one is running now, which it cannot be before any run has succeeded."""
         finished = self._runs.done() or list(self._deferred)
         if finished and self._control is None:
+            self._say("A finished run is repeated, to see whether any run can succeed.")
             self._control = replace(finished[0], id=-1)
             self._restart(self._control)
         return self._control is not None
 
-    def _all_lost(self, loss: LostError) -> ModelError:
-        error = LostError(_ALL_LOST.format(count=self._losses.in_a_row, reason=loss))
+    def _give_up(self, message: str) -> None:
+        self._fatal = error = LostError(message)
         done, dimension = self._runs.done(), len(self._runs.rows[0].point)
         error.points = points_of(list(self._open), dimension)
         error.good_points, error.good_values = points_of(done, dimension), values_of(done)
-        return error

@@ -27,7 +27,7 @@ class Evaluator:
 
     On leaving its `with` block, after Ctrl-C too, it keeps whatever has finished. With
     `first_alone`, points run one at a time until one has succeeded. `model_for` gives the model
-    for one row, if that needs to know its id. `on_loss` hears of each run that is lost.
+    for one row, if that needs to know its id. `say` gets the messages on lost runs.
     """
 
     def __init__(
@@ -42,7 +42,7 @@ class Evaluator:
         workers: int = 1,
         model_for: Callable[[Run], Model] | None = None,
         on_result: Callable[[Run], None] = lambda run: None,
-        on_loss: Callable[[str], None] = lambda reason: None,
+        say: Callable[[str], None] = lambda message: None,
     ) -> None:
         self._model, self._problem, self._runs = model, problem, runs
         self._skips, self._first_alone, self._on_result = skips_failures, first_alone, on_result
@@ -51,7 +51,7 @@ class Evaluator:
         self._has_succeeded = bool(runs.done())
         self._failures: dict[Run, BaseException] = {}
         self._dispatcher = Dispatcher(
-            model_for or (lambda run: model), runs, executor, workers, self._receive, on_loss
+            model_for or (lambda run: model), runs, executor, workers, self._receive, say
         )
 
     def __enter__(self) -> Self:

@@ -4,20 +4,29 @@ Python drops an exception that is raised inside a destructor or a callback from 
 many of those while it loads a kernel. So the signal also leaves a mark, which waiting loops check.
 """
 
+import math
 import signal
 import sys
 import threading
-from typing import Any, NoReturn
+import time
+from typing import Any
 
+# A signal may come twice, as from the program `timeout`, and must not cut the tidying short.
+_ECHO_SECONDS = 1
 _received = threading.Event()
 
 
 def install() -> None:
     """Handle Ctrl-C, unless it is ignored, and SIGTERM, as a batch system sends it."""
 
-    def interrupt(*_: object) -> NoReturn:
-        _received.set()
-        raise KeyboardInterrupt
+    last = -math.inf
+
+    def interrupt(*_: object) -> None:
+        nonlocal last
+        if time.monotonic() - last > _ECHO_SECONDS:
+            last = time.monotonic()
+            _received.set()
+            raise KeyboardInterrupt
 
     def report_unless_interrupt(dropped: Any) -> None:
         if dropped.exc_type is not KeyboardInterrupt:

@@ -7,7 +7,9 @@ import threading
 import time
 from typing import NamedTuple
 
-_FORMAT = "JobID:32,State:24,exit_code:12,PendingTime:12,Name:64"
+from lejagrid.errors import LostError, PreemptedError
+
+_FORMAT = "JobID:|,State:|,exit_code:|,PendingTime:|,Reason:|,Name:"
 _ANSWER_SECONDS = 120
 _PACE, _LONGEST_PAUSE = 0.03, 30  # between two questions: a share of the time so far, and seconds
 _ENDED_BY_ITSELF = {"COMPLETED", "FAILED"}
@@ -27,6 +29,7 @@ class JobStatus(NamedTuple):
     state: str
     exit_status: int  # of its script; negative for a signal
     seconds_queued: int
+    reason: str  # why it is still in the queue
     name: str
 
     @property
@@ -34,10 +37,12 @@ class JobStatus(NamedTuple):
         return self.state in _ENDED_BY_ITSELF or self.state in _ENDED_BY_SLURM
 
     @property
-    def loss(self) -> str:
-        """Why Slurm has ended it; empty if it has not."""
-        why = _ENDED_BY_SLURM.get(self.state)
-        return f"Slurm job {self.id} {why}" if why else ""
+    def loss(self) -> LostError | None:
+        """Why Slurm has ended it, if it has."""
+        if self.state not in _ENDED_BY_SLURM:
+            return None
+        kind = LostError if self.state in ("OUT_OF_MEMORY", "TIMEOUT") else PreemptedError
+        return kind(f"Slurm job {self.id} {_ENDED_BY_SLURM[self.state]}")
 
 
 class QueueWatcher:
@@ -69,8 +74,8 @@ def job_statuses() -> dict[str, JobStatus] | None:
         return None
     statuses = {}
     for line in answer.splitlines():
-        job, state, exit_code, seconds, *name = line.split()
-        statuses[job] = JobStatus(job, state, _exit_status(exit_code), int(seconds), "".join(name))
+        job, state, exit_code, seconds, reason, name = map(str.strip, line.split("|", 5))
+        statuses[job] = JobStatus(job, state, _exit_status(exit_code), int(seconds), reason, name)
     return statuses
 
 
@@ -96,6 +101,7 @@ def _ask(*command: str) -> str | None:
             capture_output=True,
             timeout=_ANSWER_SECONDS,
             check=True,
+            start_new_session=True,  # Ctrl-C must not stop a cancellation
         )
     except (OSError, subprocess.SubprocessError):
         return None

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -28,7 +29,7 @@ from lejagrid.report.omissions import Omissions
 from lejagrid.report.summary import WORST_CASES, Summary
 from lejagrid.result import Result
 from lejagrid.runner.evaluator import Evaluator
-from lejagrid.runner.failures import reason_of, without_log
+from lejagrid.runner.failures import reason_of
 from lejagrid.runner.identity import StoreMismatchError
 from lejagrid.runner.progress import progress
 from lejagrid.runner.receipts import Receipts
@@ -290,7 +291,7 @@ class Session:
                 workers=self.batch if study.dask else self.jobs,
                 model_for=model.for_run,
                 on_result=on_result,
-                on_loss=_tell_of_loss,
+                say=partial(print, file=sys.stderr, flush=True),
             ) as evaluator,
         ):
             yield evaluator
@@ -332,10 +333,6 @@ def open_session(
                 "or choose another --out."
             ) from None
         yield session
-
-
-def _tell_of_loss(reason: str) -> None:
-    print(f"A run was lost: {without_log(reason).splitlines()[0]}", file=sys.stderr, flush=True)
 
 
 def _read_problem(study: Study) -> tuple[Problem, Layout | None]:

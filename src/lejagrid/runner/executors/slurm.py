@@ -19,7 +19,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from lejagrid.errors import LostError, SubmissionError
+from lejagrid.errors import LostError, PreemptedError, SubmissionError
 from lejagrid.runner.executors.calls import Call
 from lejagrid.runner.executors.cluster import Cluster
 from lejagrid.runner.executors.local import process_error
@@ -48,6 +48,7 @@ class SlurmJobs(Slots):
         self._submitting = threading.Lock()
         self._is_connected = self._is_accepted = False
         self._refusal: SubmissionError | None = None
+        self._explained = {"None"}  # Slurm's reasons for a wait; that is its word for no reason
         self._finished: set[str] = set()  # the jobs that have delivered, and leave by themselves
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
@@ -57,19 +58,24 @@ class SlurmJobs(Slots):
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
         """Cancel the study's jobs, and see them leave the queue."""
-        super().shutdown(wait=True)
-        if not (self._is_connected or self._root.exists()) or not shutil.which("squeue"):
-            return
-        deadline = time.monotonic() + _LEAVING_SECONDS
-        cancelled = set(self._finished)
+        may_have_jobs = self._is_connected or (self._root.exists() and shutil.which("squeue"))
+        try:
+            super().shutdown()
+            if may_have_jobs and self._empty_queue():
+                shutil.rmtree(self._root, ignore_errors=True)
+                may_have_jobs = False
+        finally:
+            if may_have_jobs:
+                _say(f"warning: jobs may be left; to end them, run: scancel -n {self._name}")
+
+    def _empty_queue(self) -> bool:
+        deadline, spared = time.monotonic() + _LEAVING_SECONDS, set(self._finished)
         while (left := self._in_queue()) != set() and time.monotonic() < deadline:
-            cancel_jobs(sorted((left or set()) - cancelled))
-            cancelled |= left or set()
+            if left:
+                cancel_jobs(sorted(left - spared))
+                spared |= left
             time.sleep(2 * _LOOK_SECONDS)
-        if left == set():
-            shutil.rmtree(self._root, ignore_errors=True)
-        else:
-            _say(f"warning: jobs may be left in the queue; end them with: scancel -n {self._name}")
+        return left == set()
 
     def _end_calls(self) -> None:
         """Each thread sees that we are closing."""
@@ -155,8 +161,15 @@ class SlurmJobs(Slots):
                 status = statuses.get(job.job_id)
                 if status is None or status.has_ended:
                     return self._outcome_at_end(job, folder, status)
+                self._explain_wait(status)
             self._pause(_LOOK_SECONDS)
         return outcome
+
+    def _explain_wait(self, job: JobStatus) -> None:
+        """Give each of Slurm's reasons once, since some mean that the job will never start."""
+        if job.state == "PENDING" and job.reason not in self._explained:
+            self._explained.add(job.reason)
+            _say(f"waiting: Slurm job {job.id} is in the queue, for the reason {job.reason}")
 
     def _outcome_at_end(self, job: Any, folder: Path, status: JobStatus | None) -> Any:
         """The `status` is None if Slurm has forgotten the job."""
@@ -165,7 +178,7 @@ class SlurmJobs(Slots):
         while (outcome := _result(job)) is None and time.monotonic() < deadline:
             self._pause(_LOOK_SECONDS)
         if status and status.loss and not _has_values(outcome):
-            return LostError(status.loss)
+            return status.loss
         if outcome is not None:
             return outcome
         if status is None:
@@ -174,7 +187,7 @@ class SlurmJobs(Slots):
             return process_error(status.exit_status)
         log = (job.stdout() or "").strip().splitlines()
         why = log[-1] if log else f"it wrote nothing; can the nodes see {folder.parent}?"
-        return LostError(f"Slurm job {job.job_id} could not begin its run: {why}")
+        return PreemptedError(f"Slurm job {job.job_id} could not begin its run: {why}")
 
     def _pause(self, seconds: float) -> None:
         if self._closing.wait(seconds):
@@ -194,7 +207,7 @@ def _result(job: Any) -> Any:
         return job.result()
     except Exception as error:  # as when the node has another version of lejagrid
         cause = [line for line in str(error).splitlines() if "Error" in line] or [str(error)]
-        return LostError(f"Slurm job {job.job_id} could not begin its run: {cause[-1]}")
+        return PreemptedError(f"Slurm job {job.job_id} could not begin its run: {cause[-1]}")
 
 
 def _has_values(outcome: Any) -> bool:

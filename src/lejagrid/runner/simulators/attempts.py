@@ -170,7 +170,7 @@ class Attempts:
                 (folder / run_folders.ERROR_LOG).write_text(
                     f"at {point.tolist()}\n{details}\n", "utf-8"
                 )
-                if isinstance(error, LostError):
+                if isinstance(error, LostError) and self.run_id >= 0:
                     folder = run_folders.set_aside_lost(folder, self.run_id)
             raise self._kind_of(error)(f"{reason} (log: {folder})") from None
 

@@ -15,21 +15,22 @@ from typing import Any
 from lejagrid.arrays import Floats
 from lejagrid.errors import LostError, ModelError, SetupError
 from lejagrid.formats.columns import Spelling
-from lejagrid.runner.facts import NOTHING
+from lejagrid.runner.facts import INCLUDED, NOTHING
 from lejagrid.runner.losses import killing_signal
 from lejagrid.runner.readings import Reading
-from lejagrid.runner.simulators.batch_commands import own_jobs
+from lejagrid.runner.simulators.batch_commands import failed_task, settled_jobs
 from lejagrid.runner.simulators.failure_messages import FailureMessages
 from lejagrid.runner.simulators.input_files import InputFiles
 from lejagrid.runner.simulators.processes import wait_for
 from lejagrid.runner.simulators.reading import read_last_line, read_outputs
-from lejagrid.runner.simulators.simulator import Simulator
+from lejagrid.runner.simulators.simulator import Simulator, digest
 from lejagrid.runner.simulators.source import Source
 from lejagrid.runner.simulators.template import PATHS, SEED, Seed, fill, placeholders
-from lejagrid.runner.simulators.texts import STDERR, STDOUT, Texts, last_words
+from lejagrid.runner.simulators.texts import STDERR, STDOUT, Text, Texts, last_words
 
 _SCRIPTS = (".py", ".sh", ".m", ".jl", ".r", ".pl", ".rb", ".js", ".lua", ".tcl", ".edp", ".jar")
 _SHELL_OPERATORS = {"|", ">", ">>", "<", "&&", "||", ";", "2>&1"}
+_PROGRAM_MARKS = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"#!")  # Linux, macOS
 _MPI_LAUNCHERS = ("mpirun", "mpiexec", "srun")
 _COMMAND_LOG = "command.log"
 # Before version 41, ngspice says this and ends with status 1 if a .control block lacks quit.
@@ -64,13 +65,16 @@ class Command(Simulator):
         self.description = " && ".join(map(shlex.join, self._commands))
         self.starts_mpi = any(Path(words[0]).name in _MPI_LAUNCHERS for words in self._commands)
         self.files = (*self._scripts(), *files.paths)
-        self.included = tuple(files.included)
+        programs = [path for path in self._launched_programs() if path not in self.files]
+        self.included = (*files.included, *programs)
         if files.start_up and self._in_own_folder:  # older releases' runs did without it then
             self.files += (files.start_up,)
         elif files.start_up:
             self.included += (files.start_up,)
         added = json.dumps(sorted(messages.added)) if messages.added else NOTHING
         self.facts = files.facts | {"the failure messages": added}
+        # As included files, since a store that has not noted those is not refused for it.
+        self.facts |= {INCLUDED + os.path.relpath(path, folder): digest(path) for path in programs}
 
         words = [word for arguments in self._commands for word in arguments]
         others = [name for name in inputs if not (files.netlist and name in files.netlist.targets)]
@@ -112,12 +116,7 @@ class Command(Simulator):
         status, texts = self._execute(arguments, folder), Texts(folder)
         logs = [texts[path] for path in self._logs(arguments, folder)]
         who = command[0] if len(self._commands) > 1 else "the command"
-        if status not in self._exit_codes and (name := killing_signal(status)):
-            raise LostError(f"{who} was killed by {name}{last_words(folder)}")
-        # srun ends with status 0 if the solver does, though Slurm has told that to stop.
-        losses = (job.loss for job in own_jobs(texts) if job.loss)
-        if reason := next(losses, None) or self._messages.cancellation_in(logs):
-            raise LostError(reason)
+        self._raise_if_ended_early(who, status, texts, logs)
         if line := self._messages.first_in(logs):
             raise ModelError(f"the solver gave up: {line}{last_words(folder, but=line)}")
         lacks_quit = status == 1 and any(_NO_QUIT in text.log for text in logs)
@@ -127,6 +126,21 @@ class Command(Simulator):
             advice = self._advice(status, texts, lacks_quit) if is_last else ""
             raise ModelError(f"{who} ended with {ending}{advice}{last_words(folder)}")
         return texts
+
+    def _raise_if_ended_early(self, who: str, status: int, texts: Texts, logs: list[Text]) -> None:
+        """Ask Slurm first: srun has status 0 if the solver does, though that was told to stop."""
+        jobs, cancellation = settled_jobs(texts), self._messages.cancellation_in(logs)
+        for job in jobs:
+            if job.loss:
+                raise job.loss
+        is_good = status in self._exit_codes
+        is_step_alone = cancellation is None or (jobs and " DUE TO " not in cancellation)
+        if not is_good and is_step_alone and (task := failed_task(texts)):
+            raise ModelError(f"{who} failed in {task}{last_words(texts.folder)}")
+        if not is_good and (name := killing_signal(status)):
+            raise LostError(f"{who} was killed by {name}{last_words(texts.folder)}")
+        if cancellation:
+            raise LostError(cancellation)
 
     def _check_paths(self, words: Sequence[str], used: set[str]) -> None:
         """Refuse a command that would not see its run's own files."""
@@ -179,6 +193,11 @@ class Command(Simulator):
             found += [p for k, p in enumerate(local) if k == 0 or p.suffix.lower() in _SCRIPTS]
         return [path for path in found if os.path.isfile(path)]  # noqa: PTH113
 
+    def _launched_programs(self) -> list[Path]:
+        """Return the programs that are arguments of another, as a solver is of mpirun."""
+        paths = (self._local(word) for arguments in self._commands for word in arguments[1:])
+        return list(filter(_is_program, paths))
+
     def _execute(self, arguments: list[str], folder: Path) -> int:
         # Beside our own interpreter is the last place to look, so "python" is always found.
         path = os.pathsep.join([os.environ.get("PATH", ""), str(Path(sys.executable).parent)])
@@ -199,6 +218,15 @@ class Command(Simulator):
             except OSError as error:
                 raise SetupError(f"cannot start {arguments[0]!r}: {error.strerror}") from None
         return wait_for(process, folder, self._timeout)
+
+
+def _is_program(path: Path) -> bool:
+    """On some disks every file is executable, so its first bytes count too."""
+    with suppress(OSError):
+        if path.is_file() and os.access(path, os.X_OK):
+            with path.open("rb") as file:
+                return file.read(4).startswith(_PROGRAM_MARKS)
+    return False
 
 
 def _arguments(command: str | list[str]) -> list[str]:

@@ -3,7 +3,6 @@
 import os
 import signal
 import subprocess
-import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -105,12 +104,17 @@ def _end(process: subprocess.Popen[bytes], guard: Guard) -> None:
 
 
 def _wait(process: subprocess.Popen[bytes], folder: Path, timeout: float | None) -> int:
-    """The time limit leaves out what the command's own jobs have spent in Slurm's queue."""
+    """The time limit leaves out what the command's own jobs have spent in Slurm's queue.
+
+    It counts short waits, and does not read a clock, which goes on while a job is suspended.
+    """
     if timeout is None:
         return process.wait()
-    began, left = time.monotonic(), timeout
-    while left > 0:
+    waited, limit = 0.0, timeout
+    while waited < limit:
         with suppress(subprocess.TimeoutExpired):
-            return process.wait(left)
-        left = timeout + seconds_queued(folder) - (time.monotonic() - began)
+            return process.wait(min(limit - waited, 1))
+        waited = min(waited + 1, limit)
+        if waited == limit:
+            limit = timeout + seconds_queued(folder)
     raise subprocess.TimeoutExpired(process.args, timeout)

@@ -18,6 +18,9 @@ from lejagrid.runner.simulators.source import Source
 
 STDOUT, STDERR = "stdout.log", "stderr.log"
 _LAST_LINES = 3
+_LAUNCHER = re.compile(
+    r"^-{74}\n(.*\n){0,30}?-{74}$|^(srun: |slurmstepd|\[\S+:\d+\] ).*", re.MULTILINE
+)
 _COMPLAINT = re.compile(r"error|fail|fatal|abort|cannot|can't|unknown|singular", re.IGNORECASE)
 
 
@@ -107,10 +110,7 @@ def last_words(folder: Path, but: str = "") -> str:
 
     The line `but` has been quoted already.
     """
-    errors, output = (
-        [line.strip() for line in decode(_tail(folder / name, 2**16)).splitlines() if line.strip()]
-        for name in (STDERR, STDOUT)
-    )
+    errors, output = (_own_lines(decode(_tail(folder / name, 2**16))) for name in (STDERR, STDOUT))
     complaints = [line for line in output + errors if _COMPLAINT.search(line)]
     # A traceback's cause is its last line, whatever the wording.
     lines = list(dict.fromkeys(complaints + errors[-1:] if complaints else errors or output))
@@ -118,6 +118,15 @@ def last_words(folder: Path, but: str = "") -> str:
     if len(shown) == 1 and not but:
         return f": {shown[0]}"
     return "".join(f"\n  | {line}" for line in shown)
+
+
+def _own_lines(text: str) -> list[str]:
+    """Leave out the words of Open MPI and Slurm, or if there are no others, keep their first."""
+    own, every = (
+        [line.strip() for line in part.splitlines() if line.strip(" \t-")]
+        for part in (_LAUNCHER.sub("", text), text)
+    )
+    return own or every[:_LAST_LINES]
 
 
 def _tail(path: Path, size: int) -> bytes:
