@@ -49,7 +49,7 @@ class PreemptedError(LostError):
 
 
 class SubmissionError(OSError):
-    """A batch system does not take our jobs, so no run can be made."""
+    """A batch system does not take our jobs, or we cannot follow them, so no run can be made."""
 
 
 @contextmanager

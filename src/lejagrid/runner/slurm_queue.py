@@ -1,6 +1,7 @@
 """Ask Slurm about this user's jobs. `squeue` works on every cluster, which `sacct` does not."""
 
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from lejagrid.errors import LostError, PreemptedError
 
 _FORMAT = "JobID:|,State:|,exit_code:|,PendingTime:|,Reason:|,Name:"
+_LINE = re.compile(r"^" + r"([^|\n]*)\|" * 5 + "(.*)", re.MULTILINE)
 _ANSWER_SECONDS = 120
 _PACE, _LONGEST_PAUSE = 0.03, 30  # between two questions: a share of the time so far, and seconds
 _ENDED_BY_ITSELF = {"COMPLETED", "FAILED"}
@@ -73,9 +75,9 @@ def job_statuses() -> dict[str, JobStatus] | None:
     if answer is None:
         return None
     statuses = {}
-    for line in answer.splitlines():
-        job, state, exit_code, seconds, reason, name = map(str.strip, line.split("|", 5))
-        statuses[job] = JobStatus(job, state, _exit_status(exit_code), int(seconds), reason, name)
+    for job, state, exit_code, seconds, reason, name in _LINE.findall(answer):
+        queued = int(seconds) if seconds.isdigit() else 0
+        statuses[job] = JobStatus(job, state, _exit_status(exit_code), queued, reason, name.strip())
     return statuses
 
 
@@ -86,7 +88,8 @@ def cancel_jobs(ids: list[str]) -> None:
 
 def _exit_status(text: str) -> int:
     """Slurm 22.05 prints the raw status of `wait`; `status:signal` is its usual form elsewhere."""
-    status, signal = map(int, text.split(":")) if ":" in text else divmod(int(text), 256)
+    numbers = [int(number) for number in re.findall(r"\d+", text)] or [0]
+    status, signal = numbers[:2] if len(numbers) > 1 else divmod(numbers[0], 256)
     return -(signal % 128) if signal else status
 
 

@@ -12,9 +12,8 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -27,7 +26,6 @@ from lejagrid.runner.executors.slots import Slots
 from lejagrid.runner.simulators.processes import is_command_running
 from lejagrid.runner.slurm_queue import JobStatus, QueueWatcher, cancel_jobs, job_statuses
 
-JOBS = "jobs"  # the folder in `logs`
 _BEGUN = "begun"  # a file that a job leaves once its run begins
 _SUBMITTED = "_submitted.pkl"  # submitit's name for a job's call, after the job's id
 _LOOK_SECONDS = 0.25  # between two looks for a job's result
@@ -42,11 +40,12 @@ class SlurmJobs(Slots):
     def __init__(self, cluster: Cluster, logs: Path, model: str, starts_mpi: bool) -> None:
         super().__init__(cluster.jobs)
         self._cluster, self._starts_mpi = cluster, starts_mpi
-        self._root, self._model = logs / JOBS, model
+        self._root, self._model = logs / "jobs", model
         self._name = f"lejagrid-{hashlib.sha256(bytes(logs)).hexdigest()[:8]}"
         self._watcher = QueueWatcher()
         self._submitting = threading.Lock()
         self._is_connected = self._is_accepted = False
+        self._hidden: dict[str, str] = {}  # variables of the environment, until we are done
         self._refusal: SubmissionError | None = None
         self._explained = {"None"}  # Slurm's reasons for a wait; that is its word for no reason
         self._finished: set[str] = set()  # the jobs that have delivered, and leave by themselves
@@ -65,6 +64,7 @@ class SlurmJobs(Slots):
                 shutil.rmtree(self._root, ignore_errors=True)
                 may_have_jobs = False
         finally:
+            os.environ.update(self._hidden)
             if may_have_jobs:
                 _say(f"warning: jobs may be left; to end them, run: scancel -n {self._name}")
 
@@ -98,6 +98,7 @@ class SlurmJobs(Slots):
         if going := queued & known:
             self._is_accepted = True
             _say(f"Waiting for {len(going)} jobs that are still in the queue from the last time.")
+        self._hidden = _hide_own_job()
         self._is_connected = True
 
     def _in_queue(self) -> set[str] | None:
@@ -111,8 +112,13 @@ class SlurmJobs(Slots):
 
         assert isinstance(call.func, Call)
         folder = self._root / f"{self._model}-{call.func.name}"
-        job: Any = submitit.SlurmJob(folder, _job_in(folder) or self._submit(call, folder))
-        outcome = self._outcome(job, folder)
+        try:
+            job: Any = submitit.SlurmJob(folder, _job_in(folder) or self._submit(call, folder))
+            outcome = self._outcome(job, folder)
+        except (CancelledError, SubmissionError):
+            raise
+        except Exception as error:  # it must not be taken for the model's
+            raise SubmissionError(f"cannot follow the job in {folder}: {error}") from error
         self._finished.add(job.job_id)
         shutil.rmtree(folder, ignore_errors=True)
         if isinstance(outcome, BaseException):
@@ -139,8 +145,7 @@ class SlurmJobs(Slots):
             while self._refusal is None:
                 self._pause(0)
                 try:
-                    with _outside_any_job():
-                        job_id = executor.submit(_in_job, call, folder).job_id
+                    job_id = executor.submit(_in_job, call, folder).job_id
                 except (RuntimeError, OSError) as error:
                     shutil.rmtree(folder, ignore_errors=True)
                     if self._is_accepted and (pauses or self._in_queue()):
@@ -214,16 +219,12 @@ def _has_values(outcome: Any) -> bool:
     return outcome is not None and not isinstance(outcome, BaseException)
 
 
-@contextmanager
-def _outside_any_job() -> Iterator[None]:
+def _hide_own_job() -> dict[str, str]:
     """If the client is a job itself, our jobs must not inherit its memory, its cores or its id."""
-    of_job = [name for name in os.environ if name.startswith(("SLURM_", "SRUN_"))]
-    of_job = [name for name in of_job if "SLURM_JOB_ID" in of_job and name != "SLURM_CONF"]
-    hidden = {name: os.environ.pop(name) for name in of_job}
-    try:
-        yield
-    finally:
-        os.environ.update(hidden)
+    if "SLURM_JOB_ID" not in os.environ:
+        return {}
+    names = [name for name in os.environ if name.startswith(("SLURM_", "SRUN_"))]
+    return {name: os.environ.pop(name) for name in names if name != "SLURM_CONF"}
 
 
 def _in_job(call: Callable[[], Any], folder: Path) -> Any:
