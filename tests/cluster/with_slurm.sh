@@ -13,9 +13,10 @@ if [ $$ != 1 ]; then
         DEBIAN_FRONTEND=noninteractive apt-get install --quiet --yes --no-install-recommends \
             slurmctld slurmd slurm-client munge openmpi-bin libopenmpi-dev gcc iproute2
     fi
-    exec unshare --net --uts --pid --kill-child --mount-proc "$0" "$@"
+    exec unshare --net --uts --mount --pid --kill-child --mount-proc "$0" "$@"
 fi
 
+unset SLURM_CONF
 hostname localhost
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo # without a second address, getaddrinfo refuses IPv4
@@ -27,8 +28,8 @@ mungekey --create --keyfile "$state/munge.key"
 munged --force --key-file "$state/munge.key" --socket "$state/munge.socket" \
     --pid-file "$state/munged.pid" --log-file "$state/munged.log" --seed-file "$state/munged.seed"
 
-export SLURM_CONF=$state/slurm.conf
-cat >"$SLURM_CONF" <<CONF
+mount --types tmpfs none /etc/slurm # only in here; Snakemake would drop SLURM_CONF
+cat >/etc/slurm/slurm.conf <<CONF
 ClusterName=test
 SlurmctldHost=localhost
 CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
