@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 from lejagrid.models.magnet import Magnet
-from lejagrid.report import wording
+from lejagrid.report import rates
 from lejagrid.study.definition import Study, read_study
 from lejagrid.study.session import open_session
 
@@ -45,7 +45,7 @@ def _rows(name: str, directly: Callable[[Study], tuple[float, str]]) -> list[lis
             share, mean = directly(read_study(Path(folder, "optimized.yaml")))
         stated = summary["design"]["after"].get("mean")
         stated_mean = f"{stated[0]:.2f}" if stated else ""
-        stated_yield = str(wording.yield_of(summary))
+        stated_yield = str(rates.yield_of(summary))
         rows.append([name, f"seed {seed}", stated_yield, f"{share:.2%}", stated_mean, mean])
     return rows
 

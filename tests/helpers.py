@@ -110,7 +110,8 @@ class Page(HTMLParser):
     def __init__(self, path="out/report.html"):
         super().__init__()
         self.tags, self.sources, self.text = set(), [], ""
-        self.feed(Path(path).read_text())
+        self.html = Path(path).read_text()
+        self.feed(self.html)
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)

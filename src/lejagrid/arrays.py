@@ -85,7 +85,7 @@ def _by_name(points: Any, names: Sequence[str]) -> Any:
         raise ValueError(f"points has no column {missing!r}; it needs {', '.join(names)}")
     if not is_numbered and list(names) != [f"x{k + 1}" for k in range(len(names))]:
         warnings.warn(
-            f"the columns {', '.join(by_text)} are taken for {', '.join(names)}, in this order",
+            f"the columns {', '.join(by_text)} are taken to be {', '.join(names)}, in this order",
             stacklevel=5,
         )
     return np.column_stack([points[label] for label in labels])

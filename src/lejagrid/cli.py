@@ -192,11 +192,14 @@ def what_if(
     as_json: Annotated[bool, typer.Option("--json", help="Print the whole summary.")] = False,
 ) -> None:
     """Answer a finished study for other inputs, from its stored runs."""
-    definition = _read(study)
-    from lejagrid.report.terminal import format_summary
-    from lejagrid.study import what_if
+    from lejagrid.runner.progress import working
 
-    summary = what_if.what_if(definition, out, changes or [], brief=not as_json)
+    with working("Predicting from the stored runs"):
+        definition = _read(study)
+        from lejagrid.report.terminal import format_summary
+        from lejagrid.study import what_if
+
+        summary = what_if.what_if(definition, out, changes or [], brief=not as_json)
     for warning in summary["warnings"]:
         _say(f"warning: {warning}")
     print(json.dumps(summary, indent=2) if as_json else format_summary(summary))
@@ -283,7 +286,7 @@ def main() -> None:
     except lejagrid.ModelError as error:
         if isinstance(error, LostError):
             sys.exit(f"error: {error}\nEvery finished evaluation is kept. To go on, run again.")
-        advice = "Run again to retry these, with --accept-changes if you mend the model."
+        advice = "Run again to retry these, with --accept-changes if you fix the model."
         if not isinstance(error.__cause__, SetupError):  # which is never skipped
             advice += " To go on past them, set on_failure: skip."
         sys.exit(f"error: {error}\nThe other evaluations are kept. {advice}")

@@ -7,25 +7,28 @@ from typing import Any
 
 import numpy as np
 
+from lejagrid.analysis.cautions import NotConverged
 from lejagrid.analysis.estimate import Estimate, complement
 from lejagrid.arrays import Floats
 from lejagrid.formats.atomic import write_atomically
 from lejagrid.formats.columns import in_words
+from lejagrid.formats.prose import enumerated
 from lejagrid.inputs.design_space import DesignSpace
 from lejagrid.inputs.marginal import words_of
 from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.optimization.aim import Aim
 from lejagrid.reliability.critical import at_settings
-from lejagrid.report import design_wording, wording
+from lejagrid.report import design_wording
+from lejagrid.report.rates import share
 from lejagrid.result import Result
 
 _NOTEWORTHY = 0.1  # of the largest rate: a spec that fails less often is in no conflict
 _PILOT_PARTS, _HALVINGS = 256, 16
 _FOR_FAILURES = (
-    "The model fails for parts like these, and only very many runs could show how seldom. Mend "
+    "The model fails for parts like these, and only very many runs could show how seldom. Fix "
     "the model there, or add a spec that keeps the design away from that region."
 )
-_FOR_STATISTICS = (
+_FOR_STATISTICS = NotConverged(
     "The means and standard deviations have not converged, as few runs were spent on them. Their "
     "intervals allow for that. To sharpen them, run a plain study of the chosen inputs."
 )
@@ -112,19 +115,21 @@ class Design:
         """Everything that a reader should know of the design and its yield."""
         return tuple(self.with_own_warnings(self.result.warnings))
 
-    def report(self, path: str | os.PathLike[str]) -> None:
+    def report(self, path: str | os.PathLike[str], *, title: str = "") -> None:
         """Write the page that `lejagrid optimize` writes, with the design before and after.
 
         Parameters
         ----------
         path
             The file to write.
+        title
+            The page's heading.
         """
         from lejagrid.report import before_after, page  # Matplotlib is slow to import
         from lejagrid.report.summary import summarise
 
         summary = before_after.with_design(summarise(self.result, tighten=False), self)
-        write_atomically(path, page.render(page.Setting(), summary, self.result, self.before))
+        write_atomically(path, page.render(page.Setting(title), summary, self.result, self.before))
 
     # The rest is for the package's own use.
 
@@ -144,17 +149,17 @@ class Design:
 
     def with_own_warnings(self, of_result: Sequence[str]) -> list[str]:
         """The result's advice on converging is for a plain study, and not for another search."""
-        kept = [text for text in of_result if "not converged" not in text]
+        kept = [text for text in of_result if not isinstance(text, NotConverged)]
         return [*self._verdicts, *kept, *[_FOR_STATISTICS] * (len(kept) < len(of_result))]
 
     def _shortfall(self, found: Estimate) -> str:
         assert self.aim.min_yield is not None
         required = f"The required yield of {100 * self.aim.min_yield:.8g}%"
-        has = f"The best design found has {wording.share(found.value, list(found[1:]))}"
+        has = f"The best design found has {share(found.value, list(found[1:]))}"
         rates = self.result.rates.of_each_output
         causes = [f"{name} ({rates[name].value:.2%} fail)" for name in self.conflicts]
         causes += ["the runs that fail"] * bool(len(self.result.failed))
-        has += f". In the way of it: {', '.join(causes)}" * bool(causes)
+        has += f". It is held back by {enumerated(causes)}" * bool(causes)
         if found.upper < self.aim.min_yield:
             remedy = "Relax a spec, widen a range, tighten a tolerance, or raise the budget."
             return f"{required} is not met. {has}. {remedy}"

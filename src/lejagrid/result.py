@@ -25,6 +25,7 @@ from lejagrid.arrays import Floats, Mask, Values, as_points, shaped_like
 from lejagrid.errors import naming
 from lejagrid.formats.atomic import write_atomically
 from lejagrid.formats.layout import from_dict
+from lejagrid.formats.prose import count_of
 from lejagrid.formats.text import suggestion
 from lejagrid.inputs.described import in_words_of
 from lejagrid.inputs.joint import Joint, as_any_marginals
@@ -84,8 +85,9 @@ class Result:
                 raise ValueError(f"{name} must be the index, from 0, of one of {table.words}")
             if outside := table.count_outside(column):
                 warnings.warn(
-                    f"{outside} point(s) lie outside the support [{table.lower:g}, "
-                    f"{table.upper:g}] of input {name!r}; the surrogate extrapolates there",
+                    f"{count_of(outside, 'point lies', 'points lie')} outside the support "
+                    f"[{table.lower:g}, {table.upper:g}] of input {name!r}; the surrogate "
+                    "extrapolates there",
                     stacklevel=2,
                 )
         with threadpool_limits(1):
@@ -173,8 +175,8 @@ class Result:
                 if not self.failure_share.value:  # only runs that are not random have failed
                     share = f"; it fails on up to {upper} of the inputs"
             messages.append(
-                f"The model failed at {len(self.failed)} point(s){share}. The statistics are "
-                "those of the runs that succeed."
+                f"The model failed at {count_of(len(self.failed), 'point')}{share}. The statistics "
+                "are those of the runs that succeed."
             )
         choices = drawn_choices(self.validated.described) if self._outputs.has_spec else []
         return (*messages, *self.verdict.advice, *self.spec_warnings, *choices)
@@ -325,7 +327,7 @@ class Result:
         if not isinstance(inputs, Mapping):
             raise TypeError(f"inputs must be a dict by name, not {type(inputs).__name__}")
         for name in inputs.keys() - self.names:
-            raise ValueError(f"{name!r} is no input{suggestion(str(name), self.names)}")
+            raise ValueError(f"{name!r} is not an input{suggestion(str(name), self.names)}")
         changed = self._with_inputs(inputs)
         _warn(changed.validated.objections)
         return changed
@@ -354,7 +356,7 @@ class Result:
         for name, value in conditions.items():
             if name not in tables:
                 raise ValueError(
-                    f"{name!r} is no condition{suggestion(name, tables) or f'; {listed}'}"
+                    f"{name!r} is not a condition{suggestion(name, tables) or f'; {listed}'}"
                 )
             if not isinstance(value, str | Real):
                 raise TypeError(f"{name} must be one number or word, not {value!r:.60}")
@@ -403,7 +405,9 @@ class Result:
 
         return to_frame(self)
 
-    def report(self, path: str | os.PathLike[str], spec: Specs | None = None) -> None:
+    def report(
+        self, path: str | os.PathLike[str], spec: Specs | None = None, *, title: str = ""
+    ) -> None:
         """Write the page that `lejagrid run` writes: one HTML file that needs no network.
 
         Parameters
@@ -412,6 +416,8 @@ class Result:
             The file to write.
         spec
             A `Spec`, or a dict of them by name. By default, that of `quantify`.
+        title
+            The page's heading.
         """
         from lejagrid.report import page  # and so is Matplotlib
         from lejagrid.report.summary import summarise
@@ -419,7 +425,7 @@ class Result:
         result = self._with_specs(spec)
         if spec is not None:
             result.rates.rate  # noqa: B018 (refuses a spec that does not suit)
-        write_atomically(path, page.render(page.Setting(), summarise(result), result))
+        write_atomically(path, page.render(page.Setting(title), summarise(result), result))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Result, (replace(self.validated, samples={}), self._outputs)  # without the caches
@@ -500,7 +506,7 @@ class Result:
         messages = doubtful_limits(self.outputs, self.values)
         for fault in self.outputs.faults:
             if fault.has_spec and not fault.is_unsaved:
-                messages.append(f"The spec cannot be judged: {fault.reason}.")
+                messages.append(f"The spec cannot be judged: {fault.reason}")
             elif not fault.is_unsaved:
                 messages.append(f"The output {fault.name} is missing: {fault.reason}")
         if self.outputs.has_spec and all(fault.is_unsaved for fault in self.outputs.faulty_specs):
@@ -510,7 +516,7 @@ class Result:
     def _real_fit(self) -> ValidatedFit:
         if np.iscomplexobj(self.validated.columns.like):
             raise ValueError(
-                "complex values have no order; ask this of derive(np.abs) or derive(np.real)"
+                "complex values have no order; first call derive(np.abs) or derive(np.real)"
             )
         return self.validated
 

@@ -9,10 +9,10 @@ from lejagrid.analysis.advice import Symptoms, unconverged
 @pytest.mark.parametrize(
     ("error", "runs", "words"),
     [
-        (0.0102, 15, "the error is just above 1% of"),
-        (0.00999, 15, "the error is just below 1% of"),
-        (np.inf, 29, "the surrogate is constant"),
-        (np.inf, 2, "only 2 random points"),
+        (0.0102, 15, "error is just above 1% of"),
+        (0.00999, 15, "error is just below 1% of"),
+        (np.inf, 29, "The surrogate is constant"),
+        (np.inf, 2, "and the study has 2"),
     ],
 )
 def test_the_cause_suits_the_numbers(error, runs, words):

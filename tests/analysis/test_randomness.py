@@ -37,7 +37,7 @@ DESIGNS = {
 
 @pytest.mark.parametrize("name", DESIGNS)
 def test_data_that_are_no_random_sample_give_no_interval(name):
-    with pytest.warns(match="no random sample"):
+    with pytest.warns(match="not a random sample"):
         r = lg.quantify(None, [U, U], 0, data=(DESIGNS[name], total(DESIGNS[name])))
     r.save("result.npz")
     assert not r.converged

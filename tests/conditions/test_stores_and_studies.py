@@ -119,7 +119,7 @@ def test_a_study_by_ask_and_tell_gives_a_datasheet_and_answers_what_if():
     assert found["tighten"][0]["yield"] == pytest.approx(N.cdf(2), abs=0.002)
     for text in Page().text, format_summary(found):
         assert "t=2, v=0" in text and "v anywhere from -1 to 0" in text
-    assert "highest value at any condition" in Page().text
+    assert "drawn at its own worst condition" in Page().text
 
     for change, truth in (
         ("a.std=0.5", N.cdf(2)),

@@ -68,7 +68,7 @@ def test_statistics_pool_the_conditions_and_at_takes_some(hot):
 
 
 def test_at_refuses_what_is_no_condition_and_gives_no_interval_where_none_was_run(hot):
-    for given, said in ({"a": 0}, "no condition"), ({}, "are t, v"), ({"t": [0]}, "one number"):
+    for given, said in ({"a": 0}, "not a condition"), ({}, "are t, v"), ({"t": [0]}, "one number"):
         with pytest.raises((ValueError, TypeError), match=said):
             hot.at(**given)
     for value, said in (1, "between the values"), (3, "outside the range"):
@@ -217,7 +217,7 @@ def test_data_of_whole_parts_are_counted_and_do_not_validate_each_other():
         ({"conditions": 27}, "must be a list.*or a range"),
         ({"conditions": None}, "must be a list"),
         ({"conditions": [1, 1.0]}, "listed twice"),
-        ({"conditions": [1, np.nan]}, "nan is no number"),
+        ({"conditions": [1, np.nan]}, "nan is not a number"),
         ({"conditions": [-40, "hot"]}, "only numbers or only words"),
         ({"conditions": {"lower": 2, "upper": 1}}, "must be below"),
         ({"conditions": {"min": 1, "max": 2}}, "the keys lower and upper"),

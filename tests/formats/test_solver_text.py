@@ -174,7 +174,7 @@ def test_one_of_several_tables(keys, printed, values):
         ("column: v", "f v v\n1 2 3\n", "give the number 2 or 3, or complex: true"),
         ("column: 1", "1,5\n2,5\n", "decimal commas"),
         ("after: step", "step\nf = 1\nstep\nf = 2\n", r"row: 1 .* f = 1\n  row: 2"),
-        ("", "with the guess f = 27\nF = 5\n", "several ways"),
+        ("", "with the guess f = 27\nF = 5\n", "several lines"),
     ],
 )
 def test_an_open_choice_stops_the_study_and_lists_the_candidates(keys, printed, words):

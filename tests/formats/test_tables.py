@@ -65,7 +65,7 @@ def rows_at(points):
 @each_form
 def test_data_from_python_leaves_the_counter_out_and_says_so(write):
     rows = rows_at(lg.sample(INPUTS, 20, seed=0))
-    with pytest.warns(UserWarning, match="numbers the runs, so it is no output"):
+    with pytest.warns(UserWarning, match="numbers the runs, so it is not read"):
         result = lg.quantify(None, INPUTS, 0, data=write(rows))
     assert_allclose(np.sort(result.values), np.sort(np.array(rows)[:, 2]), rtol=1e-15)
 

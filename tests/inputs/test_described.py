@@ -143,7 +143,7 @@ def test_correlated_inputs_share_their_indices():
         ),
         ({("a", "d"): -0.9}, "a and d cannot have the correlation -0.9"),
         ({("a", "b"): 1}, "strictly between"),
-        ({("a", "e"): 0.1}, "'e' is no input"),
+        ({("a", "e"): 0.1}, "'e' is not an input"),
         ({("a", "b"): 0.1, ("b", "a"): 0.2}, "given twice"),
         ({("a", "g"): 0.1}, "g is a constant"),
     ],

@@ -22,7 +22,7 @@ def test_named_columns_are_taken_by_name(method):
     assert lg.cross_validate(s, frame, [21]).max < 1e-12
     with pytest.raises(ValueError, match="no column 'a'"):
         s(pd.DataFrame({"b": [2.0], "A": [1.0]}))
-    with pytest.warns(UserWarning, match="u, v are taken for a, b"):
+    with pytest.warns(UserWarning, match="u, v are taken to be a, b"):
         assert s(pd.DataFrame({"u": [1.0], "v": [2.0]})) == pytest.approx([21])
 
 

@@ -70,7 +70,7 @@ def test_a_smooth_bend_is_not_called_a_kink_and_the_advised_budget_reaches_the_t
 
 
 def test_a_kink_is_fitted_far_better_than_by_the_grid_and_the_error_is_true():
-    with pytest.warns(UserWarning, match=r"output: not converged.*kink"):
+    with pytest.warns(UserWarning, match=r"output has not converged.*kink"):
         r = lg.quantify(kinked, [UNIT] * 3, 150, tol=1e-3)
     error = rms_error(r, kinked)
     assert error < rms_error(lg.adapt(kinked, [UNIT] * 3, 150), kinked) / 3
@@ -108,7 +108,7 @@ def test_nor_is_an_exact_fit_at_a_few_checks():
 
 
 def test_too_few_checks_give_no_interval():
-    with pytest.warns(UserWarning, match="only 0 random points"):
+    with pytest.warns(UserWarning, match="and the study has 0"):
         r = lg.quantify(lambda y: y[:, 0], [UNIT], 5)
     assert r.mean() == (pytest.approx(0), -np.inf, np.inf) and r.probability(0).upper == 1
     assert not r.converged and r.unseen == 1
@@ -120,7 +120,7 @@ def test_each_output_gets_its_own_surrogate_and_warning():
 
     r = lg.quantify(lambda y: model(y).reshape(-1, 2, 2), [UNIT] * 3, 100)
     assert r.converged.tolist() == [[True, False], [True, True]]
-    assert [message.split(":")[0] for message in r.warnings] == ["output[1]"]
+    assert [message.split()[0] for message in r.warnings] == ["output[1]"]
     assert r(np.zeros((5, 3))).shape == (5, 2, 2) and r.quantile([0.1, 0.9]).value.shape == (
         2,
         2,

@@ -121,7 +121,7 @@ def test_the_searchs_hope_is_never_stated():
     assert_holds(d.yield_with_failures, 1 - truth, within=0.4)
 
 
-@pytest.mark.filterwarnings("ignore:The model failed", "ignore:Those runs")
+@pytest.mark.filterwarnings("ignore:The model failed", "ignore:The verification runs")
 def test_a_part_for_which_the_model_fails_is_no_good_part():
     def model(y):
         return {"q": np.where(y[:, 0] > 3, np.nan, y[:, 0] - (y[:, 1] - 1) ** 2)}

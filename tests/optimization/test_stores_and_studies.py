@@ -133,7 +133,7 @@ def test_a_value_that_may_move_is_never_rounded_for_the_solver():
     assert not study(text).spelling.whole
     with pytest.raises(ValueError, match="would round"):
         task_of(study(text + "\nmodel: {command: 'echo {w:.1f}'}"))
-    with pytest.raises(ValueError, match="optimize: maximize: 'g' is no output"):
+    with pytest.raises(ValueError, match="optimize: maximize: 'g' is not an output"):
         task_of(study(text + "\noptimize: {maximize: g, min_yield: 0.9}"))
 
 

@@ -53,7 +53,9 @@ def test_the_magnitude_is_limited_on_every_route():
 
 def test_a_column_of_unknown_type_gets_a_warning_if_that_matters():
     r = lg.quantify(lambda y: y * [-1, 1, 1j], GAIN, 24)
-    with pytest.warns(UserWarning, match=r"output\[0\] stands among complex values") as caught:
+    with pytest.warns(
+        UserWarning, match=r"output\[0\] is negative, and is stored with complex"
+    ) as caught:
         r.out_of_spec(lg.Spec(upper=10.5))
     assert len(caught) == 1
     assert_holds(r.out_of_spec(lg.Spec(-10.5, 10.5)), 0.25, within=0.01)
@@ -73,7 +75,7 @@ def test_a_solvers_complex_output_with_no_imaginary_part():
 def test_a_real_column_of_a_solvers_complex_array_keeps_its_sign():
     found = run_study("y * [-1, 1j]", "{x: {spec: {lower: -1.5}}, z: }")
     assert found["yield"] == pytest.approx(0.5, abs=0.01)
-    assert "x stands among complex values" in found["warnings"][-1]
+    assert "x is negative, and is stored with complex" in found["warnings"][-1]
 
 
 def test_a_complex_output_in_decibels_is_judged_and_shown_in_them():

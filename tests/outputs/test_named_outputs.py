@@ -174,7 +174,7 @@ def test_data_are_matched_by_name():
         r = lg.quantify(model, INPUTS, 20, data=data)
         assert len(r.points) == 25
         assert_allclose(r["sum"].values, r.points.sum(axis=1))
-    with pytest.warns(UserWarning, match=r"no names, and are taken for sum, line \(3 values\)"):
+    with pytest.warns(UserWarning, match=r"no names, and are taken to be sum, line \(3 values\)"):
         lg.quantify(model, INPUTS, 20, data=(points, rows[:, [5, 2, 3, 4]]))
     lg.quantify(model, INPUTS, 10, store="s")
     with pytest.raises(ValueError, match="in the same order"):

@@ -84,7 +84,9 @@ def test_a_complex_curve_under_a_limit():
     assert_sharp(r.out_of_spec(), TAIL(4.8))
 
 
-@pytest.mark.filterwarnings("ignore:The model failed at", "ignore:Those runs leave the rate open")
+@pytest.mark.filterwarnings(
+    "ignore:The model failed at", "ignore:The verification runs leave the rate open"
+)
 def test_runs_that_fail_are_not_out_of_spec():
     def model(y):
         return np.where((y[:, 1] > 0) & (y[:, 0] > 3), np.nan, 4 - y[:, 0])
@@ -154,7 +156,7 @@ def test_an_audit_serves_only_its_own_spec_and_inputs():
     r = aimed(store="store")
     assert r.out_of_spec(lg.Spec(lower=0, of=lambda q: 3 * q / 3)) == r.out_of_spec()
     other = lg.Spec(lower=0.5)
-    with pytest.warns(UserWarning, match=f"{UNTESTED}|drawn for other limits"):
+    with pytest.warns(UserWarning, match=f"{UNTESTED}|no longer apply"):
         again = aimed(spec=other, store="store")
         for rate in (r.out_of_spec(other), again.out_of_spec()):
             assert rate.value == pytest.approx(TAIL(4), rel=0.1)

@@ -8,7 +8,7 @@ from scipy import stats
 
 import lejagrid as lg
 from lejagrid.formats.layout import Layout
-from lejagrid.report import wording
+from lejagrid.report import rates
 from lejagrid.report.terminal import format_summary
 from lejagrid.study.definition import read_study
 from lejagrid.study.what_if import what_if
@@ -101,7 +101,7 @@ def test_the_focus_needs_a_spec_and_the_method_quantify():
 
 def test_small_rates_in_words():
     entry = {"out_of_spec": 3.14e-6, "intervals": {"out_of_spec": [2.2e-6, 1.26e-4]}}
-    assert str(wording.out_of_spec(entry)) == "3.1 ppm (2.2 to 130)"
-    assert str(wording.share(1 - 3.14e-6, [1 - 4.21e-6, 1 - 2.2e-6])) == (
+    assert str(rates.out_of_spec(entry)) == "3.1 ppm (2.2 to 130)"
+    assert str(rates.share(1 - 3.14e-6, [1 - 4.21e-6, 1 - 2.2e-6])) == (
         "99.99969% (99.99957 to 99.99978)"
     )

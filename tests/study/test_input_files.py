@@ -163,7 +163,7 @@ def test_check_gives_each_margin_and_names_the_inputs_that_change_nothing():
     write_study("{command: 'sh s.sh {a} {b} {seed}'}", outputs=outputs)
     assert cli("check", "study.yaml", "--each-input").stdout.splitlines()[-7:] == [
         "The specs:",
-        "  f meets its upper limit of 1.75 by 0.25 V",
+        "  f meets its upper limit of 1.75 V by 250 mV",
         "  g BREAKS its upper limit of 8 by 1, at g[2]",
         "With one input moved:",
         "  a=1.9: f +0.4, g by up to 0.4",

@@ -24,7 +24,7 @@ def run(**options):
         ("{f: {spec: {upper: 1M}}}", "Which is meant"),
         ("{f: {colum: 2}}", "did you mean 'column'"),
         ("{f: {column: 0}}", "counted from 1"),
-        ("{f: {table: 2}}", "with a column"),
+        ("{f: {table: 2}}", "give a column"),
         ("{f: {column: 1, table: 0}}", "a number from 1"),
         ("{f: {complex: maybe}}", "expected a boolean"),
         ("{f: {pattern: '('}}", "not a regular expression"),

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lejagrid.analysis.cautions import NotConverged
 from lejagrid.arrays import Floats
+from lejagrid.formats.prose import enumerated
 from lejagrid.regression.selection import FEWEST_TO_VALIDATE
 
 FEWEST_TO_CONVERGE = 12
@@ -45,67 +47,71 @@ def unconverged(
     for output in sorted(outputs, key=lambda output: -output.error):
         cause = _cause(output, target, validation, points_per_input)
         by_cause.setdefault(cause, []).append(output)
-    messages = []
+    messages: list[str] = []
     for cause, members in by_cause.items():
-        worst, names = members[0], ", ".join(member.name for member in members[:_NAMED])
-        if len(members) > _NAMED:
-            names += f" and {len(members) - _NAMED:,} more"
+        worst = members[0]
         error = (
-            f"the error is {'up to ' * (len(members) > 1)}{_beside(worst.error, target)} of the "
-            f"standard deviation, and the target is {percent(target)}"
+            f"The surrogate's error is {'up to ' * (len(members) > 1)}"
+            f"{_beside(worst.error, target)} of the standard deviation, and the target is "
+            f"{percent(target)}."
         )
         noise = float(worst.std) * float(worst.error)
         growth = max(member.growth_to(target) for member in members) if cause == "bend" else 1
         advice = {
-            "few runs": f"only {int(validation)} random points have validated the surrogate, and "
-            f"that takes at least {FEWEST_TO_CONVERGE}. Raise the budget.",
-            "flat": "the surrogate is constant, but the model is not. Raise the budget.",
-            "close": f"{error}, too close to tell from {validation:.0f} validation runs. Raise "
-            "the budget.",
-            "noise": f"{error}. It looks like noise of about {noise:.2g} in the "
-            "output's units, which no budget removes. If that is the solver's own random spread, "
-            "such as mismatch, the intervals include it, and more runs narrow them. If not, "
-            f"tighten the solver's tolerances, print more digits, or set tol to "
-            f"{worst.error * 2:.1g}.",
-            "bend": f"{error}. It sits in a few places, but still falls: at its present rate, "
-            f"{growth:.2g} to {2 * growth:.2g} times the evaluations should do. Raise the budget.",
-            "kink": f"{error}. It sits in a few places, as at a sharp bend, a kink or a jump, and "
-            "falls too slowly for a little more budget to help. If you can, derive this output "
-            "from a smooth one.",
-            "budget": f"{error}. Raise the budget.",
+            "few runs": f"It takes at least {FEWEST_TO_CONVERGE} validation runs to measure the "
+            f"surrogate's error, and the study has {int(validation)}. Raise the budget.",
+            "flat": "The surrogate is constant, but the model is not. Raise the budget.",
+            "close": f"{error} From {validation:.0f} validation runs, that is too close to tell. "
+            "Raise the budget.",
+            "noise": f"{error} It looks like noise of about {noise:.2g} in the output's units, "
+            "which no budget removes. If the noise is real, as mismatch is, the intervals include "
+            "it, and more runs narrow them. If it is numerical, tighten the solver's tolerances or "
+            f"print more digits. To accept it, set tol to {worst.error * 2:.1g}.",
+            "bend": f"{error} The error sits in a few places, but it still falls. Raise the "
+            f"budget: {growth:.2g} to {2 * growth:.2g} times the evaluations should be enough.",
+            "kink": f"{error} The error sits in a few places, as it does at a sharp bend, a kink "
+            "or a jump. A little more budget will not help. If you can, derive this output from "
+            "a smooth one.",
+            "budget": f"{error} Raise the budget.",
         }
-        messages.append(f"{names}: not converged: {advice[cause]}")
+        messages.append(_not_converged([member.name for member in members], advice[cause]))
     return messages
 
 
+def _not_converged(names: Sequence[str], advice: str) -> NotConverged:
+    verb = "has" if len(names) == 1 else "have"
+    return NotConverged(f"{enumerated(names, _NAMED)} {verb} not converged. {advice}")
+
+
 def spent_on_yield(validation: float) -> str:
-    return (
-        "not converged: the runs were spent on the yield, and the other statistics rest on only "
-        f"{validation:.0f} validation runs. To sharpen them, set focus to statistics, and raise "
-        "the budget."
+    return NotConverged(
+        "The means and standard deviations have not converged, because most runs were spent on "
+        f"the yield and only {validation:.0f} were validation runs. To sharpen them, set focus to "
+        "statistics, and raise the budget."
     )
 
 
 def misses_runs(names: Sequence[str], worst: float) -> str:
-    return (
-        f"{', '.join(names[:_NAMED])}: not converged: the surrogate misses runs of the model by "
-        f"far more than its measured error ({percent(worst)} of the standard deviation or more). "
-        "The intervals near those runs are widened, or open. Raise the budget."
+    return _not_converged(
+        names,
+        f"The surrogate misses runs of the model by {percent(worst)} of the standard deviation or "
+        "more, which is far more than its measured error. The intervals are widened to allow for "
+        "that, and some may have no bound. Raise the budget.",
     )
 
 
 def heavy_tails(names: Sequence[str]) -> str:
     return (
-        f"{', '.join(names[:_NAMED])}: much of the variance lies so far out in the inputs' tails "
-        "that it has no upper bound here. Use quantiles, derive the logarithm, or truncate the "
-        "inputs."
+        f"The standard deviation of {enumerated(names, _NAMED)} has no upper bound, because much "
+        "of the variance comes from far out in the inputs' tails. Use quantiles, derive the "
+        "logarithm, or truncate the inputs."
     )
 
 
 def give_complex(name: str) -> str:
     return (
-        f"{name} is a resonant curve, given without its phase. Give the complex one, and derive "
-        "the magnitude or the decibels from that: its poles can be found more exactly."
+        f"{name} is a resonant curve, given without its phase. Its resonances can be fitted far "
+        "better if you give the complex curve, and derive the magnitude or the decibels from that."
     )
 
 

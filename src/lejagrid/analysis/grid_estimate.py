@@ -80,7 +80,7 @@ def grid_warning(surrogate: Surrogate, tol: float, strategy: str) -> str:
         reason = "the error no longer falls, as with noise or a kink, which quantify can handle"
     else:
         return ""
-    return f"not converged: {reason}; the error estimate is {estimates[-1]:.2g}"
+    return f"The surrogate has not converged: {reason}. Its error estimate is {estimates[-1]:.2g}."
 
 
 def _has_stalled(surrogate: Surrogate) -> bool:

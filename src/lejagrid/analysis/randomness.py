@@ -7,6 +7,7 @@ import scipy
 from scipy import special
 
 from lejagrid.arrays import Floats
+from lejagrid.formats.prose import count_of
 from lejagrid.inputs.joint import Joint
 from lejagrid.inputs.sobol_points import sobol_points
 
@@ -30,7 +31,7 @@ def _departures(joint: Joint, points: Floats) -> Iterator[str]:
     for k in varying:
         name, ordered, distinct = names[k], np.sort(unit[:, k]), len(np.unique(points[:, k]))
         if not joint.tables[name].discrete and distinct < min(n / 2, _FEWEST_VALUES):
-            yield f"{name} takes only {distinct} value(s)"
+            yield f"{name} takes only {count_of(distinct, 'value')}"
         gap = np.diff(ordered, prepend=0, append=1).max()
         if gap > _HARMLESS and (n + 1) * (1 - gap) ** n < level:
             yield f"they leave out a range that holds {gap:.0%} of {name}"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lejagrid.analysis.advice import percent
+from lejagrid.analysis.cautions import AboutVerification
 from lejagrid.analysis.estimate import Estimate
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.verification import Verification
@@ -13,12 +14,12 @@ from lejagrid.outputs.outputs import Fault
 
 _UNTESTED = 0.1  # where fewer validation runs are expected, an answer is the surrogate's alone
 UNVERIFIED = (
-    "This rate rests on the surrogate. The verification runs were drawn for other limits, or "
-    "before failed runs were tried again, or later runs contradict them. To verify it, raise the "
-    "budget, with focus set to yield."
+    "This yield rests on the surrogate, because the earlier verification runs no longer apply. "
+    "The limits have changed, failed runs were tried again, or later runs contradict them. To "
+    "verify it, raise the budget, with focus set to yield."
 )
 ALWAYS_FAILS = (
-    "For nearly every part, the model fails at some condition. So the yield is unknown. Mend the "
+    "For nearly every part, the model fails at some condition. So the yield is unknown. Fix the "
     "model there, or leave that condition out."
 )
 
@@ -29,9 +30,10 @@ def untested(found: ValidatedFit, probability: Floats | float) -> list[str]:
     if found.enumeration or not found.validation.count or not (expected < _UNTESTED).any():
         return []
     return [
-        "This answer rests on the surrogate in a region that no random run has tested; the "
-        f"validation runs may have missed one of up to {percent(found.unseen)} probability. With a "
-        "spec, a focus on the yield and more runs would test it."
+        "This answer rests on the surrogate in a region that no random run has tested. The "
+        f"validation runs could have missed something that affects up to {percent(found.unseen)} "
+        "of the parts. To test that region with real runs, give a spec, set focus to yield, and "
+        "raise the budget."
     ]
 
 
@@ -72,31 +74,33 @@ def parts_left_out(share: Estimate) -> list[str]:
 
 def unsaved(fault: Fault) -> str:
     return (
-        f"The limits of {fault.name} are left out, as {fault.reason}. To include them, give "
-        "all specs again; those replace the saved ones."
+        f"The limits of {fault.name} are left out, as {fault.reason}. To include them, pass all "
+        "the specs again, since they replace the saved ones."
     )
 
 
 def of_verification(verification: Verification) -> list[str]:
     runs, failed = len(verification.sample.failed), int(verification.sample.failed.sum())
-    messages = [
-        f"The rate out of spec rests on {runs} random runs in and around the regions that were "
-        "found to be out of spec. A region can be missed if no output moves towards its limit "
-        "nearby."
+    messages: list[str] = [
+        AboutVerification(
+            f"The rate out of spec rests on {runs} random runs in and around the failure regions "
+            "that were found. A region can be missed if no output moves towards its limit nearby."
+        )
     ]
     if verification.is_negligible and not verification.is_settled:
         messages.append(
-            "Those runs show only an upper bound for the rate. It holds if the outputs approach "
-            "their limits gradually."
+            "The verification runs show only an upper bound for the rate out of spec. It holds "
+            "if the outputs approach their limits gradually."
         )
     elif not verification.is_settled:
         messages.append(
-            "Those runs leave the rate open, or contradict the surrogate. Raise the budget, and "
-            "give each margin as a number of its own, not as a verdict or the least of several."
+            "The verification runs leave the rate open, or contradict the surrogate. Raise the "
+            "budget. If an output is only pass or fail, or the worst of several values, give the "
+            "numbers behind it as outputs instead."
         )
     if failed:
         messages.append(
-            f"The model failed at {failed} of those runs. If that means out of spec, the rate is "
-            f"at least {verification.least_rate_with_failures:.2g}."
+            f"The model failed at {failed} of the verification runs. If such parts are out of "
+            f"spec, the rate is at least {verification.least_rate_with_failures:.2g}."
         )
     return messages

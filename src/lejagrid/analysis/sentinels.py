@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lejagrid.arrays import Values, real_columns
+from lejagrid.formats.prose import count_of
 
 _FEWEST_OTHERS = 8
 _APART = 100  # times the range of the other values
@@ -21,11 +22,11 @@ class Sentinel(NamedTuple):
         return self.distance > _SWAMPING
 
     def __str__(self) -> str:
-        effect = " Beside it no interval can be computed." * self.swamps_others
+        effect = " With it among them, no interval can be computed." * self.swamps_others
         return (
-            f"{self.runs} run(s) gave {self.value:g}, far from all other values.{effect} If that "
-            f"stands for no result, set failed_values: [{self.value:.7g}] and on_failure: skip; "
-            "the runs are kept."
+            f"{count_of(self.runs, 'run')} gave {self.value:g}, far from all other values.{effect} "
+            f"If the solver means by it that it has no result, set failed_values: "
+            f"[{self.value:.7g}] and on_failure: skip. No run will be repeated."
         )
 
 

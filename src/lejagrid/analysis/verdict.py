@@ -16,6 +16,7 @@ from lejagrid.analysis.advice import (
     spent_on_yield,
     unconverged,
 )
+from lejagrid.analysis.cautions import NotConverged
 from lejagrid.analysis.grid_estimate import DEFAULT_TARGET
 from lejagrid.analysis.resonances import has_phase, is_resonant
 from lejagrid.analysis.validated_fit import ValidatedFit
@@ -84,11 +85,12 @@ class Verdict:
     def _causes(self) -> list[str]:
         found, validation = self._found, self._found.validation.count
         if (doubt := self._grid_doubt) is not None:
-            return [f"The study has not converged: {doubt}."] if doubt else []
+            return [NotConverged(f"The study has not converged: {doubt}.")] if doubt else []
         if found.is_constant.all() and validation >= FEWEST_TO_CONVERGE:
             return [
-                "not converged: the model gave the same result at every point. It may still "
-                f"differ in a region of up to {percent(found.unseen)} probability."
+                "The study has not converged, as the model gave the same result at every point. "
+                f"It may still differ for up to {percent(found.unseen)} of the inputs. Check that "
+                "the inputs reach the model."
             ]
         if found.record.has_learned:
             return [spent_on_yield(validation)] * (not self.converged.all())

@@ -80,7 +80,7 @@ def excursions(old: Joint, new: Joint, points: Floats) -> list[str]:
         if share > _OUTSIDE:
             messages.append(
                 f"{share:.0%} of the new {name} lies {where}. The surrogate extrapolates there, so "
-                "its error is unknown, and there are no intervals; run a study with the new inputs."
+                "its error is unknown, and there are no intervals. Run a study with the new inputs."
             )
     return messages
 

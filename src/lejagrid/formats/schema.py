@@ -65,6 +65,7 @@ def _convert_mapping(mapping: Document, schema: Document, path: tuple[str | int,
                     "write a decimal point, and no thousands separator"
                 )
             hint = suggestion(str(key), known) or f"; the keys here are {', '.join(known)}"
+            hint = schema.get("x-misplaced", {}).get(key, hint)
             raise ValueError(f"{_name((*path, key))}: unknown key{hint}")
         if value is not None or key not in known:  # an empty value means that the key is not set
             result[key] = _convert(value, known.get(key, others), (*path, key))

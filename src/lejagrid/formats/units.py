@@ -13,6 +13,11 @@ _SPELLINGS = (
     "|F|H|S|C|T|Wb|N|Pa|bar|J|eV|K|g|rad|Ah|Wh|VA|Nm|rtHz"
 )
 _UNPREFIXED = "1|dB|dBm|dBW|dBV|deg ° degree degrees|degC °C|% percent|ppm|min|h"
+# K and C are left out, as they may be temperatures.
+_SYMBOLS = (
+    "V Vrms Vpp Vpk Vdc A Arms App Apk Adc W Hz s Ω Ω ohm Ohm m F H S T Wb N Pa bar J eV g rad"
+)
+_LARGEST_POWER = {"s": 0, "m": 3, "g": 3, "rad": 0}  # nobody writes Ms or Mg
 _FACTOR = re.compile(r"(/?)([^\W\d²³]+|°C?|%|1)(?:\^?(-?\d)|([²³]))?(?:[*·]|(?=/)|$)")
 
 
@@ -52,6 +57,21 @@ def parse_unit(text: str) -> Unit | None:
 def exponent_of(text: str) -> int:
     """Return the power of ten that a unit's prefixes stand for."""
     return unit.exponent if (unit := parse_unit(text)) else 0
+
+
+def customary_powers(text: str) -> range:
+    """Return the powers of ten whose prefixes may be put before this unit.
+
+    A unit that has a prefix already is its author's choice, and takes no other.
+    """
+    first = _FACTOR.match(text)
+    if (
+        not (parse_unit(text) and first)
+        or any(first.group(1, 3, 4))
+        or first[2] not in _SYMBOLS.split()
+    ):
+        return range(1)
+    return range(-15, _LARGEST_POWER.get(first[2], 12) + 1, 3)
 
 
 def unit_to_show(stated: str, declared: str) -> str:

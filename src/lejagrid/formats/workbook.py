@@ -34,7 +34,7 @@ def read_sheets(path: Path) -> dict[str, list[list[str]]]:
     except _TooLargeError:
         raise
     except Exception as error:  # a damaged archive can raise any kind
-        problem = f"it is no whole .xlsx workbook ({error!s:.80}); save it as that, or as CSV"
+        problem = f"it is not a whole .xlsx workbook ({error!s:.80}); save it as that, or as CSV"
         raise ValueError(problem) from None
     return {
         name: [list(map(text, *rows)) for rows in zip(values[name], formulas[name], strict=True)]

@@ -19,6 +19,7 @@ from lejagrid.arrays import (
     shaped_like,
 )
 from lejagrid.compiled import kernel, thread_count
+from lejagrid.formats.prose import count_of
 from lejagrid.grids import horner, transforms
 from lejagrid.grids.axis import Axis
 from lejagrid.grids.index_set import IndexSet
@@ -182,8 +183,9 @@ class Interpolant:
             check_finite(array)  # only now, since a pass of its own would not be threaded
             axis = self._axes[np.argmax(outside)]
             warnings.warn(
-                f"{outside.max():.0f} point(s) lie outside the support [{axis.lower:g}, "
-                f"{axis.upper:g}] of input {axis.name!r}; the surrogate extrapolates there",
+                f"{count_of(int(outside.max()), 'point lies', 'points lie')} outside the support "
+                f"[{axis.lower:g}, {axis.upper:g}] of input {axis.name!r}; the surrogate "
+                "extrapolates there",
                 stacklevel=3,
             )
         return shaped_like(out, self._values)

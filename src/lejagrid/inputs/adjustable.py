@@ -114,7 +114,7 @@ def _series(given: Any, bounds: tuple[float, float] | None) -> Floats:
         values = values[(values >= bounds[0]) & (values <= bounds[1])] if bounds else values
     elif (name := str(given).strip().upper()) not in SERIES:
         raise BadKeyError(
-            "series", f"{given!r:.60} is none of {', '.join(SERIES)}, and no list of values"
+            "series", f"{given!r:.60} is none of {', '.join(SERIES)}, nor a list of values"
         )
     elif bounds is None or bounds[0] <= 0:
         raise BadKeyError("series", f"{name} needs a positive range, such as adjust: [5k, 20k]")
@@ -137,7 +137,9 @@ def _prices(keys: Mapping[str, Any], nominal: float) -> dict[Spread, float]:
     if len({grade[1:] for grade in prices}) < len(given):
         raise BadKeyError("prices", "one tolerance is listed twice")
     if Spread.of(keys["tolerance"]).relative and not any(grade.relative for grade in prices):
-        raise BadKeyError("prices", "the tolerance is in percent, so write these so too, as in 1%")
+        raise BadKeyError(
+            "prices", "the tolerance is in percent, so write these in percent too, as in 1%"
+        )
     if min(prices.values()) < 0:
         raise BadKeyError("prices", "a price must not be negative")
     return dict(sorted(prices.items(), key=lambda item: item[0].at(nominal)))

@@ -34,7 +34,9 @@ def as_conditions(values: Any) -> Choice:
         raise ValueError(f"{error}; or a range, such as {{lower: -40, upper: 125}}") from None
     words = [own for own in listed if not _is_number(own)]
     if words and (len(words) < len(listed) or not isinstance(words[0], str)):
-        raise ValueError(f"conditions: give only numbers or only words; {words[0]!r} is no number")
+        raise ValueError(
+            f"conditions: give only numbers or only words; {words[0]!r} is not a number"
+        )
     return _choice("conditions", listed, [1.0] * len(listed))
 
 
@@ -53,7 +55,7 @@ def _choice(key: str, listed: list[Any], shares: list[float], hint: str = "") ->
     except ValueError:
         choice = Choice([*map(float, range(len(listed)))], shares, tuple(map(str, listed)))
     if len(set(map(str.casefold, choice.words)) or set(choice.values)) < len(listed):
-        raise ValueError(f"{key}: one is listed twice{hint}")
+        raise ValueError(f"{key}: a value is listed twice{hint}")
     if len(choice.words) > _MOST_WORDS:
         raise ValueError(f"{key}: there are more than the limit of {_MOST_WORDS} words")
     return choice

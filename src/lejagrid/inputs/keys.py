@@ -105,7 +105,7 @@ def _measured(file: Path, column: str) -> Floats:
     for row in filled:
         if not -inf < table.numbers[row, 0] < inf:
             raise ValueError(
-                f"{file}: line {table.lines[row]}: {table.cells[row][0]!r} is no number"
+                f"{file}: line {table.lines[row]}: {table.cells[row][0]!r} is not a number"
             )
     if not filled:
         raise ValueError(f"{file} has no values in the column {column!r}")

@@ -19,7 +19,9 @@ def checked_pairs(names: list[str], given: Correlations | None) -> dict[tuple[st
             raise ValueError(f"correlation: {pair!r} is not a pair of two different inputs")
         for name in pair:
             if name not in names:
-                raise ValueError(f"correlation: {name!r} is no input{suggestion(str(name), names)}")
+                raise ValueError(
+                    f"correlation: {name!r} is not an input{suggestion(str(name), names)}"
+                )
         a, b = sorted(pair, key=names.index)
         if not isinstance(value, Real) or not -1 < float(value) < 1:
             raise ValueError(

@@ -106,7 +106,10 @@ def _read_runs(
     counters = [k for k, name in enumerate(names) if _counts_runs(name, values[:, k], points)]
     if 0 < len(counters) < len(names):
         for name in (names[k] for k in counters):
-            warnings.warn(f"{path}: {name!r} numbers the runs, so it is no output", stacklevel=2)
+            warnings.warn(
+                f"{path}: {name!r} only numbers the runs, so it is not read as an output",
+                stacklevel=2,
+            )
         names, values = np.delete(names, counters).tolist(), np.delete(values, counters, axis=1)
     values = joined_parts(names, values)
     labels = [split_unit(name)[0] for name in names]

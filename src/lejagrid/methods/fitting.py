@@ -31,16 +31,16 @@ _ASSUMED_RANDOM = (
     "were drawn at random from the inputs."
 )
 _NOT_RANDOM = (
-    "The given runs are no random sample of the inputs: {}. So the surrogate's error is unknown, "
-    "and there are no intervals. Give a budget for some random runs."
+    "The given runs are not a random sample of the inputs: {}. So the surrogate's error is "
+    "unknown, and there are no intervals. Give a budget for some random runs."
 )
 _ONE_OF_EACH_PART = (
-    "The data have {:,} parts in {:,} runs. The surrogate is fitted to one run of each part, since "
-    "the others would give its value away. Give a budget for some random runs, and it takes all."
+    "The data have {:,} parts in {:,} runs. Only one run of each part is used, since a part cannot "
+    "validate a surrogate that has seen it. To use all the runs, give a budget for random ones."
 )
 _ASSUMED_EXACT = (
-    "Points recurred, but no point was run twice, so the intervals assume that the model has no "
-    "noise. A larger budget tests that."
+    "Some points were drawn more than once, but none was run twice. So the intervals assume that "
+    "the model has no noise. Raise the budget to test that."
 )
 _ORDER_OF_DATA = (
     "The array of limits is applied to {}, in this order. That is the order of the data or of the "

@@ -64,7 +64,7 @@ class Aim:
         hint = suggestion(self.output, names) or f"; the outputs are {', '.join(names):.200}"
         if self.output == PRICE and not self.maximizes:
             hint = ", and no input has prices"
-        raise ValueError(f"{self._key}: {self.output!r} is no output{hint}")
+        raise ValueError(f"{self._key}: {self.output!r} is not an output{hint}")
 
     def check(self, outputs: Outputs) -> None:
         """Raise ValueError unless the limits and the objective suit these outputs."""
@@ -90,5 +90,5 @@ def _as_yield(given: Any) -> float:
     if 1 - _SMALLEST_RATE < value <= 1:
         raise ValueError(f"no runs can show a yield of {given}; ask for at most 99.99999%")
     if not 0 < value < 1:
-        raise ValueError(f"{given} is no yield; write it as 99% or as 0.99")
+        raise ValueError(f"{given} is not a yield; write it as 99% or as 0.99")
     return value

@@ -28,8 +28,8 @@ def doubtful_limits(outputs: Outputs, values: Values) -> list[str]:
         if is_open and sign_matters and not is_in_decibels:
             taken = "magnitude" if output.is_complex else "real part"
             messages.append(
-                f"{name} stands among complex values, but has no imaginary part. Its limits hold "
-                f"for its {taken}, which matters as it is negative. To say which is meant, "
+                f"{name} is negative, and is stored with complex outputs though it has no "
+                f"imaginary part. Its limits were applied to its {taken}. To say which you mean, "
                 "derive its magnitude or its real part, and limit that."
             )
     return list(dict.fromkeys(messages))

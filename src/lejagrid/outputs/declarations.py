@@ -222,7 +222,7 @@ def _with_declared(outputs: Outputs, declaration: Declaration, values: Values) -
     else:
         hint = suggestion(name, outputs.own)
         hint = hint or f"; the outputs are {outputs.layout.description:.200}"
-        raise ValueError(f"{name!r} has a spec, but is no output{hint}")
+        raise ValueError(f"{name!r} has a spec, but is not an output{hint}")
 
     if spec is not None:
         _check_unit(output)

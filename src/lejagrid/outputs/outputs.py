@@ -194,7 +194,7 @@ class Outputs:
         for fault in self.faults:
             if fault.name == name:
                 raise KeyError(f"{name!r} is missing: {fault.reason}")
-        raise KeyError(f"{name!r} is no output{suggestion(str(name), self._by_name)}")
+        raise KeyError(f"{name!r} is not an output{suggestion(str(name), self._by_name)}")
 
 
 def _in_logarithms(values: Floats, limits: Floats) -> tuple[Floats, Floats]:

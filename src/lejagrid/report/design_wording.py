@@ -2,38 +2,42 @@
 
 from typing import Any
 
+from lejagrid.formats.prose import enumerated
 from lejagrid.formats.quantities import format_quantity
-from lejagrid.report.wording import Printed, cell, label, number, share
+from lejagrid.report import order, rates, wording
+from lejagrid.report.notation import UNKNOWN, Printed, quantity
+from lejagrid.report.tables import Cell, Table
 
-VALUES_HEADER = "Input", "Before", "After", "Range", ""
 
-
-def values(design: dict[str, Any]) -> list[tuple[str, ...]]:
-    rows = []
+def values(design: dict[str, Any]) -> Table:
+    rows: list[dict[str, Cell | Printed | str]] = []
     for name, own in design["inputs"].items():
         kind = " (std)" * own["is_std"]
-        states = [text + kind for text in map(_part, own["nominal"], own["tolerance"])]
+        before, after = (text + kind for text in map(_part, own["nominal"], own["tolerance"]))
         allowed = " to ".join(map(format_quantity, own["range"] or ()))
-        bound = f"at its {own['at_bound']} bound" if own["at_bound"] else ""
-        rows.append((name, *states, allowed, bound))
-    return rows
+        bound = Cell(f"at its {own['at_bound']} bound" if own["at_bound"] else "", is_bad=True)
+        rows.append({"Input": name, "Before": before, "After": after, "Range": allowed, "": bound})
+    return Table.of(rows)
 
 
-def results(summary: dict[str, Any]) -> list[tuple[str, Printed, Printed]]:
+def results(summary: dict[str, Any]) -> Table:
     """Return the objective and the yields, before and after."""
-    design = summary["design"]
-    before, after = design["before"] or {"yields": {}}, design["after"]
-    rows = []
-    if "price" in after:
-        rows.append(("Price", Printed(cell(before.get("price"))), Printed(cell(after["price"]))))
-    if "mean" in after:
-        name = label(design["objective"], summary["outputs"][design["objective"]])
-        text = f"Mean of {name}" + " at its worst condition" * ("conditions" in summary)
-        rows.append((text, number(*before.get("mean", [None] * 3)), number(*after["mean"])))
-    rows.append(("Yield of all specs", _yield(before.get("yield")), _yield(after["yield"])))
-    for name, own in after["yields"].items() if len(after["yields"]) > 1 else ():
-        rows.append((f"Yield of {name}", _yield(before["yields"].get(name)), _yield(own)))
-    return rows
+    design, outputs = summary["design"], summary["outputs"]
+    states = design["before"] or {"yields": {}}, design["after"]
+    rows: dict[str, list[Printed]] = {}
+    if "price" in design["after"]:
+        rows["Price"] = [quantity(state.get("price")) for state in states]
+    if "mean" in design["after"]:
+        name, where = design["objective"], " at its worst condition" * ("conditions" in summary)
+        means = [state.get("mean", [None] * 3) for state in states]
+        rows[f"Mean of {name}{where}"] = [
+            wording.value_of(outputs[name], value, interval) for value, *interval in means
+        ]
+    rows["Yield of all specs"] = [_yield(state.get("yield")) for state in states]
+    if len(names := order.specs(outputs)) > 1:
+        for name in names:
+            rows[f"Yield of {name}"] = [_yield(state["yields"].get(name)) for state in states]
+    return Table.of([{"": key, "Before": own[0], "After": own[1]} for key, own in rows.items()])
 
 
 def verdict(design: dict[str, Any]) -> str:
@@ -48,9 +52,14 @@ def verdict(design: dict[str, Any]) -> str:
     return "No gain in yield is shown."
 
 
-def bounds(design: dict[str, Any]) -> str:
-    names = ", ".join(name for name, own in design["inputs"].items() if own["at_bound"])
-    return f"At a bound: {names}. A wider range may give a better design." if names else ""
+def bounds(summary: dict[str, Any]) -> str:
+    design = summary["design"]
+    names = [name for name, own in design["inputs"].items() if own["at_bound"]]
+    if not names:
+        return ""
+    can_improve = design["objective"] is not None or rates.fails(summary)
+    advice = " A wider range may give a better design." * can_improve
+    return f"The search stopped at a bound for {enumerated(names)}.{advice}"
 
 
 def chosen(keys: dict[str, Any]) -> str:
@@ -65,4 +74,4 @@ def _part(nominal: float | None, tolerance: str | None) -> str:
 
 
 def _yield(numbers: list[Any] | None) -> Printed:
-    return Printed("–") if numbers is None or None in numbers else share(numbers[0], numbers[1:])
+    return Printed(UNKNOWN) if numbers is None else rates.share(numbers[0], numbers[1:])

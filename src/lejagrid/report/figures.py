@@ -3,7 +3,7 @@
 import base64
 import io
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,39 +15,52 @@ from numpy.typing import ArrayLike
 from lejagrid.arrays import Floats
 from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.plots import style
+from lejagrid.report.notation import exact, scale_for
 from lejagrid.result import Result, View
 
 _RED = "#D55E00"
 _LOOKS = [(style.BLUE, "-"), (style.ORANGE, "--"), (style.GREEN, "-."), (style.PURPLE, ":")]
-_SIZE = (3.5, 2.7)
+_SIZE, _HISTOGRAM_SIZE = (3.5, 2.7), (3.2, 1.9)
 _MOST_DOTS = 600
 _EFFECT_SAMPLES = 128
 
 
-def histogram(sample: Floats, limits: Sequence[float], label: str) -> str:
-    axes = _axes(label, "Probability density")
-    axes.stairs(*_density(sample), fill=True, color=style.BLUE)
-    _draw_limits(axes, limits)
-    return _embedded(axes, legend=bool(limits))
+class Label(NamedTuple):
+    name: str
+    unit: str = ""
 
 
-def histograms(samples: Mapping[str, Floats], limits: Sequence[float], label: str) -> str:
-    """Draw the last sample in front. Each is scaled to its peak, as one may be far narrower."""
-    axes = _axes(label, "Parts")
-    for (name, sample), colour in zip(
-        samples.items(), ["0.6", style.BLUE][-len(samples) :], strict=True
-    ):
-        heights, edges = _density(sample)
-        # The outline keeps a sample visible that is narrower than a line.
-        looks: dict[str, Any] = {
-            "facecolor": colour,
-            "edgecolor": colour,
-            "linewidth": 0.8,
-            "alpha": 0.7,
-        }
-        axes.stairs(heights / heights.max(), edges, fill=True, label=name, **looks)
-    _draw_limits(axes, limits)
-    return _embedded(axes, legend=True)
+def histogram(sample: Floats, label: Label, limits: Floats, before: Floats | None = None) -> str:
+    """Draw a sample, in red where it breaks the lower or the upper limit, which may be infinite.
+
+    Any sample `before` is grey. Each is scaled to its own peak, as one may be far narrower.
+    """
+    axes = _axes(_HISTOGRAM_SIZE)
+    if before is not None:
+        _fill(axes, *_density(before), "0.7")
+    heights, edges = _density(sample)
+    _fill(axes, heights, edges, style.BLUE)
+    lower, upper = limits
+    for beyond in (np.minimum(edges, lower), np.maximum(edges, upper)):
+        if np.isfinite(beyond).all() and np.ptp(beyond):
+            axes.stairs(heights / heights.max(), beyond, fill=True, color=_RED)
+
+    for limit in limits[np.isfinite(limits)]:
+        axes.axvline(limit, color=_RED, linestyle="--")
+    left, right = axes.get_xlim()
+    for span in ((left, lower), (upper, right)):
+        if span[0] < span[1]:
+            axes.axvspan(*span, color=_RED, alpha=0.08, linewidth=0)
+    axes.set(xlim=(left, right), yticks=[])
+    axes.spines.left.set_visible(False)
+    _label(axes.xaxis, label)
+    return _embedded(axes)
+
+
+def _fill(axes: Axes, heights: Floats, edges: Floats, colour: str) -> None:
+    # The outline keeps a sample visible that is narrower than a line.
+    looks: dict[str, Any] = {"facecolor": colour, "edgecolor": colour, "linewidth": 0.5}
+    axes.stairs(heights / heights.max(), edges, fill=True, alpha=0.8, **looks)
 
 
 def _density(sample: Floats) -> tuple[Floats, Floats]:
@@ -58,30 +71,27 @@ def _density(sample: Floats) -> tuple[Floats, Floats]:
     return np.histogram(sample, edges, density=True)
 
 
-def _draw_limits(axes: Axes, limits: Sequence[float]) -> None:
-    for k, limit in enumerate(limits):
-        axes.axvline(limit, color=_RED, linestyle="--", label=None if k else "Spec")
-    axes.set_yticks([])
-
-
-def agreement(view: View, label: str) -> str:
+def agreement(view: View, label: Label) -> str:
     """Draw the model's values at the validation runs against those predicted without them."""
     _, values, predicted = view.result.checks
     values, predicted = values[:, view.columns], predicted[:, view.columns]
     if values.shape[1] > 1:  # a curve's own shape would hide all errors
-        values, predicted, label = values - values.mean(0), predicted - values.mean(0), "deviation"
+        values, predicted = values - values.mean(0), predicted - values.mean(0)
+        label = label._replace(name="deviation")
     values, predicted = values.ravel(), predicted.ravel()
     shown = np.random.default_rng(0).permutation(len(values))[:_MOST_DOTS]
-    axes = _axes(f"Predicted {label}", "Measured")
+    axes = _axes()
     ends = min(values.min(), predicted.min()), max(values.max(), predicted.max())
     axes.plot(ends, ends, color="0.6", linewidth=0.8)
     axes.plot(predicted[shown], values[shown], "o", markersize=3, alpha=0.8)
+    _label(axes.xaxis, label._replace(name=f"Surrogate's {label.name}"))
+    _label(axes.yaxis, label._replace(name=f"Model's {label.name}"))
     return _embedded(axes)
 
 
-def effects(view: View, names: Sequence[str], label: str) -> str:
+def effects(view: View, names: Sequence[str], label: Label) -> str:
     """Draw the output's mean against each input, with the others at random."""
-    result, axes = view.result, _axes("Position in the input's range", label)
+    result, axes = view.result, _axes()
     base = result.validated.described.points(sobol_points(len(result.names), _EFFECT_SAMPLES, [5]))
     shares = np.linspace(0, 1, 17)
     for name, (colour, dashes) in zip(names, _LOOKS, strict=False):
@@ -91,27 +101,33 @@ def effects(view: View, names: Sequence[str], label: str) -> str:
         means = result.validated.predict(points)[:, view.own].reshape(len(shares), -1).mean(axis=1)
         axes.plot(shares, means, color=colour, linestyle=dashes, label=style.plain(name))
     axes.set_xticks([0, 0.5, 1], ["lowest", "middle", "highest"])
+    axes.set_xlabel("Position in the input's range")
+    _label(axes.yaxis, label)
     return _embedded(axes, legend=True)
 
 
 def band(
-    entry: dict[str, Any], mean: Floats, limits: Sequence[Any], label: str, centred: bool = False
+    entry: dict[str, Any],
+    mean: Floats,
+    label: Label,
+    limits: Floats | None = None,
+    centred: bool = False,
 ) -> str:
     """Draw a curve's mean and quantiles, or if `centred`, their distance from the mean."""
-    axes, axis = _curve_axes(entry, label)
+    axes, axis = _curve_axes(entry)
     base = mean * centred
     _fill_quantiles(axes, axis, {p: values - base for p, values in entry["quantiles"].items()})
     axes.plot(axis, mean - base, color="black", linewidth=0.9, label="Mean")
-    for limit in limits:
-        levels = np.broadcast_to(np.array(limit, dtype=float), axis.shape)
+    for levels in () if limits is None else np.where(np.isfinite(limits), limits, np.nan):
         axes.plot(axis, levels, color=_RED, linestyle="--", marker="_", markersize=2)
+    _label(axes.yaxis, label)
     return _embedded(axes, legend=True)
 
 
-def against_mask(entry: dict[str, Any], name: str, label: str) -> str:
+def against_mask(entry: dict[str, Any], name: str, label: Label) -> str:
     """Draw a curve's median and quantiles, and shade what its mask forbids."""
     in_decibels = entry["mask_in_decibels"]
-    axes, axis = _curve_axes(entry, f"|{name}| (dB)" if in_decibels else label)
+    axes, axis = _curve_axes(entry)
     levels = {p: np.array(values, dtype=float) for p, values in entry["quantiles"].items()}
     if in_decibels:  # a quantile of the decibels is the decibels of the quantile
         levels = {p: 20 * np.log10(np.where(q > 0, q, np.nan)) for p, q in levels.items()}
@@ -129,6 +145,7 @@ def against_mask(entry: dict[str, Any], name: str, label: str) -> str:
         edge = bottom if side == "lower" else top
         axes.fill_between(span, limit, edge, color=_RED, alpha=0.12, linewidth=0)
     axes.set_ylim(bottom, top)
+    _label(axes.yaxis, Label(f"|{name}|", "dB") if in_decibels else label)
     return _embedded(axes, legend=True)
 
 
@@ -138,24 +155,24 @@ def _fill_quantiles(axes: Axes, axis: Floats, levels: Mapping[str, Floats]) -> N
         axes.fill_between(axis, *edges, color=style.BLUE, alpha=shade, linewidth=0, label=name)
 
 
-def spread(entry: dict[str, Any], unit: str) -> str:
+def spread(entry: dict[str, Any], label: Label) -> str:
     """Draw a curve's standard deviation, and the surrogate's error in the same units."""
-    axes, axis = _curve_axes(entry, unit)
+    axes, axis = _curve_axes(entry)
     std, error = (np.array(entry[key], dtype=float) for key in ("std", "error"))
     axes.plot(axis, np.where(std > 0, std, np.nan), label="Standard deviation")
     if (error * std > 0).any():
         axes.plot(axis, np.where(error > 0, error * std, np.nan), "--", label="Error")
     axes.set_yscale("log")
-    _label_decades(axes.yaxis, axes.get_ylim())
+    _label_decades(axes.yaxis, label, axes.get_ylim())
     return _embedded(axes, legend=True)
 
 
 def indices_along(entry: dict[str, Any], names: Sequence[str]) -> str:
-    axes, axis = _curve_axes(entry, "Total Sobol index")
+    axes, axis = _curve_axes(entry)
     for name, (colour, dashes) in zip(names, _LOOKS, strict=False):
         indices = np.array(entry["sobol_total_order"][name], dtype=float)
         axes.plot(axis, indices, color=colour, linestyle=dashes, label=style.plain(name))
-    axes.set_ylim(-0.02, 1.02)
+    axes.set(ylim=(-0.02, 1.02), ylabel="Total Sobol index")
     return _embedded(axes, legend=True)
 
 
@@ -167,37 +184,55 @@ def failures(result: Result) -> str:
         shift, breadth = ours.mean() - theirs.mean(), np.abs(ours - 0.5).mean() - 0.25
         contrast.append(-1 if table.is_constant else abs(shift) + abs(breadth))
     x, y = np.argsort(contrast, kind="stable")[::-1][[0, min(1, len(contrast) - 1)]]
-    axes = _axes(result.names[x], result.names[y], (4.6, 3.4))
+    axes = _axes((4.6, 3.4))
     axes.plot(good[:_MOST_DOTS, x], good[:_MOST_DOTS, y], "o", color="0.6", label="Succeeded")
     axes.plot(failed[:, x], failed[:, y], "x", color=_RED, markersize=6, label="Failed")
     for axis, k in ((axes.xaxis, x), (axes.yaxis, y)):
+        _label(axis, Label(result.names[k]))
         if words := result.validated.described.tables[result.names[k]].words:
             axis.set_ticks(range(len(words)), [style.plain(word) for word in words])
     return _embedded(axes, legend=True)
 
 
-def _axes(x_label: str, y_label: str, size: tuple[float, float] = _SIZE) -> Axes:
+def _axes(size: tuple[float, float] = _SIZE) -> Axes:
     axes = Figure(figsize=size).subplots()
-    axes.set(xlabel=style.plain(_short(x_label)), ylabel=style.plain(_short(y_label)))
     axes.xaxis.set_major_locator(MaxNLocator(4))
-    axes.ticklabel_format(useOffset=False, scilimits=(-3, 6))
     return axes
 
 
-def _short(label: str) -> str:
-    return label if len(label) < 36 else f"{label[:34]}…"
+def _label(axis: Axis, label: Label, shown: ArrayLike | None = None) -> None:
+    """Name an axis on which all is drawn, with the prefix that suits the numbers `shown`."""
+    if shown is None:
+        axis.axes.autoscale_view()
+        shown = axis.get_view_interval()
+    scale = scale_for(float(np.abs(shown).max()), label.unit)
+    # A tick at zero comes with the round-off of its neighbours.
+    zero = 1e-9 * float(np.ptp(shown))
+    axis.set_major_formatter(lambda value, _: scale.number(value * (abs(value) > zero)))
+    _name(axis, Label(label.name, scale.unit))
 
 
-def _curve_axes(entry: dict[str, Any], y_label: str) -> tuple[Axes, Floats]:
-    axes = _axes(entry.get("axis_name", "Component"), y_label)
+def _name(axis: Axis, label: Label) -> None:
+    unit = f" ({_short(label.unit)})" if label.unit else ""
+    axis.set_label_text(style.plain(_short(label.name) + unit))
+
+
+def _short(text: str) -> str:
+    return text if len(text) < 30 else f"{text[:28]}…"
+
+
+def _curve_axes(entry: dict[str, Any]) -> tuple[Axes, Floats]:
+    axes, label = _axes(), Label(entry.get("axis_name", "Component"))
     axis = np.array(entry.get("axis", range(len(entry["std"]))), dtype=float)
     if axis.min() > 0 and np.median(axis) < 0.25 * axis.max():  # spaced by decades
         axes.set_xscale("log")
-        _label_decades(axes.xaxis, axis)
+        _label_decades(axes.xaxis, label, axis)
+    else:
+        _label(axes.xaxis, label, axis)
     return axes, axis
 
 
-def _label_decades(axis: Axis, shown: ArrayLike) -> None:
+def _label_decades(axis: Axis, label: Label, shown: ArrayLike) -> None:
     """In plain text, since Matplotlib's powers of ten take longer than the rest of a figure."""
     is_short = np.max(shown) < 10 * np.min(shown)
     axis.set_major_locator(
@@ -205,8 +240,9 @@ def _label_decades(axis: Axis, shown: ArrayLike) -> None:
         if is_short
         else LogLocator(subs=(1, 3) if np.max(shown) < 100 * np.min(shown) else (1,), numticks=6)
     )
-    axis.set_major_formatter("{x:g}")
+    axis.set_major_formatter(lambda value, _: exact(value))
     axis.set_minor_locator(NullLocator())
+    _name(axis, label)
 
 
 def _embedded(axes: Axes, legend: bool = False) -> str:

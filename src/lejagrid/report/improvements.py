@@ -27,6 +27,9 @@ def worst_cases(result: Result) -> dict[str, dict[str, Extreme]]:
         for output in result.outputs
         if output.limits is not None and (output.limits == output.limits[:, :1]).all()
     }
+    if len(sides) > _MOST_WORST_CASES:  # keep those that fail most
+        rates = result.rates.of_each_output
+        sides = dict(sorted(sides.items(), key=lambda item: -rates[item[0]].value))
     sides |= {
         o.name: np.ones(2, dtype=bool) for o in result.outputs if o.limits is None and o.size == 1
     }

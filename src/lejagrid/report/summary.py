@@ -17,6 +17,7 @@ from lejagrid.outputs.declarations import curves_of
 from lejagrid.outputs.output import Output
 from lejagrid.regression.rational.curve import Curve
 from lejagrid.report.improvements import tightenings, worst_cases
+from lejagrid.report.margins import sigma_margins
 from lejagrid.report.moves import promising_moves
 from lejagrid.report.omissions import Omissions
 from lejagrid.result import Result, View
@@ -60,7 +61,9 @@ def summarise(
         if rows := attempt(what, partial(_resonances, result, curve)):
             outputs[name]["resonances"] = rows
     for name, row in (attempt("The datasheet", partial(_datasheet, result)) or {}).items():
-        outputs[name] |= row | {"intervals": outputs[name]["intervals"] | row["intervals"]}
+        _extend(outputs[name], row)
+    for name, row in (attempt("The margins", partial(_margins, result, outputs)) or {}).items():
+        _extend(outputs[name], row)
     is_whole = all(fault.is_unsaved for fault in result.outputs.faults)
     summary = {
         "version": VERSION,
@@ -94,6 +97,10 @@ def summarise(
     return summary | {"outputs": outputs}
 
 
+def _extend(entry: Summary, row: Summary) -> None:
+    entry |= row | {"intervals": entry["intervals"] | row["intervals"]}
+
+
 def _warnings(result: Result, omissions: Omissions) -> list[str]:
     found = omissions.attempt("The advice", lambda: list(result.warnings)) or []
     if (derived := result.derived) is not None:
@@ -104,7 +111,9 @@ def _warnings(result: Result, omissions: Omissions) -> list[str]:
         found.append(f"{name} is constant at every point, so its Sobol indices are undefined.")
     if groups := result.validated.described.correlated_names:
         listed = "; ".join(" and ".join(group) for group in groups)
-        found.append(f"Correlated inputs share the Sobol indices of their group: {listed}.")
+        found.append(
+            f"Correlated inputs cannot be told apart, so they share one Sobol index: {listed}."
+        )
     return found
 
 
@@ -140,6 +149,17 @@ def _datasheet(result: Result) -> Summary:
         row: Summary = {"intervals": {}, "worst_condition": worst_condition(result, name)}
         for key in ("minimum", "typical", "maximum"):
             parts = np.array(getattr(sheet, key))[:, View(result, columns).own]
+            row[key], *row["intervals"][key] = plain(parts)
+        rows[name] = row
+    return rows
+
+
+def _margins(result: Result, outputs: Summary) -> Summary:
+    conditions = {name: entry.get("worst_condition", {}) for name, entry in outputs.items()}
+    rows = {}
+    for name, margin in sigma_margins(result, conditions).items():
+        row: Summary = {"intervals": {}}
+        for key, parts in (("sigma_margin", np.array(margin)), ("cpk", np.array(margin) / 3)):
             row[key], *row["intervals"][key] = plain(parts)
         rows[name] = row
     return rows

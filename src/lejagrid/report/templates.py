@@ -5,17 +5,17 @@ from typing import Any
 
 import jinja2
 
-from lejagrid.report import design_wording, headline, wording
+from lejagrid.report import design_wording, headline, notation, order, rates, tables, wording
 
 # Named here, so that the workflow sees them as the code of a study's job.
 _FILES = (
     "page.html.jinja",
+    "details.html.jinja",
     "notebook.html.jinja",
     "parts.html.jinja",
-    "design.html.jinja",
     "page.css",
 )
-_LISTED_OUTPUTS = 20
+_LISTED_OUTPUTS = 20  # more are listed if more fail
 
 
 def render(template: str, summary: dict[str, Any], **context: Any) -> str:
@@ -26,10 +26,16 @@ def render(template: str, summary: dict[str, Any], **context: Any) -> str:
     return environment.get_template(template).render(
         summary=summary,
         outputs=summary["outputs"],
-        listed=wording.by_urgency(summary["outputs"], _LISTED_OUTPUTS),
-        has_datasheet=any("minimum" in entry for entry in summary["outputs"].values()),
+        listed=order.most_urgent(summary["outputs"], _LISTED_OUTPUTS),
+        specs=order.specs(summary["outputs"]),
+        outcome=headline.outcome(summary),
         trust=headline.trust(summary),
+        leading_warnings=headline.leading_warnings(summary),
+        later_warnings=headline.later_warnings(summary),
         say=wording,
+        rates=rates,
+        tables=tables,
         of_design=design_wording,
+        input_value=notation.input_value,
         **context,
     )

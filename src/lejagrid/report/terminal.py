@@ -1,73 +1,86 @@
-"""The short table with which a command ends."""
+"""What a command prints at its end: the yield, what fails, the statistics, and the advice."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from typing import Any
 
-from lejagrid.report import design_wording, wording
+from lejagrid.formats.prose import count_of
+from lejagrid.report import design_wording, order, rates, tables, wording
+from lejagrid.report.tables import Cell, Table
 
-_ROWS = 12
-_HEADER = "output", "mean", "std", "measured error", "yield", "leading inputs"
-_DATASHEET = "spec", "limit", "minimum", "typical", "maximum", "worst condition", "yield"
+_ROWS = 12  # more are listed if more fail
+_SHORTER = {"Std. deviation": "std", "Cpk": "Cpk"}
 
 
 def format_summary(summary: dict[str, Any]) -> str:
-    outputs = summary["outputs"]
-    listed = {name: outputs[name] for name in wording.by_urgency(outputs, _ROWS)}
-    lines = _table(_HEADER, [_statistics(*own, summary["groups"]) for own in listed.items()])
-    if len(outputs) > _ROWS:
-        lines.append(f"and {len(outputs) - _ROWS:,} more outputs")
-    if not summary["converged"]:
+    listed = order.most_urgent(summary["outputs"], _ROWS)
+    paragraphs = [
+        [summary.get("title", ""), *_yield(summary)],
+        _specs(summary, [name for name in listed if "spec" in summary["outputs"][name]]),
+        _outputs(summary, listed),
+        _advice(summary),
+        *(_before_and_after(summary) if "design" in summary else []),
+    ]
+    texts = ("\n".join(filter(None, lines)) for lines in paragraphs)
+    return "\n\n".join(filter(None, texts))
+
+
+def _yield(summary: dict[str, Any]) -> list[str]:
+    if "yield" not in summary:
+        return []
+    lines = [f"Yield of all specs: {rates.yield_of(summary)}"]
+    if not rates.has_interval(summary):
+        lines.append("That is only the surrogate's guess.")
+    if rates.is_rare(summary):
+        lines.append(f"Out of spec: {rates.out_of_spec(summary)}")
+    if "conditions" in summary:
+        lines.append(f"A part must pass at every condition: {wording.conditions(summary)}.")
+    return [*lines, wording.with_failures(summary), wording.shares(summary)]
+
+
+def _specs(summary: dict[str, Any], names: list[str]) -> list[str]:
+    return _lines(tables.of_specs(summary, names), with_intervals=["Out of spec"])
+
+
+def _outputs(summary: dict[str, Any], names: list[str]) -> list[str]:
+    table, outputs = tables.of_outputs(summary, names), summary["outputs"]
+    marked = [[Cell(cell.text + " !" * cell.is_bad) for cell in row] for row in table.rows]
+    lines = _lines(Table(table.header, marked))
+    if left_out := outputs.keys() - set(names):
+        has_specs = any("yield" in outputs[name] for name in left_out)
+        more = count_of(len(left_out), "more output")
+        lines.append(f"and {more}" + ", with no failure predicted" * has_specs)
+    if not wording.is_validated(summary):
+        lines.append("The surrogate's error could not be measured, so these have no intervals.")
+    elif not all(outputs[name]["converged"] for name in names):
         lines.append("! has not converged")
     if "conditions" in summary:
-        lines.append(f"These statistics pool the conditions: {wording.conditions(summary)}.")
-    if rows := [_datasheet(name, entry) for name, entry in listed.items() if "minimum" in entry]:
-        lines += ["", *_table(_DATASHEET, rows), "A part counts if it passes at every condition."]
-    if "yield" in summary:
-        lines.append(f"Yield of all specs: {wording.yield_of(summary)}")
-        if wording.is_rare(summary):
-            lines.append(f"Out of spec: {wording.out_of_spec(summary)}")
-    sentences = wording.with_failures, wording.shares, wording.likeliest_failure, wording.tightening
-    lines += filter(None, (sentence(summary) for sentence in (*sentences, wording.moves)))
-    lines += filter(None, [wording.losses(summary)])
-    return "\n".join(lines + (_before_and_after(summary) if "design" in summary else []))
+        lines.append("These statistics pool all conditions equally.")
+    return lines
 
 
-def _before_and_after(summary: dict[str, Any]) -> list[str]:
+def _advice(summary: dict[str, Any]) -> list[str]:
+    sentences = wording.likeliest_failure, wording.moves, wording.tightening, wording.losses
+    return [sentence(summary) for sentence in sentences]
+
+
+def _before_and_after(summary: dict[str, Any]) -> list[list[str]]:
     design = summary["design"]
-    values = _table(
-        [word.lower() for word in design_wording.VALUES_HEADER], design_wording.values(design)
-    )
-    results = [list(map(str, row)) for row in design_wording.results(summary)]
-    lines = ["", *values, "", *_table(("", "before", "after"), results), ""]
-    lines.append(f"The aim was {design['aim']}. {design_wording.verdict(design)}")
-    return lines + list(filter(None, [design_wording.bounds(design)]))
+    verdict = f"The aim was {design['aim']}. {design_wording.verdict(design)}"
+    return [
+        _lines(design_wording.values(design)),
+        _lines(design_wording.results(summary), with_intervals=["Before", "After"]),
+        [verdict, design_wording.bounds(summary)],
+    ]
 
 
-def _statistics(name: str, entry: dict[str, Any], groups: list[list[str]]) -> Sequence[str]:
-    return (
-        wording.label(name, entry),
-        wording.estimate(entry, "mean").value,
-        wording.estimate(entry, "std").value,
-        wording.error(entry) + " !" * (not entry["converged"]),
-        "" if "minimum" in entry else str(wording.yield_of(entry)),
-        wording.leading(entry, groups),
-    )
-
-
-def _datasheet(name: str, entry: dict[str, Any]) -> Sequence[str]:
-    return (
-        wording.label(name, entry),
-        wording.spec(entry),
-        wording.extreme(entry, "minimum").value,
-        wording.estimate(entry, "typical").value,
-        wording.extreme(entry, "maximum").value,
-        wording.setting(entry["worst_condition"]),
-        str(wording.yield_of(entry)),
-    )
-
-
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
-    """Leave out the columns that are empty."""
-    used, rows = [k for k in range(len(header)) if any(row[k] for row in rows)], [header, *rows]
-    widths = {k: max(len(row[k]) for row in rows) for k in used}
-    return ["  ".join(row[k].ljust(widths[k]) for k in used).rstrip() for row in rows]
+def _lines(table: Table, with_intervals: Collection[str] = ()) -> list[str]:
+    columns = []
+    for k, title in enumerate(table.header):
+        cells = [row[k] for row in table.rows]
+        texts = [_SHORTER.get(title, title.lower())] + [
+            f"{cell.text} ({cell.small})" if cell.small and title in with_intervals else cell.text
+            for cell in cells
+        ]
+        width = max(map(len, texts))
+        columns.append([text.ljust(width) for text in texts])
+    return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]

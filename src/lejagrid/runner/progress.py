@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from datetime import timedelta
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 _SECONDS_BETWEEN_LINES = 5
 
@@ -30,6 +30,25 @@ class _Tally:
             left = timedelta(seconds=round(pace * max(self.budget - self.done, 0)))
             parts.append(f"time left {left}")
         return ", ".join(parts)
+
+
+@contextmanager
+def working(message: str) -> Iterator[None]:
+    """Say what takes the time: with a spinner on a terminal, and as one line otherwise."""
+    if sys.stderr.isatty():
+        with Progress(
+            SpinnerColumn(),
+            TextColumn(message),
+            TimeElapsedColumn(),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        ) as spinner:
+            spinner.add_task("")
+            yield
+    else:
+        print(f"{message}...", file=sys.stderr, flush=True)
+        yield
 
 
 @contextmanager

@@ -25,6 +25,11 @@ class Reading(NamedTuple):
     unit: str = ""  # if the solver states one
     is_scaled: bool = False  # whether a prefix has been applied to the solver's numbers
     impedance: float | None = None  # to which a scattering parameter refers
+    last_of: int = 1  # so many values were printed, and the study does not say which one counts
+    assumptions: tuple[str, ...] = ()  # sentences for the report, free of this run's numbers
+
+    def assuming(self, sentence: str) -> "Reading":
+        return self._replace(assumptions=(*self.assumptions, sentence))
 
     def check(self, name: str) -> None:
         if self.axis is not None and len(self.axis) != len(self.values):

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -70,8 +69,11 @@ class Receipts:
 
     def observe(self, observations: Observations) -> None:
         if any(observations):
-            path = self._logs / f"{self._observed}-{uuid.uuid4().hex}.json"
-            write_once(path, str(observations))
+            # Runs that observe the same share a file, which the client may take at any moment.
+            text = str(observations)
+            digest = hashlib.sha256(text.encode()).hexdigest()[:32]
+            with suppress(FileNotFoundError):
+                write_once(self._logs / f"{self._observed}-{digest}.json", text)
 
     def observation_files(self) -> list[Path]:
         return list(self._logs.glob(f"{self._observed}-*.json"))

@@ -13,12 +13,16 @@ def in_unit(name: str, reading: Reading, wanted: str) -> Reading:
             f"{name} has a prefix and no unit, so it is unlikely to be in {wanted}; give its unit "
             "without a prefix, and its limits too"
         )
+    if reading.is_scaled and not reading.unit:
+        reading = reading.assuming("A letter after the number was read as a prefix, as in 4.7k.")
     try:
         power = conversion(reading.unit, wanted) if reading.unit and wanted else None
     except ValueError as error:
         raise SetupError(f"{name}: {error}") from None
     if power is None:
         return reading._replace(unit=reading.unit if parse_unit(reading.unit) else "")
+    if power:
+        reading = reading.assuming(f"Values in {reading.unit} were converted to {wanted}.")
     values = reading.values * 10.0**power if power > 0 else reading.values / 10.0**-power
     return reading._replace(values=values, unit=wanted, is_scaled=reading.is_scaled or power != 0)
 

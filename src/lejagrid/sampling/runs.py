@@ -102,8 +102,8 @@ class Runs:
         values = as_values(values, count, self.shape)
         if self.layout is None and self.shape is not None and len(layout.sizes) > 1:
             warnings.warn(
-                f"the earlier runs' values have no names, and are taken for {layout.description}, "
-                "in this order",
+                f"the earlier runs' values have no names, and are taken to be "
+                f"{layout.description}, in this order",
                 stacklevel=2,
             )
         if finite_rows(values).any():

@@ -20,6 +20,7 @@ from lejagrid.inputs.marginal import Marginal
 from lejagrid.outputs.cautions import doubtful_limits
 from lejagrid.outputs.output import Output
 from lejagrid.outputs.outputs import Outputs
+from lejagrid.report.notation import exact
 from lejagrid.runner.executors.calls import Call
 from lejagrid.runner.observations import Observations
 from lejagrid.runner.places import Located, Place
@@ -53,7 +54,7 @@ def check(study: Study, each_input: bool = False, out: Path | None = None) -> st
         real = {name: outputs.real(values[None], [name])[0] for name in outputs.limited}
         lines += ["The specs:", *(f"  {_margin(outputs[name], real[name])}" for name in real)]
     cautions = doubtful_limits(outputs, values[None])
-    cautions += Storage(study, layout, Observations({}, {})).cautions(values[None])
+    cautions += Storage(study, layout, Observations.none()).cautions(values[None])
     return "\n".join(lines + effects + [f"warning: {text}" for text in cautions])
 
 
@@ -133,10 +134,12 @@ def _margin(output: Output, values: Floats) -> str:
     margin, limit = margins[side, k], output.limits[side, k]
     text = (
         f"{output.name} {'meets' if margin >= 0 else 'BREAKS'} its {('lower', 'upper')[side]} "
-        f"limit of {limit:g} by {abs(margin):.4g} {output.unit}"
-    ).rstrip()
+        f"limit of {exact(limit, output.unit)} by {exact(abs(margin), output.unit, digits=4)}"
+    )
     if output.axis is not None:
-        return f"{text}, where {output.axis_name or 'its axis'} is {output.axis[k]:g}"
+        return (
+            f"{text}, where {output.axis_name or 'its axis'} is {exact(output.axis[k], digits=6)}"
+        )
     return text + f", at {output.labels[k]}" * (output.size > 1)
 
 

@@ -36,6 +36,7 @@ _MOST_VALIDATION = 200  # points, by default
 @dataclass(frozen=True)
 class Study:
     path: Path
+    title: str
     folder: Path  # in which its paths and its commands start
     written: dict[str, Any]  # the whole file
     entries: dict[str, Any]  # the inputs as they are written
@@ -156,6 +157,7 @@ def complete(draft: Draft) -> Study:
         cautions = unused_pairing(entries, draft.correlation, folder)
     return Study(
         path=draft.path,
+        title=" ".join(document.get("title", "").split()),
         folder=folder,
         written=draft.written,
         entries=entries,

@@ -162,7 +162,7 @@ def _widen_short_forms(raw: Document) -> None:
     if isinstance(outputs, str | list):
         names = [outputs] if isinstance(outputs, str) else outputs
         if not all(isinstance(name, str) for name in names):
-            raise ValueError("outputs: a list holds only names; for keys, leave out the dashes")
+            raise ValueError("outputs: a list holds only names; to add keys, leave out the dashes")
         _require_distinct(names)
         outputs = dict.fromkeys(names)
     if isinstance(outputs, dict):
@@ -178,7 +178,9 @@ def _require_distinct(names: list[str]) -> None:
     seen: set[str] = set()
     for name in names:
         if name in seen or not name.strip():
-            raise ValueError(f"every input and output needs a name of its own; {name!r} is not")
+            raise ValueError(
+                f"every input and output needs a name of its own; {name!r} is empty or taken"
+            )
         seen.add(name)
 
 
@@ -209,7 +211,7 @@ def _method(document: Document) -> str:
     if method == "auto":  # its older name
         method = "quantify"
     if method == "quantify" and document["strategy"] == "paper":
-        raise ValueError("strategy: paper is a kind of method: grid, not of method: quantify")
+        raise ValueError("strategy: paper needs method: grid, not method: quantify")
     if not document["budget"] and "data" not in document:
         raise ValueError("budget: 0 needs earlier runs under data")
     defaults = {"seed": 0, "on_failure": "stop", "data": None, "correlation": None}

@@ -83,7 +83,7 @@ def _matches(
                 target = values[0] if values else key
                 rival = found.setdefault(target, _Match(key, values)).key
                 if rival != key and is_wildcard(rival) == is_wildcard(key):
-                    raise ValueError(f"{values[0].name} is also meant by {rival}")
+                    raise ValueError(f"{values[0].name} is also matched by {rival}")
                 if not is_wildcard(key):
                     found[target] = _Match(key, values)
     matches: dict[str, _Match] = {}

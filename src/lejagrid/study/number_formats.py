@@ -21,7 +21,7 @@ def check_formats(
         if name in spelling.words:
             raise ValueError(f"{written}: {name} is a word, which has no format")
         if style.endswith("d") and name not in spelling.whole:
-            raise ValueError(f"{written}: d is for whole numbers; write one such as .6e")
+            raise ValueError(f"{written}: the format d is for whole numbers; write one such as .6e")
         values = marginal.quantile(np.linspace(0.02, 0.98, 30)).tolist()
         rounded = [float(format(spelling.cells([name], [value])[0], style)) for value in values]
         errors = np.abs(np.subtract(rounded, values))

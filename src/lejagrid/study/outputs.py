@@ -26,9 +26,9 @@ def declare(name: str, entry: Document, folder: Path) -> tuple[Source | None, li
     keys = {key: entry[key] for key in (*KEYS, "resample") if key in entry}
     if "derive" in entry:
         if "mask" in entry:
-            raise ValueError("a derived output has no axis, and so no mask")
+            raise ValueError("a derived output has no axis, so it cannot have a mask")
         if keys:
-            raise ValueError(f"a derived output is read from nowhere, so it has no {min(keys)}")
+            raise ValueError(f"a derived output is computed, not read, so it takes no {min(keys)}")
         return None, [Declaration(name, PythonFunction(folder, entry["derive"]), unit, spec)]
     source = _source(name, keys | {"unit": unit})
     axis_name = source.axis if isinstance(source.axis, str) else ""
@@ -58,12 +58,14 @@ def _source(name: str, keys: dict[str, Any]) -> Source:
         except re.error as error:
             raise ValueError(f"pattern: not a regular expression: {error}") from None
         if groups > 1 or "column" in keys:
-            raise ValueError("pattern: it takes one group, around the number, and no column")
+            raise ValueError("pattern: give it one group, around the number, and leave out column")
     if keys.get("row") == 0 or {"row", "axis"} <= keys.keys():
-        raise ValueError("row: it picks one row or line, from 1, or from -1 at the end; no curve")
+        raise ValueError("row: count from 1, or from -1 at the end; a curve takes no row")
     if "table" in keys:
         if "column" not in keys or not re.fullmatch(r"all|-?[1-9]\d*", keys["table"]):
-            raise ValueError("table: with a column, it is a number from 1, -1 for the last, or all")
+            raise ValueError(
+                "table: give a number from 1, -1 for the last, or all; and give a column"
+            )
         keys["table"] = keys["table"] if keys["table"] == "all" else int(keys["table"])
     if "after" in keys and not keys["after"].strip():
         raise ValueError("after: give words that stand above the output")
@@ -80,13 +82,13 @@ def _source(name: str, keys: dict[str, Any]) -> Source:
         with naming("impedance"):
             keys["impedance"] = parse_quantity(keys["impedance"])
             if keys["impedance"] <= 0 or not re.match(r"[sS]\W?\d", str(keys.get("column"))):
-                raise ValueError("it is a positive number, for a Touchstone column such as S21")
+                raise ValueError("give a positive number, and a Touchstone column such as S21")
     if "resample" not in keys:
         return Source(name, **keys)
     with naming("resample"):
         resampling = _resampling(keys.pop("resample"))
         if not (source := Source(name, **keys, **resampling)).may_have_axis:
-            raise ValueError("it is for a curve, so give the output an axis")
+            raise ValueError("only a curve can be resampled, so give the output an axis")
     return source
 
 

@@ -21,6 +21,7 @@ from lejagrid.runner.stored_runs import StoredRuns
 from lejagrid.sampling.nearby import Nearby
 from lejagrid.sampling.runs import Run, point_key, points_of, values_of
 from lejagrid.study import optimized
+from lejagrid.study.assumptions import HowRead
 from lejagrid.study.definition import Study
 from lejagrid.study.summary import summarise_study
 
@@ -81,6 +82,7 @@ def write_results(
     grid: Surrogate | None,
     batch: int,
     runs: StoredRuns,
+    reading: HowRead,
     design: Design | None = None,
 ) -> Summary:
     from lejagrid.report import page  # Matplotlib is slow to import
@@ -94,6 +96,8 @@ def write_results(
     summary = summarise_study(
         study, result, grid, batch, made, tighten=design is None, lost=runs.lost
     )
+    for name, sentences in reading.assumptions.items():
+        summary["outputs"][name]["assumptions"] = sentences
     summary = with_design(summary, design) if design else summary
     write_atomically(folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
 
@@ -104,10 +108,12 @@ def write_results(
     reasons = sorted(without_log(str(run.reason)) for run in failed)
     entries = optimized.entries_of(study, design) if design else study.entries
     setting = page.Setting(
-        title=f"{study.path.resolve().parent.name}/{study.path.name}",
+        title=study.title,
+        file=f"{study.path.resolve().parent.name}/{study.path.name}",
         model=study.simulator.description if study.simulator else "",
         method=f"method {study.method}, rule {study.rule}, batch size {batch}",
         inputs={name: _described(entry) for name, entry in entries.items()},
+        places=reading.places,
         causes=[(len(members), reasons[members[0]]) for members in by_cause(reasons)],
     )
     before = design.before if design else None

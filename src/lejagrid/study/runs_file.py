@@ -13,6 +13,7 @@ from lejagrid.formats.columns import find_columns, joined_parts
 from lejagrid.formats.csv_file import Table, read_columns, read_header
 from lejagrid.formats.layout import Layout
 from lejagrid.formats.number_type import NumberType
+from lejagrid.formats.prose import count_of
 from lejagrid.formats.quantities import differ_by_prefix
 from lejagrid.outputs.declarations import Declaration
 from lejagrid.runner.stored_runs import StoredRuns
@@ -63,7 +64,8 @@ def check_sizes(path: Path, layout: Layout, known: Layout | None) -> None:
     for name, size in layout.sizes.items():
         if known is not None and size != known.sizes[name]:
             raise ValueError(
-                f"{path} has {size} value(s) for {name}, and earlier runs {known.sizes[name]}"
+                f"{path} has {count_of(size, 'value')} for {name}, but earlier runs have "
+                f"{known.sizes[name]}"
             )
 
 

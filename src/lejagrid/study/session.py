@@ -31,7 +31,7 @@ from lejagrid.result import Result
 from lejagrid.runner.evaluator import Evaluator
 from lejagrid.runner.failures import reason_of
 from lejagrid.runner.identity import StoreMismatchError
-from lejagrid.runner.progress import progress
+from lejagrid.runner.progress import progress, working
 from lejagrid.runner.receipts import Receipts
 from lejagrid.runner.recovery import recover_observations, recover_results
 from lejagrid.runner.run_folders import tidy_killed_runs
@@ -43,6 +43,7 @@ from lejagrid.sampling.nearby import rows_at
 from lejagrid.sampling.problem import Problem
 from lejagrid.sampling.runs import Role, Run, points_of, succeeded, values_of
 from lejagrid.study import earlier_reader, optimized, results
+from lejagrid.study.assumptions import how_read
 from lejagrid.study.check import format_findings
 from lejagrid.study.definition import Study
 from lejagrid.study.results import STORE
@@ -122,7 +123,7 @@ class Session:
 
     def _layout(self) -> Layout:
         if (layout := stored_layout(self.study, self.runs)) is None:
-            raise ValueError("no run has succeeded; after mending the cause, add --retry-failed")
+            raise ValueError("no run has succeeded; fix the cause, and then add --retry-failed")
         return layout
 
     def run(self, worst_case: bool = False) -> Summary:
@@ -177,19 +178,23 @@ class Session:
             self.runs.note_finished_grid(self.study.budget, self.study.tol)
         doubts = [earlier_reader.caution(self.study)] if self._is_in_doubt else []
         cautions = [*self.study.cautions, *doubts]
-        if isinstance(self.method, OptimizeMethod):
-            cautions += self._checked_storage(layout, self.method.last_rows)
-            design = self.method.design(layout.labels, cautions)
-            optimized.write_design(self._folder, self.study, design)
-            return results.write_results(
-                self._folder, self.study, design.result, None, self.batch, self.runs, design
-            )
-        cautions += self._checked_storage(layout, self.runs.studied)
-        result = self.method.result(layout.labels, cautions)
-        if worst_case:
+        reading = how_read(self._storage(layout), self._receipts.findings() or {})
+        design, grid = None, None
+        with working("Fitting the surrogate"):
+            if isinstance(self.method, OptimizeMethod):
+                cautions += self._checked_storage(layout, self.method.last_rows)
+                design = self.method.design(layout.labels, cautions)
+                optimized.write_design(self._folder, self.study, design)
+                result = design.result
+            else:
+                cautions += self._checked_storage(layout, self.runs.studied)
+                result, grid = self.method.result(layout.labels, cautions), self.method.surrogate()
+        if worst_case and design is None:
             result = self._with_worst_cases(result)
-        grid = self.method.surrogate()
-        return results.write_results(self._folder, self.study, result, grid, self.batch, self.runs)
+        with working("Writing the report"):
+            return results.write_results(
+                self._folder, self.study, result, grid, self.batch, self.runs, reading, design
+            )
 
     def _checked_storage(self, layout: Layout, rows: list[Run]) -> list[str]:
         """Return the cautions on how these rows, which are of one design, are stored."""

@@ -44,7 +44,7 @@ class Storage:
             if loss.size > _NOTEWORTHY_LOSS * std or loss.of_peak > _NOTEWORTHY_PEAK_LOSS * std:
                 yield (
                     f"{self._loss(name)}. The intervals do not allow for that. "
-                    "resample: {points: N} gives it a finer axis."
+                    "To give the output a finer axis, set resample: {points: N}."
                 )
         for name, (least, largest) in self.observed.impedances.items():
             if largest - least > _SAME_IMPEDANCE * largest:
@@ -70,7 +70,7 @@ class Storage:
             wanted = source.resampling.axis(axis)
             if wanted.shape != axis.shape or not np.allclose(wanted, axis, rtol=1e-9, atol=0):
                 raise ValueError(
-                    f"{source.name} is stored on another axis than resample's; add --restart"
+                    f"{source.name} is stored on another axis than resample asks for; add --restart"
                 )
 
     def _check_loss(self, source: Source, values: Values | None) -> None:

@@ -3,8 +3,13 @@ title: A lejagrid study file
 type: object
 additionalProperties: false
 required: [inputs, outputs, budget]
+x-misplaced: # keys that belong elsewhere, with the end of their message
+  conditions: "; a condition is an input, so write celsius: {conditions: [-40, 125]} under inputs"
+  spec: "; a spec belongs to an output, so write gain: {spec: {lower: 80}} under outputs"
+  specs: "; a spec belongs to an output, so write gain: {spec: {lower: 80}} under outputs"
 properties:
   version: {type: integer, minimum: 1, default: 1}
+  title: {type: string, pattern: '\S'}
   folder: {type: string, minLength: 1}
   inputs:
     type: object

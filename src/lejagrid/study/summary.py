@@ -28,16 +28,22 @@ def summarise_study(
         estimate = last if math.isfinite(last) else None
     if study.strategy == "paper":
         summary["warnings"].append(
-            "Algorithm 1 misses what vanishes on its first nodes; 'auto' looks for it."
+            "Algorithm 1 can miss an effect that happens to be zero at its first nodes. "
+            "Use strategy: auto to look for such effects."
         )
-    return summary | {
-        "lost": lost,
-        "error_estimate": estimate,
-        "method": "auto" if study.method == "quantify" else study.method,  # as it was released
-        "focus": study.focus,
-        "rule": study.rule,
-        "strategy": study.strategy,
-        "batch": batch,
-        "seed": study.seed,
-        "outputs": outputs,
-    }
+    title = {"title": study.title} if study.title else {}
+    return (
+        summary
+        | title
+        | {
+            "lost": lost,
+            "error_estimate": estimate,
+            "method": "auto" if study.method == "quantify" else study.method,  # as it was released
+            "focus": study.focus,
+            "rule": study.rule,
+            "strategy": study.strategy,
+            "batch": batch,
+            "seed": study.seed,
+            "outputs": outputs,
+        }
+    )

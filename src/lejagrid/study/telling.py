@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lejagrid.arrays import Floats, Mask, Values
+from lejagrid.formats.prose import count_of
 from lejagrid.runner.stored_runs import StoredRuns
 from lejagrid.sampling.nearby import SAME_POINT
 from lejagrid.sampling.problem import sentinel_reason
@@ -99,7 +100,7 @@ def tell(path: Path, study: Study, runs: StoredRuns) -> Told:
         )
     if problems:
         raise ValueError(
-            f"{path}: {len(problems)} row(s) cannot be used; {new} others are stored:"
+            f"{path}: {count_of(len(problems), 'row')} cannot be used; {new} others are stored:"
             + "".join(f"\n  line {number}: {problems[number]}" for number in sorted(problems)[:20])
         )
     return Told(new, repeated)

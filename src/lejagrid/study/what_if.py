@@ -98,7 +98,7 @@ def _changed_entries(change: str, entries: dict[str, Any]) -> dict[str, Any]:
     pattern, _, key = target.rpartition(".")
     if not (names := _matching(pattern, entries)):
         name = pattern or target
-        raise ValueError(f"{name!r} is no input{suggestion(name, entries)}")
+        raise ValueError(f"{name!r} is not an input{suggestion(name, entries)}")
     for name in (name for name in names if not isinstance(entries[name], dict)):
         raise ValueError(f"{name} is a constant, and has no {key}")
     value = parse_yaml(text, change) if text[0] in "[{" else text

@@ -214,5 +214,5 @@ def _unpadded(variable: list[str], values: Values) -> Values | str:
     """ngspice fills a shorter vector up with zeros."""
     for option in variable[2:]:
         if re.fullmatch(r"dims=[0-9]+", option) and int(option[5:]) != len(values):
-            return f"has {option[5:]} value(s) for the plot's {len(values)} points; print it"
+            return f"has the length {option[5:]}, unlike the plot's {len(values)} points; print it"
     return values

@@ -22,7 +22,7 @@ class Stated(NamedTuple):
 def parse_stated(text: str, is_complex: bool | None, unit: str = "") -> Stated:
     """Read the beginning of the text. The output's `unit` tells whether 5m is in metres."""
     if _UNCLEAR.match(text):
-        raise ValueError(f"{text!r:.60} is no plain number; print it as 1234.5 or 1.5e-3")
+        raise ValueError(f"{text!r:.60} is not a plain number; print it as 1234.5 or 1.5e-3")
     text, has_prefix = _UNCERTAINTY.sub(r"\1", text), False
     while True:
         numbers, word = leading_numbers(text, pairs=is_complex is not False)
@@ -40,7 +40,9 @@ def parse_stated(text: str, is_complex: bool | None, unit: str = "") -> Stated:
             is_next_name = re.search(r"[,;]\s*$", before) or re.match(r"\s*[=:]", after)
             word = "" if is_next_name else _bare(word.removesuffix("."))
             if numbers and word in _LONE_PREFIXES and word != unit:
-                raise ValueError(f"in {text!r:.60}, {word} may be a prefix; use a pattern")
+                raise ValueError(
+                    f"in {text!r:.60}, {word} may be a prefix or a unit; use a pattern"
+                )
             return Stated(parse_values(text, is_complex), word, has_prefix)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from lejagrid.arrays import Values
 from lejagrid.formats.csv_file import check_decimal_mark
+from lejagrid.formats.prose import count_of
 from lejagrid.formats.solver.lines import Line, has_prefix, parse_line
 from lejagrid.formats.solver.numerals import is_cut_short
 from lejagrid.formats.solver.table import Header, SolverTable
@@ -251,7 +252,8 @@ def _damage(block: _Block, typical: Line, is_heading: Callable[[Line], bool]) ->
     if bad:
         line = min(bad, key=lambda line: line.number)
         shown = " ".join(line.text.split())
-        return f"line {line.number} is not a row of {typical.numbers} number(s): {shown!r:.80}"
+        numbers = count_of(typical.numbers, "number")
+        return f"line {line.number} is not a row of {numbers}: {shown!r:.80}"
     try:
         real = [(row.number, [c for c in row.cells if not c.startswith("(")]) for row in rows]
         check_decimal_mark(real, typical.delimiter)

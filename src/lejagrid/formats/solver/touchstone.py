@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from lejagrid.arrays import Values
+from lejagrid.formats.prose import count_of
 from lejagrid.formats.solver.numerals import is_cut_short
 from lejagrid.formats.solver.table import SolverTable
 from lejagrid.formats.text import parse_number
@@ -43,7 +44,7 @@ def read_parameter(
     kind, (to, source) = match[1].lower(), [int(k) for k in match.groups()[1:] if k]
     file = _parse(name, text)
     if not (1 <= to <= file.rank and 1 <= source <= file.rank):
-        raise ValueError(f"it has {file.rank} port(s), and so no {column}")
+        raise ValueError(f"it has {count_of(file.rank, 'port')}, so there is no {column}")
     # A missing line end leaves open whether the last number is whole.
     uses_last = kind != "s" or file.parameter != "s" or to == source == file.rank
     last_line = text.rpartition("\n")[2]
@@ -111,7 +112,9 @@ def _options(line: str) -> str:
     references = list(takewhile(_is_number, words[words.index("r") + 1 :])) if "r" in words else []
     chosen = [next((word for word in words if word in own), own[0]) for own in _OPTIONS]
     if unknown := [word for word in words if word not in (*chosen, "r", *references)]:
-        raise ValueError(f"its option line has {unknown[0]!r}, which is no option or a second one")
+        raise ValueError(
+            f"its option line has {unknown[0]!r}, which is unknown or repeats an option"
+        )
     return " ".join(["#", *chosen, "r", *(references or ["50"])])
 
 

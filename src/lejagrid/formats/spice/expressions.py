@@ -92,7 +92,7 @@ def _value(node: ast.expr) -> float:
             return _OPERATORS[type(sign)](_value(operand))
         case ast.BinOp(left, ast.Pow(), right):
             if (base := _value(left)) < 0 or _has_power(right):
-                raise DialectError("simulators differ on such a power")
+                raise DialectError("simulators evaluate such a power differently")
             return math.pow(base, _value(right))
         case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
             return _OPERATORS[type(sign)](_value(left), _value(right))

@@ -41,7 +41,9 @@ class Nominals:
             self._check(values)
             return self._evaluate(value, ())
         except DialectError as error:
-            raise DialectError(f"{value.card.where}: {error}; give its nominal") from None
+            raise DialectError(
+                f"{value.card.where}: {error}; give its nominal in the study file"
+            ) from None
         except ValueError as error:
             raise ValueError(f"{value.card.where}: cannot set {value.name}: {error}") from None
 
@@ -96,7 +98,7 @@ class Nominals:
 
         def value_of(name: str) -> float:
             if (parameter := value.owner.parameter(name)) is None:
-                raise ValueError(f"it follows {name}, which is no .param")
+                raise ValueError(f"it follows {name}, which is not a .param")
             try:
                 return self._evaluate(parameter, users)
             except DialectError as error:  # the other names may still make it unsafe

@@ -176,7 +176,7 @@ class Command(Simulator):
         with suppress(ModelError):
             if status > 0 and self._read(texts):
                 codes = sorted({*self._exit_codes, status})
-                remedy = f"Only if every good run ends so, set exit_codes: {codes}"
+                remedy = f"If every good run ends with this code, set exit_codes: {codes}"
                 if lacks_quit:
                     remedy = "End the .control block with quit $sim_status"
                 return f", though all outputs were found. {remedy}"

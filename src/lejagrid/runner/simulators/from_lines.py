@@ -37,10 +37,16 @@ class _Hit(NamedTuple):
         return f"{self.text.where(self.start)}: {self.text.quote(self.start)}"
 
 
+class _Choice(NamedTuple):
+    hit: _Hit
+    among: int  # hits of its own form
+    has_rivals: bool  # whether a hit of another form has another value
+
+
 def read_from_lines(source: Source, texts: Sequence[Text]) -> Reading:
-    hit, count = _choose(source, texts)
-    where = hit.text.where(hit.start)
-    if count > 1 and source.row is None:
+    hit, count, has_rivals = _choose(source, texts)
+    where, last_of = hit.text.where(hit.start), count if source.row is None else 1
+    if last_of > 1:
         where += f", the last of {count} (row: 1 would take the first)"
     is_terminated = hit.start + len(hit.value) < len(hit.text.content)
     place = Place(hit.form, where, (hit.text.quote(hit.start),), is_terminated)
@@ -53,10 +59,17 @@ def read_from_lines(source: Source, texts: Sequence[Text]) -> Reading:
             raise ValueError(f"{hit.value!r:.80} does not hold pairs of a level and an angle")
         values = from_pairs(values[::2], values[1::2], str(source.complex))
     if source.axis is not None:
-        of_axis, _ = _choose(Source(str(source.axis), after=source.after), texts)
+        of_axis = _choose(Source(str(source.axis), after=source.after), texts).hit
         axis = np.array(parse_stated(of_axis.value, is_complex=False).numbers).real
     unit = "" if is_polar else stated.unit
-    return Reading(values, axis, place=place, unit=unit, is_scaled=stated.has_prefix)
+    reading = Reading(
+        values, axis, place=place, unit=unit, is_scaled=stated.has_prefix, last_of=last_of
+    )
+    if has_rivals:
+        return reading.assuming(
+            f"Other lines give the name another value. It was read where it stands {hit.form}."
+        )
+    return reading
 
 
 def _other_statements(name: str, text: Text) -> list[_Hit]:
@@ -69,8 +82,8 @@ def _other_statements(name: str, text: Text) -> list[_Hit]:
     return hits or [_Hit(text, found.start, found.value, _form(found)) for found in labelled]
 
 
-def _choose(source: Source, texts: Sequence[Text]) -> tuple[_Hit, int]:
-    """Return the hit that counts, and how many there are of its kind."""
+def _choose(source: Source, texts: Sequence[Text]) -> _Choice:
+    """Return the hit that counts."""
     if source.pattern is not None:
         hits = [hit for text in texts for hit in _matches(source.pattern, text)]
         missing = f"nothing matches the pattern {source.pattern!r}"
@@ -91,9 +104,11 @@ def _choose(source: Source, texts: Sequence[Text]) -> tuple[_Hit, int]:
         missing += f" after {source.after!r}"
     if not hits:
         raise ValueError(missing)
+    values = {hit.value for hit in hits}
     hits = _of_one_form(source.name, hits)
+    has_rivals = values != {hit.value for hit in hits}
     if source.row is not None:
-        return hits[counted(source.row, len(hits), "such line(s)")], len(hits)
+        return _Choice(hits[counted(source.row, len(hits), "such line")], len(hits), has_rivals)
     if source.after is not None and len({hit.value for hit in hits}) > 1:
         listed = [f"row: {k}  {hit}" for k, hit in enumerate(hits[:_MOST_LISTED], start=1)]
         raise OpenChoiceError(
@@ -101,7 +116,7 @@ def _choose(source: Source, texts: Sequence[Text]) -> tuple[_Hit, int]:
                 [f"{source.after!r} occurs {len(hits)} times; add one of these keys:", *listed]
             )
         )
-    return hits[-1], len(hits)
+    return _Choice(hits[-1], len(hits), has_rivals)
 
 
 def _matches(pattern: str, text: Text) -> list[_Hit]:
@@ -145,6 +160,6 @@ def _of_one_form(name: str, hits: list[_Hit]) -> list[_Hit]:
     if len({own[-1].value for own in rivals}) > 1:
         listed = [str(own[-1]) for own in rivals]
         raise OpenChoiceError(
-            "\n  ".join(["it is stated in several ways; pick one with after or pattern:", *listed])
+            "\n  ".join(["several lines could be meant; pick one with after or pattern:", *listed])
         )
     return rivals[0]

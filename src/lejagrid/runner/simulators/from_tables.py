@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from lejagrid.arrays import Values
+from lejagrid.formats.prose import count_of
 from lejagrid.formats.solver.pairs import CARTESIAN, check_names, from_pairs
 from lejagrid.formats.solver.table import SolverTable
 from lejagrid.formats.text import suggestion
@@ -28,10 +29,10 @@ def read_from_tables(source: Source, texts: Sequence[Text]) -> Reading:
     values = np.concatenate([part.values for part in parts])
     axes = [part.axis for part in parts if part.axis is not None]
     axis, quotes = np.concatenate(axes) if axes else None, [q for t in tables for q in t.quotes]
-    first, more = tables[0], f" and {len(tables) - 1} more table(s)" * (len(tables) > 1)
+    first, more = tables[0], f" and {count_of(len(tables) - 1, 'more table')}" * (len(tables) > 1)
     where = f"{first.where}{more}, column {source.column}"
     if source.row is not None:
-        k = counted(source.row, len(values), "row(s)")
+        k = counted(source.row, len(values), "row")
         values, axis, quotes, where = values[[k]], None, quotes[k : k + 1], f"{where}, row {k + 1}"
     shown = [first.caption, " ".join(first.headers[0]) if first.headers else "", *quotes[:1]]
     place = Place(
@@ -53,7 +54,7 @@ def _choose(source: Source, found: list[SolverTable]) -> list[SolverTable]:
         raise ValueError("it has no rows of numbers")
     tables = found if source.marker is None else _after(source, source.marker, found)
     if isinstance(source.table, int):
-        return [tables[counted(source.table, len(tables), "table(s)")]]
+        return [tables[counted(source.table, len(tables), "table")]]
     fitting: list[SolverTable] = []
     for before, table in zip([None, *tables], tables, strict=False):
         is_rest = table.may_continue and bool(fitting) and fitting[-1] is before
@@ -151,7 +152,9 @@ def _axis(source: Source, table: SolverTable) -> Values:
 
 def _numbers(table: SolverTable, k: int) -> Values:
     if k >= len(table.columns):
-        raise ValueError(f"it has {len(table.columns)} column(s), so none with the number {k + 1}")
+        raise ValueError(
+            f"there is no column {k + 1}, as it has {count_of(len(table.columns), 'column')}"
+        )
     if isinstance(column := table.columns[k], str):
         raise ValueError(f"the column {k + 1} {column}")
     return column
@@ -173,7 +176,7 @@ def _missing(source: Source, tables: list[SolverTable]) -> str:
         return damaged[0]
     if isinstance(source.column, int):
         width = max(len(table.columns) for table in tables)
-        return f"it has {width} column(s), so none with the number {source.column}"
+        return f"there is no column {source.column}, as it has {count_of(width, 'column')}"
     names = list(dict.fromkeys(n for table in tables for own in table.headers[:1] for n in own))
     known = [name for table in tables for header in table.headers for name in header]
     listed = f"; it has {shortened(', '.join(names))}" if names else ""

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from lejagrid.errors import ModelError, SetupError
+from lejagrid.formats.prose import count_of
 from lejagrid.formats.solver.json_values import find_in_json
 from lejagrid.formats.solver.measure_file import is_measure_file
 from lejagrid.formats.solver.named_values import failed_measurement, find_labelled, find_statements
@@ -17,6 +18,11 @@ from lejagrid.runner.simulators.from_lines import read_from_lines
 from lejagrid.runner.simulators.from_tables import read_from_tables
 from lejagrid.runner.simulators.source import OpenChoiceError, Source
 from lejagrid.runner.simulators.texts import STDERR, STDOUT, Text, Texts, last_words
+
+_ON_LAST_LINE = (
+    "The numbers on the last line that the solver printed were taken as the outputs, in the "
+    "study file's order."
+)
 
 
 class UndecidedError(SetupError):
@@ -69,7 +75,7 @@ def read_last_line(
     is_vector = len(names) == 1 and numbers and not (has_commas and "." not in line)
     if rest or not (len(numbers) == len(names) or is_vector):
         raise ModelError(
-            f"the last line printed must hold {len(names)} finite number(s), "
+            f"the last line printed must hold {count_of(len(names), 'finite number')}, "
             f"but it is {line!r:.200}" + "; write decimal points, not commas" * has_commas
         )
     if is_fallback:
@@ -77,7 +83,11 @@ def read_last_line(
     end = len(text.content.rstrip())
     place = Place("on the last line", text.where(end), (text.quote(end),), end < len(text.content))
     parts = np.split(np.array(numbers), len(names))
-    return {name: Reading(part, place=place) for name, part in zip(names, parts, strict=True)}
+    assumptions = (_ON_LAST_LINE,) if is_fallback or len(names) > 1 else ()
+    return {
+        name: Reading(part, place=place, assumptions=assumptions)
+        for name, part in zip(names, parts, strict=True)
+    }
 
 
 def _is_stated(name: str, texts: Sequence[Text]) -> bool:

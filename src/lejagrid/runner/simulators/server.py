@@ -146,7 +146,7 @@ class UMBridge(Simulator):
         if status == 500:
             kind = ModelError if endpoint == "Evaluate" else SetupError
             raise kind(f"the model raised an exception, which the server's own log shows ({shown})")
-        raise SetupError(f"{address} is no UM-Bridge address; check the url's path ({shown})")
+        raise SetupError(f"{address} is not a UM-Bridge address; check the url's path ({shown})")
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from lejagrid.formats.prose import count_of
 from lejagrid.runner.resampling import Resampling
 
 KEYS = ("pattern", "file", "column", "axis", "row", "after", "table", "complex", "impedance")
@@ -61,5 +62,5 @@ class Source:
 def counted(number: int, count: int, what: str) -> int:
     """Return the index of the item `number`, counted from 1, or from −1 at the end."""
     if abs(number) > count:
-        raise ValueError(f"it has only {count} {what}")
+        raise ValueError(f"it has only {count_of(count, what)}")
     return number - 1 if number > 0 else count + number

@@ -58,7 +58,7 @@ class Text:
             table = touchstone.read_parameter(self.path.name, self.content, column, impedance)
             return [replace(table, where=f"{self.name}, {table.where}")]
         if source.impedance is not None:
-            raise ValueError("it is no Touchstone file, so it cannot be renormalised")
+            raise ValueError("it is not a Touchstone file, so it cannot be renormalised")
         if is_measure_file(self.content):
             return self._found(None, lambda: read_measure_file(self.content))
         return self._found(source.after, lambda: find_tables(self.content, source.marker))
