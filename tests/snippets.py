@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from pathlib import Path
 
 from helpers import ROOT
 
@@ -18,6 +19,15 @@ def snippets(page, language):
         for (own, code), (after, shown) in zip(found, [*found[1:], ("", "")], strict=False)
         if own == language
     ]
+
+
+def save_files(page, originals):
+    """Save each file that a tutorial tells its reader to, and return their number."""
+    files = re.findall(r"as\s`([\w.]+)`:\n\n```\w+\n(.*?)^```", page.read_text(), re.M | re.S)
+    for name, text in files:
+        assert text == (originals / name).read_text()
+        Path(name).write_text(text)
+    return len(files)
 
 
 def assert_shows(printed, shown, rel=1e-4):

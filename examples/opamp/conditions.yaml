@@ -1,4 +1,5 @@
 # The op-amp over temperature and supply. A part is good only if it passes at all six.
+title: Miller op-amp, from -40 to 125 °C
 inputs:
   vt*: {distribution: normal, tolerance: 0.1}
   kp*: {distribution: normal, tolerance: 10%}

@@ -1,4 +1,5 @@
 # The op-amp of conditions.yaml, with a range for each value that its designer may choose.
+title: Miller op-amp, optimised for yield
 inputs:
   vt*: {distribution: normal, tolerance: 0.1}
   kp*: {distribution: normal, tolerance: 10%}

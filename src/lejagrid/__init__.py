@@ -11,4 +11,4 @@ import lazy_loader
 
 # The names in __init__.pyi load on first use, so plots and worker processes start without Numba.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-__version__ = "1.1.0"
+__version__ = "1.2.0"

@@ -18,7 +18,7 @@ from lejagrid.study.what_if import what_if
 from conditions import direct_yields
 from helpers import ROOT, assert_holds, cli, needs, shell, summary
 from netlists import random_netlist
-from snippets import assert_shows, snippets
+from snippets import assert_shows, save_files, snippets
 
 pytestmark = needs("ngspice")
 PRINT = ".control\nop\nlet vo = v(out)\nprint vo\nquit $sim_status\n.endc\n.end\n"
@@ -185,21 +185,18 @@ def test_calculix_gets_numbers_that_fit_its_fields():
         check(read_study(own.path))
 
 
-def test_the_opamp_at_all_conditions_as_the_manual_shows_it():
-    shutil.copytree(ROOT / "examples/opamp", "examples/opamp")
-    ((code, shown),) = snippets(ROOT / "docs/conditions.md", "sh")
-    assert_shows(shell(code), shown, rel=0.01)
-    found = summary("opamp")
+@pytest.mark.parametrize("steps", [2, pytest.param(4, marks=pytest.mark.extra)])
+def test_the_opamps_tutorial(steps):
+    page = ROOT / "docs/tutorial-opamp.md"
+    assert save_files(page, ROOT / "examples/opamp") == 4
+    for code, shown in snippets(page, "sh")[:steps]:
+        assert_shows(shell(code), shown, rel=0.01)
+        if "run conditions.yaml" in code:
+            found = summary("out")
     # From 16,384 parts in ngspice, each at all six conditions.
     assert_holds((found["yield"], *found["intervals"]["yield"]), 0.378, within=0.02)
-
-
-@pytest.mark.extra
-def test_the_opamp_is_optimised_as_the_manual_shows_it():
-    shutil.copytree(ROOT / "examples/opamp", "examples/opamp")
-    ((code, shown),) = snippets(ROOT / "docs/optimizing.md", "sh")
-    assert_shows(shell(code), shown)
-    assert direct_yields(read_study(Path("opamp/optimized.yaml")), Path.cwd(), 256)[-1] == 1
+    if steps == 4:
+        assert direct_yields(read_study(Path("out/optimized.yaml")), Path.cwd(), 256)[-1] == 1
 
 
 def test_a_condition_that_is_new_to_a_netlist_keeps_the_runs():

@@ -15,7 +15,7 @@ from lejagrid.study.session import open_session
 
 import rare_solver
 from helpers import ROOT, assert_holds, cli, needs, shell, summary, write_study
-from snippets import assert_shows, snippets
+from snippets import assert_shows, save_files, snippets
 
 # From 131,072 Sobol' points on the filter's closed form.
 YIELDS = {"fc": 0.841, "ripple": 0.850, "both": 0.701}
@@ -30,11 +30,7 @@ def estimate(entry, key):
 @needs("ngspice")
 def test_the_filters_tutorial():
     page = ROOT / "docs/tutorial-filter.md"
-    files = re.findall(r"as\s`([\w.]+)`:\n\n```\w+\n(.*?)^```", page.read_text(), re.M | re.S)
-    assert len(files) == 5
-    for name, text in files:
-        assert text == (ROOT / "examples/filter" / name).read_text()
-        Path(name).write_text(text)
+    assert save_files(page, ROOT / "examples/filter") == 5
 
     said = []
     for code, shown in snippets(page, "sh"):

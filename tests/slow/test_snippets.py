@@ -9,7 +9,7 @@ from snippets import PAGES, assert_shows, snippets
 
 
 def commands(page):
-    with_solvers = "rare-failures.md", "conditions.md", "optimizing.md", "clusters.md"
+    with_solvers = "rare-failures.md", "clusters.md"
     if page.name.startswith("tutorial") or page.name in with_solvers:
         return []
     return [own for own in snippets(page, "sh") if own[0].startswith(("lejagrid", "printf"))]

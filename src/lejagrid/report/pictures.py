@@ -53,6 +53,8 @@ class Pictures:
         if self._before is not None:
             heading = "The specs before and after"
             note += "Grey is the design that was given, and blue the chosen one. "
+        if "audit" in self._summary:
+            note += "The surrogate's error widens the pictures, so go by the verified shares. "
         if len(names) > _MOST_LEADING:
             note += f"These are the worst {_MOST_LEADING}; the table below has all."
         return Gallery(heading, self._each(names[:_MOST_LEADING], self._against_limits), note)
