@@ -1,18 +1,23 @@
-"""Run the benchmarks, or those named, and write their tables to benchmarks/results/COMMIT/.
+"""Run the benchmarks that are named, or else all whose tables are not of today's code.
 
-A whole run goes on where an earlier one at the same commit stopped, and at its end puts the
-tables into docs/performance.md.
+Each table goes into docs/benchmarks.md as soon as it is measured, so a run that is interrupted
+goes on where it stopped. docs/performance.md follows the tables.
 """
 
 import os
 import pkgutil
+import shutil
 import subprocess
 import sys
+import tempfile
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir, nullcontext
 from functools import partial
 from pathlib import Path
+
+import lejagrid
 
 import publish
 
@@ -58,6 +63,8 @@ UNTIMED = {
 }
 PARTS = TIMED | UNTIMED
 _HERE = Path(__file__).resolve().parent
+_IMAGES = publish.ROOT / "docs/images"
+_PUBLISHING = threading.Lock()
 
 
 def measure(name: str, folder: str) -> None:
@@ -69,7 +76,7 @@ def measure(name: str, folder: str) -> None:
         Path(f"{name}.md").write_text(text, encoding="utf-8")
 
 
-def _run_apart(folder: Path, name: str) -> bool:
+def _run_apart(digest: str, name: str) -> bool:
     """Run a part in a new process, so that its failure costs no other part."""
     threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     threads["NUMBA_THREADING_LAYER"] = "workqueue"  # its OpenMP layer would reset Tasmanian's
@@ -79,32 +86,42 @@ def _run_apart(folder: Path, name: str) -> bool:
     command = [sys.executable, "-W", "ignore", "-c", "import run, sys; run.measure(*sys.argv[1:])"]
     began = time.monotonic()
     environment = os.environ | threads | {"PYTHONPATH": str(_HERE)}
-    passed = subprocess.run([*command, name, folder], env=environment).returncode == 0
+    with tempfile.TemporaryDirectory() as folder:
+        passed = subprocess.run([*command, name, folder], env=environment).returncode == 0
+        if passed:
+            table = Path(folder, f"{name}.md").read_text(encoding="utf-8")
+            for picture in Path(folder).glob("*.png"):
+                shutil.copy(picture, _IMAGES)
+            update({name: publish.Block(table, digest)})
     minutes = (time.monotonic() - began) / 60
     print(f"{name}: {'done' if passed else 'FAILED'} after {minutes:.0f} min", flush=True)
     return passed
 
 
+def update(tables: dict[str, publish.Block]) -> None:
+    """Put these into the page of tables, and bring all that follows from it up to date."""
+    from overview import claims  # its imports would count towards each part's memory
+
+    with _PUBLISHING:
+        publish.write(publish.TABLES, tables)
+        state = publish.state(publish.TABLES, publish.code_digest(), lejagrid.__version__)
+        publish.write(publish.TABLES, {publish.STATE: state})
+        parts = {name: own.text for name, own in publish.read(publish.TABLES).items()}
+        sentences = claims(parts, _IMAGES / "claims.png")
+        publish.write(publish.OVERVIEW, {"claims": publish.Block(sentences)})
+
+
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(PARTS):
         sys.exit(f"There is no part {', '.join(sorted(unknown))}. The parts: {', '.join(PARTS)}")
-    describe = ["git", "describe", "--always", "--dirty", "--exclude", "*"]
-    commit = subprocess.check_output(describe, cwd=_HERE, text=True).strip()
-    folder = _HERE / "results" / commit
-    folder.mkdir(parents=True, exist_ok=True)
-    # With uncommitted changes, an earlier table may be of other code.
-    kept = set() if commit.endswith("-dirty") else {path.stem for path in folder.glob("*.md")}
-    wanted = names or [name for name in PARTS if name not in kept]
-
-    run = partial(_run_apart, folder)
-    passed = [run(name) for name in wanted if name in TIMED]
+    digest = publish.code_digest()
+    wanted = names or publish.outdated(publish.TABLES, digest)
+    run = partial(_run_apart, digest)
+    passed = [run(name) for name in TIMED if name in wanted]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        passed += pool.map(run, [name for name in wanted if name in UNTIMED])
-    print(f"The tables are in {folder}")
+        passed += pool.map(run, [name for name in UNTIMED if name in wanted])
     if not all(passed):
         sys.exit("Some parts failed; see above.")
-    if not names:
-        publish.publish(folder)
 
 
 if __name__ == "__main__":

@@ -29,10 +29,14 @@ html_show_copyright = html_copy_source = False
 
 
 def _add_contents(_: Any, name: str, source: list[str]) -> None:
-    """The pages in the README's table make the sidebar."""
-    if name == root_doc:
-        pages = re.findall(r"^\| \[.*?\]\((.*?)\.md\)", source[0], re.MULTILINE)
-        source[0] += "\n".join(["\n```{toctree}", ":hidden:", *pages, "results/README", "```"])
+    """Each of the README's tables of pages makes a section of the sidebar."""
+    if name != root_doc:
+        return
+    for caption, rows in re.findall(r"^\| (\w+) \| \|\n((?:\|.*\n)+)", source[0], re.MULTILINE):
+        pages = re.findall(r"\]\((.*?)\.md\)", rows) + ["results/README"] * (caption == "Reference")
+        source[0] += "\n".join(
+            ["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```"]
+        )
 
 
 def setup(app: Any) -> None:

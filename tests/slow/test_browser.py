@@ -18,10 +18,11 @@ from helpers import finished, write_study
 PROBE = """<script>onload = () => { document.title = JSON.stringify({
     broken: [...document.images].filter(image => !image.naturalWidth).length,
     images: document.images.length, scripts: document.scripts.length,
-    overflow: document.documentElement.scrollWidth - innerWidth,
+    overflow: Math.max(document.documentElement.scrollWidth - innerWidth,
+        ...[...document.querySelectorAll(".wide")].map(own => own.scrollWidth - own.clientWidth)),
     fetched: performance.getEntriesByType("resource").length,
-    first: document.querySelector(".answers").innerText,
-    bottom: document.querySelector(".answers").getBoundingClientRect().bottom }) }</script>"""
+    first: document.querySelector(".top").innerText,
+    bottom: document.querySelector(".gallery img").getBoundingClientRect().bottom }) }</script>"""
 BROWSER = ["chromium", "--headless", "--disable-gpu", "--disable-quic", "--no-first-run"]
 BROWSER += ["--disable-sync", "--disable-background-networking", "--disable-component-update"]
 BROWSER += ["--user-data-dir=profile"] + ["--no-sandbox"] * (os.geteuid() == 0)
@@ -41,12 +42,14 @@ def test_the_page_wide_narrow_and_printed(count):
     finished(study, lambda y: y[:, :1] + y[:, 1:] * np.linspace(1, 2, count))
     opened = Path("out/report.html").read_text().replace("<details>", "<details open>")
     Path("probed.html").write_text(opened + PROBE)
-    for width, first_screen in ((1200, 400), (500, 700)):
+    for width, first_screen in ((1200, 650), (500, 750)):
         page = browse("probed.html", "--dump-dom", f"--window-size={width},900")
         found = json.loads(re.search(rb"<title>(.*?)</title>", page)[1])
         assert re.match(r"(?s)What is the yield\?\s+16\.[67].*trust it.*I change", found["first"])
         assert found["bottom"] < first_screen and found["overflow"] <= 0
-        assert found["images"] == 3 * min(count, 8) and found["scripts"] == 1  # the probe itself
+        assert (
+            found["images"] == 1 + 3 * min(count, 8) and found["scripts"] == 1
+        )  # the probe itself
         assert not (found["broken"] or found["fetched"])
 
     def pages(path):

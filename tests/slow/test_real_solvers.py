@@ -38,7 +38,7 @@ def test_the_filters_tutorial():
         # The lines' numbers depend on the version of ngspice.
         assert_shows(said[-1], re.sub(r"line \d+", "line ...", shown), rel=0.02)
     _, printed, swept, what_if = said
-    assert "ripple" in printed.partition("not converged")[0] and "kink" in printed
+    assert "ripple has not converged" in printed and "kink" in printed
     assert "warning" not in swept
     check_the_filter("printed", printed, within=0.04)
     check_the_filter("swept", swept, within=0.01)

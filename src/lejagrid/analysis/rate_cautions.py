@@ -32,8 +32,8 @@ def untested(found: ValidatedFit, probability: Floats | float) -> list[str]:
     return [
         "This answer rests on the surrogate in a region that no random run has tested. The "
         f"validation runs could have missed something that affects up to {percent(found.unseen)} "
-        "of the parts. To test that region with real runs, give a spec, set focus to yield, and "
-        "raise the budget."
+        "of the parts. To test that region with real runs, set focus to yield, which needs a spec, "
+        "and raise the budget."
     ]
 
 
