@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from lejagrid.plots import style
 
 Tables = Mapping[str, list[pd.DataFrame]]  # those of each part, as text, by their first columns
 _NUMBER = re.compile(r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?")
-_REFERENCE = {"color": "black", "linewidth": 0.8, "linestyle": "--"}
+_REFERENCE: dict[str, Any] = {"color": "black", "linewidth": 0.8, "linestyle": "--"}
 
 
 def parse(text: str) -> list[pd.DataFrame]:

@@ -33,7 +33,7 @@ def _draw_surrogate(axes: Axes, result: lg.Result) -> None:
 
 
 def _draw_yield(axes: Axes, result: lg.Result) -> None:
-    sample, edges = result.sample(), np.linspace(0, 1.5, 16)
+    sample, edges = result.sample(), np.linspace(0, 1.5, 16).tolist()
     parts = [sample[sample <= _LIMIT], sample[sample > _LIMIT]]
     labels = ["In spec", "Out of spec"]
     axes.hist(parts, edges, stacked=True, color=[style.BLUE, _RED], label=labels)

@@ -452,7 +452,10 @@ class Result:
         """That of all limited outputs, side by side; if there are operating conditions."""
         if not (self.validated.described.conditions and self.outputs.limited):
             return None
-        return datasheet(self.select(self.outputs.limited).validated)
+        names, rates = self.outputs.limited, self.rates.of_each_output
+        most = np.repeat([rates[n].upper for n in names], [self.outputs[n].size for n in names])
+        sheet = datasheet(self.select(names).validated)
+        return sheet.agreeing_with(self.outputs.limits(names), most)
 
     def view(self, name: str, real: bool = False) -> "View":
         """Return where an output is. If `real`, it is in the form to which limits apply."""

@@ -12,7 +12,7 @@ from lejagrid.analysis.advice import Symptoms, unconverged
         (0.0102, 15, "error is just above 1% of"),
         (0.00999, 15, "error is just below 1% of"),
         (np.inf, 29, "The surrogate is constant"),
-        (np.inf, 2, "and the study has 2"),
+        (np.inf, 2, "only 2 count"),
     ],
 )
 def test_the_cause_suits_the_numbers(error, runs, words):

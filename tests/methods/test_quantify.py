@@ -108,7 +108,7 @@ def test_nor_is_an_exact_fit_at_a_few_checks():
 
 
 def test_too_few_checks_give_no_interval():
-    with pytest.warns(UserWarning, match="and the study has 0"):
+    with pytest.warns(UserWarning, match="only 0 count"):
         r = lg.quantify(lambda y: y[:, 0], [UNIT], 5)
     assert r.mean() == (pytest.approx(0), -np.inf, np.inf) and r.probability(0).upper == 1
     assert not r.converged and r.unseen == 1

@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 from scipy import special
 
+from lejagrid.analysis.conditions.datasheet import Datasheet
+from lejagrid.analysis.estimate import Estimate
 from lejagrid.report.terminal import format_summary
 from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
@@ -102,7 +104,7 @@ def test_what_fails_comes_first_and_is_never_left_out():
     text, printed = words(page), format_summary(summary)
     assert printed.startswith("Forty <currents>\nYield") and "<h1>Forty &lt;" in page.html
     assert re.findall(r"^o\d+", printed, re.MULTILINE) == 2 * failing
-    assert "and 26 more outputs, with no failure predicted" in printed
+    assert "and 26 more specs, with no failure predicted" in printed
     assert re.findall(r"(o\d+): [\d.]+% out of spec", text) == failing
     assert re.findall(r"<summary>(o\d+)", page.html) == failing
     assert all(f" o{k} " in text.partition("Specs")[2].partition("assumed")[0] for k in limits)
@@ -158,3 +160,28 @@ def test_what_was_assumed_in_any_run_is_on_the_page_of_a_later_call():
         assert "g: Values in mV were converted to V" in assumed
         assert "h: Other lines give the name another value" in assumed
         shutil.rmtree("out/logs")
+
+
+def test_the_margin_is_least_where_the_spread_is_widest_and_the_datasheet_keeps_to_the_yield():
+    # At t = 1 the mean is 1 from the limit, which is 10σ; at t = 2 it is 2, but only 5σ.
+    Path("s.yaml").write_text(
+        "inputs: {x: {distribution: uniform, lower: -1, upper: 1}, t: {conditions: [1, 2]}}\n"
+        "outputs: {f: {spec: {lower: 0}}}\nbudget: 50"
+    )
+    summary = finished(
+        read_study(Path("s.yaml")), lambda y: y[:, 1] + 0.1 * np.sqrt(3) * y[:, 1] ** 2 * y[:, 0]
+    )
+    assert summary["outputs"]["f"]["sigma_margin"] == pytest.approx(5, rel=0.02)
+
+    blunt = Estimate(*np.array([[1.0, 1.0], [-4, -4], [3, 3]]))
+    sheet = Datasheet(blunt, blunt, blunt, blunt.value, blunt.value)
+    sheet = sheet.agreeing_with(np.array([[0, 0], [np.inf, np.inf]]), np.array([1e-3, 2e-3]))
+    assert sheet.minimum.lower.tolist() == [0, -4]
+
+
+def test_a_limit_is_not_given_the_prefix_of_its_unit_twice():
+    with pytest.raises(ValueError, match=r"900u means 0\.0009 µA"):
+        read_study(write_study(outputs="{f: {unit: µA, spec: {lower: 900u}}}"))
+    (caution,) = read_study(write_study(outputs="{f: {unit: uA, spec: {lower: 1m}}}")).cautions
+    assert "1m means 0.001 uA" in caution
+    assert not read_study(write_study(outputs="{f: {unit: A, spec: {lower: 900u}}}")).cautions

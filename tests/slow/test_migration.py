@@ -135,7 +135,7 @@ def test_a_finished_store_keeps_its_checks_and_its_result(moves, batch, move):
 def test_a_finished_store_of_discrete_inputs_repeats_nothing():
     shutil.copy(V2 / "python/discrete.sqlite", "store")
     model = Counted(lambda y: y[:, 0] * y[:, 1])
-    with lg.Store("store", model="sample") as store, pytest.warns(match="no point was run twice"):
+    with lg.Store("store", model="sample") as store, pytest.warns(match="none was run twice"):
         r = lg.quantify(model, [stats.randint(1, 4)] * 2, 60, store=store)
     assert not model.points and r.mean().value == pytest.approx(4)
 

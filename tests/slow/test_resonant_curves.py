@@ -99,7 +99,7 @@ def test_a_curve_without_its_phase(level):
     with pytest.warns(UserWarning) as caught:
         r = lg.quantify(model, INPUTS, 30, tol=1e-9, axis=F)
     assert error(r, model) < 5e-3
-    assert any("Give the complex one" in str(warning.message) for warning in caught)
+    assert any("give the complex curve" in str(warning.message) for warning in caught)
 
 
 @pytest.mark.parametrize(
@@ -246,7 +246,7 @@ def test_the_margin_at_the_nominal_point(mask, others, name, margin):
         ("[{lower: 0}]", "s21_margin:", "a name of its own; 's21_margin'"),
         ("[{lower: 0}]", "gain: {mask: [{lower: 0}]}", "gain has no axis"),
         ("[{lower: 0}]", "gain: {axis: f, mask: [{lower: -3 dB}]}", "give it unit: dB"),
-        ("[{lower: 0}]", "g: {derive: model.py:model, mask: [{lower: 0}]}", "so no mask"),
+        ("[{lower: 0}]", "g: {derive: model.py:model, mask: [{lower: 0}]}", "cannot have a mask"),
     ],
 )
 def test_a_mask_that_makes_no_sense(mask, others, message):

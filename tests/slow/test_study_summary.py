@@ -114,7 +114,7 @@ def test_a_real_output_beside_a_complex_one_stays_real():
             session.tell(Path("told.csv"))
         found = session.finish()
     assert found["outputs"]["g"]["mean"] == pytest.approx(-1.5)
-    assert "1.5+1.5j" in format_summary(found) and "+0j" not in format_summary(found)
+    assert "1.50+1.50j" in format_summary(found) and "+0j" not in format_summary(found)
 
 
 CORNERS = """

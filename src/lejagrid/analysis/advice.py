@@ -58,8 +58,9 @@ def unconverged(
         noise = float(worst.std) * float(worst.error)
         growth = max(member.growth_to(target) for member in members) if cause == "bend" else 1
         advice = {
-            "few runs": f"It takes at least {FEWEST_TO_CONVERGE} validation runs to measure the "
-            f"surrogate's error, and the study has {int(validation)}. Raise the budget.",
+            "few runs": f"It takes at least {FEWEST_TO_CONVERGE} validation runs to confirm the "
+            f"surrogate's error, and only {int(validation)} count for these inputs. Raise the "
+            "budget.",
             "flat": "The surrogate is constant, but the model is not. Raise the budget.",
             "close": f"{error} From {validation:.0f} validation runs, that is too close to tell. "
             "Raise the budget.",

@@ -78,9 +78,10 @@ def excursions(old: Joint, new: Joint, points: Floats) -> list[str]:
             share = np.mean((is_wide | bool(table.words)) & ~np.isin(values, run))
             where = "between the values at which the model was run"
         if share > _OUTSIDE:
+            subject = "The" if share == 1 else f"{share:.0%} of the"
             messages.append(
-                f"{share:.0%} of the new {name} lies {where}. The surrogate extrapolates there, so "
-                "its error is unknown, and there are no intervals. Run a study with the new inputs."
+                f"{subject} new {name} lies {where}. No run has tested the surrogate there, so its "
+                "error is unknown, and there are no intervals. Run a study with the new inputs."
             )
     return messages
 

@@ -12,6 +12,7 @@ from lejagrid.formats.text import parse_number
 _EXPONENTS = {"f": -15, "p": -12, "n": -9, "N": -9, "u": -6, "U": -6, "µ": -6, "μ": -6, "m": -3}
 _EXPONENTS |= {"k": 3, "K": 3, "meg": 6, "Meg": 6, "MEG": 6, "g": 9, "G": 9, "t": 12, "T": 12}
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "meg", 9: "G"}
+_SUFFIXED = re.compile(r"(.*?[\d.])\s*([^\W\d_]+)")
 _AMBIGUOUS = {
     "M": "mega in SI, and milli in SPICE. Which is meant? Write {0}meg or {0}m",
     "P": "peta in SI, and pico in SPICE. Which is meant? Write {0}e15 or {0}p",
@@ -25,7 +26,7 @@ def parse_quantity(given: Any) -> float:
         return float(given)
     if not isinstance(given, str):
         raise ValueError(f"expected a number, but found {given!r:.60}")
-    match = re.fullmatch(r"(.*?[\d.])\s*([^\W\d_]+)", given.strip())
+    match = _SUFFIXED.fullmatch(given.strip())
     digits, suffix = match.groups() if match else (given, "")
     try:
         value = parse_number(re.sub(r"(?<=\d)_(?=\d{3})", "", digits))[0]
@@ -40,6 +41,12 @@ def parse_quantity(given: Any) -> float:
             "prefixes f, p, n, u, m, k, meg, G, T"
         )
     return float(Decimal(repr(value)).scaleb(_EXPONENTS.get(suffix, 0)))
+
+
+def prefix_exponent(text: str) -> int:
+    """Return the power of ten of the prefix after a number; 0 if there is none."""
+    match = _SUFFIXED.fullmatch(text.strip())
+    return _EXPONENTS.get(match[2], 0) if match else 0
 
 
 def format_quantity(value: float) -> str:

@@ -3,6 +3,7 @@
 YAML's own guesses would make text of 1e-9, a truth value of an input named "on", and 8 of 010.
 """
 
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -108,12 +109,15 @@ def _build(node: yaml.Node, depth: int) -> Any:
         return None if node.tag.endswith(":null") else text
     if isinstance(node, yaml.SequenceNode):
         return [_build(item, depth + 1) for item in node.value]
+    assert isinstance(node, yaml.MappingNode)
     own: dict[str, Any] = {}
     merged: dict[str, Any] = {}
     for key, value in node.value:
         line, built = key.start_mark.line + 1, _build(value, depth + 1)
         if not isinstance(key, yaml.ScalarNode):
             raise ValueError(f"line {line}: a key must be plain text")
+        if node.flow_style and built is None and re.fullmatch(r"[A-Za-z_]+:\S+", key.value):
+            raise ValueError(f"line {line}: put a space after the colon in {key.value!r}")
         if key.value in own:
             raise ValueError(f"line {line}: the key {key.value!r} appears twice")
         if key.value != "<<":

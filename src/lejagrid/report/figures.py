@@ -99,7 +99,12 @@ def effects(view: View, names: Sequence[str], label: Label) -> str:
         levels = result.validated.described.tables[name].within_bounds(shares)
         points[:, result.names.index(name)] = levels.repeat(len(base))
         means = result.validated.predict(points)[:, view.own].reshape(len(shares), -1).mean(axis=1)
-        axes.plot(shares, means, color=colour, linestyle=dashes, label=style.plain(name))
+        # A discrete input has only a few levels, and steps would look like jumps of the model.
+        table, places = result.validated.described.tables[name], shares
+        if table.discrete:
+            places = (levels - levels[0]) / (np.ptp(levels) or 1)
+        looks: dict[str, Any] = {"linestyle": dashes, "marker": "o" if table.discrete else ""}
+        axes.plot(places, means, color=colour, label=style.plain(name), **looks)
     axes.set_xticks([0, 0.5, 1], ["lowest", "middle", "highest"])
     axes.set_xlabel("Position in the input's range")
     _label(axes.yaxis, label)

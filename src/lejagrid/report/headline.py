@@ -51,7 +51,8 @@ def outcome(summary: dict[str, Any]) -> Card:
         interval = f"{_interval(rate, ' ppm')} The yield is {found.value}."
     else:
         answer = "No failure is predicted"
-        interval = f"The 95% interval is {rate.interval} ppm out of spec." * bool(rate.interval)
+        most = rate.interval.rpartition(" ")[2]
+        interval = f"With 95% confidence, at most {most} ppm are out of spec." if most else ""
     return Card("What is the yield?", answer, [interval, *notes])
 
 
@@ -107,7 +108,7 @@ def _verification(summary: dict[str, Any]) -> tuple[str, list[str], bool]:
         how += " Each of those parts was run at the condition that was predicted to be its worst."
     sentences = [how, "A failure region can be missed if no output moves towards its limit nearby."]
     if not verification["settled"]:
-        answer = "The runs only bound the rate." if "negligible" in verification else "Not yet."
+        answer = "Only as an upper bound." if "negligible" in verification else "Not yet."
         return answer, sentences, False
     if summary["failed"]:
         failed = f"The model failed at {count_of(summary['failed'], 'run')}."
@@ -151,7 +152,7 @@ def advice(summary: dict[str, Any], tables: Mapping[str, QuantileTable]) -> Card
 
     question = "What should I change?"
     if wording.needs_no_change(summary):
-        rare = "Fewer than one part in a million is predicted to fail."
+        rare = "Too few parts are predicted to fail for a change to matter."
         return Card(question, "No change is suggested.", [rare, *_causes(summary, 1)])
     names = wording.first_to_tighten(summary)
     if moves := wording.moves(summary):

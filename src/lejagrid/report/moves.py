@@ -17,6 +17,7 @@ from lejagrid.result import Result
 _PARTS, _BANDWIDTH = 512, 0.4
 _MOST_MARGINS, _MOST_INPUTS, _MOST_MOVED = 64, 20, 5
 _STEPS = (-2, -1, -0.5, -0.25, 0.25, 0.5, 1, 2)  # in tolerances
+_SMALL_STEP = 0.25
 _WORTH_A_MOVE, _NOTEWORTHY = 0.03, 0.1  # gains in the reliability index
 
 
@@ -40,8 +41,17 @@ def promising_moves(result: Result, adjustable: Sequence[str]) -> dict[str, str]
     halved = index(np.array([margins - np.outer(x[:, k], slopes[k]) / 2 for k in leading])).max()
     free = [k for k in leading if varying[k] in (adjustable or varying)]
     moves, best = dict[str, str](), index(margins[None])[0]
-    while free and len(moves) < _MOST_MOVED:
-        trials = [(k, step) for k in free for step in _STEPS]
+    # A reader may make only one of the moves, so each must help alone, and even if it is small.
+    helpful = {
+        (k, sign)
+        for k in free
+        for sign in (-1, 1)
+        if index((margins + sign * _SMALL_STEP * slopes[k])[None])[0] > best
+    }
+    while len(moves) < _MOST_MOVED:
+        trials = [(k, step) for k in free for step in _STEPS if (k, np.sign(step)) in helpful]
+        if not trials:
+            break
         found = index(np.array([margins + step * slopes[k] for k, step in trials]))
         if found.max() < best + _WORTH_A_MOVE:
             break

@@ -75,4 +75,6 @@ def _landmarks(table: QuantileTable) -> tuple[float | str, ...]:
     if table.words:
         return "", ", ".join(table.words), ""
     lower, upper = table.practical_range
+    if table.is_condition:
+        return lower, "", upper
     return lower, float(table.from_normal(np.zeros(1))[0]), upper

@@ -17,6 +17,10 @@ from lejagrid.result import Result
 _LEADING, _MOST_LEADING = 4, 48  # on the first screen: if nothing fails, and if many specs do
 _DETAILED, _MOST_DETAILED = 8, 24  # likewise, for the outputs that get a section of their own
 _DRAWN_INPUTS, _NOTEWORTHY = 4, 0.01
+_AT_WORST_CONDITION = (
+    "Each part is drawn at its own worst condition, so a spec with two limits can show a hump "
+    "near each. "
+)
 
 
 class Picture(NamedTuple):
@@ -49,7 +53,7 @@ class Pictures:
         failed_before = [name for name in specs if rates.fails(self._rate_before(name))]
         names = list(dict.fromkeys(failing + failed_before)) or specs[:_LEADING]
         heading = "What fails" if failing else "The tightest specs"
-        note = "Each part is drawn at its own worst condition. " * ("conditions" in self._summary)
+        note = _AT_WORST_CONDITION * ("conditions" in self._summary)
         if self._before is not None:
             heading = "The specs before and after"
             note += "Grey is the design that was given, and blue the chosen one. "

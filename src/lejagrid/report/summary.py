@@ -20,6 +20,7 @@ from lejagrid.report.improvements import tightenings, worst_cases
 from lejagrid.report.margins import sigma_margins
 from lejagrid.report.moves import promising_moves
 from lejagrid.report.omissions import Omissions
+from lejagrid.report.rates import SMALLEST_RATE
 from lejagrid.result import Result, View
 from lejagrid.sampling.nearby import Nearby
 
@@ -62,7 +63,7 @@ def summarise(
             outputs[name]["resonances"] = rows
     for name, row in (attempt("The datasheet", partial(_datasheet, result)) or {}).items():
         _extend(outputs[name], row)
-    for name, row in (attempt("The margins", partial(_margins, result, outputs)) or {}).items():
+    for name, row in (attempt("The margins", partial(_margins, result)) or {}).items():
         _extend(outputs[name], row)
     is_whole = all(fault.is_unsaved for fault in result.outputs.faults)
     summary = {
@@ -154,10 +155,9 @@ def _datasheet(result: Result) -> Summary:
     return rows
 
 
-def _margins(result: Result, outputs: Summary) -> Summary:
-    conditions = {name: entry.get("worst_condition", {}) for name, entry in outputs.items()}
+def _margins(result: Result) -> Summary:
     rows = {}
-    for name, margin in sigma_margins(result, conditions).items():
+    for name, margin in sigma_margins(result).items():
         row: Summary = {"intervals": {}}
         for key, parts in (("sigma_margin", np.array(margin)), ("cpk", np.array(margin) / 3)):
             row[key], *row["intervals"][key] = plain(parts)
@@ -177,6 +177,8 @@ def _likeliest_failure(result: Result) -> Summary:
 
 
 def _tighten(result: Result, brief: bool) -> Summary:
+    if result.validated.described.conditions and result.rates.rate.estimate.value < SMALLEST_RATE:
+        return {"tighten": []}  # nothing could be gained, and the search would take minutes
     rows = [
         {"input": name, "yield": float(halved.value), "interval": plain(halved[1:])}
         for name, halved in tightenings(result, brief)

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from lejagrid.formats.prose import count_of
+from lejagrid.formats.prose import count_of, enumerated
 from lejagrid.report import design_wording, order, rates, tables, wording
 from lejagrid.report.tables import Cell, Table
 
@@ -14,7 +14,7 @@ _SHORTER = {"Std. deviation": "std", "Cpk": "Cpk"}
 def format_summary(summary: dict[str, Any]) -> str:
     listed = order.most_urgent(summary["outputs"], _ROWS)
     paragraphs = [
-        [summary.get("title", ""), *_yield(summary)],
+        [summary.get("title", ""), _changes(summary), *_yield(summary)],
         _specs(summary, [name for name in listed if "spec" in summary["outputs"][name]]),
         _outputs(summary, listed),
         _advice(summary),
@@ -22,6 +22,11 @@ def format_summary(summary: dict[str, Any]) -> str:
     ]
     texts = ("\n".join(filter(None, lines)) for lines in paragraphs)
     return "\n\n".join(filter(None, texts))
+
+
+def _changes(summary: dict[str, Any]) -> str:
+    names = summary.get("changed")
+    return f"With the new {enumerated(names, _ROWS)}:" if names else ""
 
 
 def _yield(summary: dict[str, Any]) -> list[str]:
@@ -38,17 +43,18 @@ def _yield(summary: dict[str, Any]) -> list[str]:
 
 
 def _specs(summary: dict[str, Any], names: list[str]) -> list[str]:
-    return _lines(tables.of_specs(summary, names), with_intervals=["Out of spec"])
+    lines = _lines(tables.of_specs(summary, names), with_intervals=["Out of spec"])
+    if more := len(order.specs(summary["outputs"])) - len(names):
+        lines.append(f"and {count_of(more, 'more spec')}, with no failure predicted")
+    return lines
 
 
 def _outputs(summary: dict[str, Any], names: list[str]) -> list[str]:
     table, outputs = tables.of_outputs(summary, names), summary["outputs"]
     marked = [[Cell(cell.text + " !" * cell.is_bad) for cell in row] for row in table.rows]
     lines = _lines(Table(table.header, marked))
-    if left_out := outputs.keys() - set(names):
-        has_specs = any("yield" in outputs[name] for name in left_out)
-        more = count_of(len(left_out), "more output")
-        lines.append(f"and {more}" + ", with no failure predicted" * has_specs)
+    if more := len(outputs) - len(names):
+        lines.append(f"and {count_of(more, 'more output')}")
     if not wording.is_validated(summary):
         lines.append("The surrogate's error could not be measured, so these have no intervals.")
     elif not all(outputs[name]["converged"] for name in names):

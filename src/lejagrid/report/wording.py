@@ -81,13 +81,15 @@ def limit(entry: dict[str, Any]) -> str:
 def margin(entry: dict[str, Any]) -> Printed:
     """Return the margin in standard deviations."""
     value = entry.get("sigma_margin")
-    if value is None or abs(value) > _LARGEST_MARGIN:
+    if value is None:
         return Printed(UNKNOWN)
+    if abs(value) > _LARGEST_MARGIN:
+        return Printed(f"> {_LARGEST_MARGIN}σ" if value > 0 else f"< -{_LARGEST_MARGIN}σ")
     return _ratio(value, entry["intervals"]["sigma_margin"], 1, "σ")
 
 
 def cpk(entry: dict[str, Any]) -> Printed:
-    if margin(entry).value == UNKNOWN:
+    if entry.get("cpk") is None or abs(entry["sigma_margin"]) > _LARGEST_MARGIN:
         return Printed(UNKNOWN)
     return _ratio(entry["cpk"], entry["intervals"]["cpk"], 2)
 
@@ -201,7 +203,7 @@ def first_to_tighten(summary: dict[str, Any]) -> str:
     rows = [row for row in summary.get("tighten", []) if row["yield"] > summary["yield"]]
     if not rows or needs_no_change(summary) or rows[0]["yield"] <= summary["intervals"]["yield"][1]:
         return ""
-    if rows[0]["interval"][0] < summary["intervals"]["yield"][0]:  # only today's yield is verified
+    if rows[0]["interval"][0] < summary["yield"]:  # no gain is shown
         return ""
     return " or ".join(row["input"] for row in rows[:2] if row["yield"] >= rows[0]["interval"][0])
 
@@ -218,7 +220,8 @@ def moves(summary: dict[str, Any]) -> str:
     if "move" not in summary or needs_no_change(summary) or not is_validated(summary):
         return ""
     listed = enumerated([f"{name} {direction}" for name, direction in summary["move"].items()])
+    together = " together" * (len(summary["move"]) > 1)
     return (
-        f"Moving {listed} promises more than any tighter tolerance. Give the values that you can "
-        "change a range under adjust, and lejagrid optimize finds how far."
+        f"Moving {listed}{together} promises more than halving any one tolerance. lejagrid "
+        "optimize can find how far to move the values that you are free to choose."
     )

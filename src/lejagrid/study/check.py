@@ -20,7 +20,7 @@ from lejagrid.inputs.marginal import Marginal
 from lejagrid.outputs.cautions import doubtful_limits
 from lejagrid.outputs.output import Output
 from lejagrid.outputs.outputs import Outputs
-from lejagrid.report.notation import exact
+from lejagrid.report.notation import exact, input_value
 from lejagrid.runner.executors.calls import Call
 from lejagrid.runner.observations import Observations
 from lejagrid.runner.places import Located, Place
@@ -33,6 +33,7 @@ from lejagrid.study.workers import executor_for
 Read: TypeAlias = tuple[dict[str, Reading], Values]  # each output as it was read, and all as stored
 
 _MOVED_TO = 0.9  # the quantile to which each input is moved
+_THREE_SIGMA = np.array([0.00135, 0.99865])
 _NAMED = 4  # outputs that an input changes
 
 
@@ -49,7 +50,8 @@ def check(study: Study, each_input: bool = False, out: Path | None = None) -> st
         effects = list(_effects(study, again, outputs, point, values)) if each_input else []
     findings = {name: reading.finding() for name, reading in readings.items()}
     findings |= _derived(outputs, values)
-    lines = [f"At {describe_point(study, point)}:", format_findings(study, findings)]
+    lines = [*_ranges(study), f"At {describe_point(study, point)}:"]
+    lines.append(format_findings(study, findings))
     if outputs.limited:
         real = {name: outputs.real(values[None], [name])[0] for name in outputs.limited}
         lines += ["The specs:", *(f"  {_margin(outputs[name], real[name])}" for name in real)]
@@ -66,6 +68,17 @@ def nominal_point(study: Study) -> Floats:
         is_exact = isinstance(marginal.density, Discrete) or marginal.lower == marginal.upper
         point.append(median if is_exact else float(f"{median:.13g}"))
     return np.array(point)
+
+
+def _ranges(study: Study) -> list[str]:
+    """Show how far the inputs vary, where a tolerance that lacks its % stands out."""
+    ranges = []
+    for name, marginal in study.inputs.items():
+        if marginal.lower < marginal.upper and not (marginal.words or marginal.is_condition):
+            bounds, tails = [marginal.lower, marginal.upper], marginal.quantile(_THREE_SIGMA)
+            ends = np.where(np.isfinite(bounds), bounds, tails)
+            ranges.append(f"{name} {' to '.join(map(input_value, ends))}")
+    return [f"The ranges, to 3σ if unbounded: {', '.join(ranges)}"] * bool(ranges)
 
 
 def describe_point(study: Study, point: Floats) -> str:

@@ -27,6 +27,7 @@ from lejagrid.runner.simulators.simulator import Simulator, digest
 from lejagrid.runner.simulators.source import Source
 from lejagrid.sampling.problem import Settings
 from lejagrid.study.draft import Draft, check_input, naming_input, read_draft
+from lejagrid.study.limits import doubled_prefixes
 from lejagrid.study.netlist import NetlistInputs
 from lejagrid.study.number_formats import check_formats
 
@@ -154,7 +155,10 @@ def complete(draft: Draft) -> Study:
                 f"inputs.{min(worded)}: a value in the netlist takes numbers, not words such as "
                 f"{spelling.words[min(worded)][0]!r}; leave out units, and put commas between them"
             )
-        cautions = unused_pairing(entries, draft.correlation, folder)
+        cautions = [
+            *unused_pairing(entries, draft.correlation, folder),
+            *doubled_prefixes(document["outputs"]),
+        ]
     return Study(
         path=draft.path,
         title=" ".join(document.get("title", "").split()),

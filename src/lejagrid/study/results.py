@@ -11,6 +11,7 @@ from lejagrid.design import Design
 from lejagrid.formats.atomic import write_atomically
 from lejagrid.formats.columns import format_evaluations, in_words
 from lejagrid.formats.csv_file import format_csv
+from lejagrid.formats.quantities import format_quantity, parse_quantity
 from lejagrid.inputs.keys import DESIGN_KEYS
 from lejagrid.report.before_after import with_design
 from lejagrid.report.summary import Summary
@@ -133,6 +134,7 @@ def _described(entry: str | dict[str, Any]) -> str:
         return f"constant, {keys['nominal']}"
     words = [keys.pop("distribution", "uniform")]
     if {"nominal", "tolerance"} <= keys.keys():
-        words.append(f"{keys.pop('nominal')} ± {keys.pop('tolerance').lstrip('±+/-')}")
+        nominal = format_quantity(parse_quantity(keys.pop("nominal")))
+        words.append(f"{nominal} ± {keys.pop('tolerance').lstrip('±+/-')}")
     keys |= {key: " ".join(value) for key, value in keys.items() if isinstance(value, list)}
     return ", ".join(words + [f"{key} {value}" for key, value in keys.items()])

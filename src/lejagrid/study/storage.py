@@ -103,8 +103,10 @@ class Storage:
             smaller, larger = (size, limit) if exponent_of(unit) < 0 else (limit, size)
             if larger > _FAR_OFF * smaller > 0:
                 yield (
-                    f"{name} is about {size:.2g}, and its limit {limit:g}. The solver states no "
-                    f"unit, so its numbers are taken to be in {unit}. Are they?"
+                    f"{name} reaches {size:.2g}, but its limit is {limit:g}, so the yield may be "
+                    f"wrong. The solver states no unit, and its numbers are taken to be in {unit}. "
+                    "If it prints plain SI units, as SPICE does, move the prefix from the unit to "
+                    "the limit: write unit: s and 80n, say, and not unit: ns and 80."
                 )
 
     def _stated_unit(self, name: str) -> str:

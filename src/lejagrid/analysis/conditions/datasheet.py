@@ -33,6 +33,14 @@ class Datasheet(NamedTuple):
     lowest: Floats  # (N, k): what each of a sample of parts has at its worst condition
     highest: Floats
 
+    def agreeing_with(self, limits: Floats, most_out_of_spec: Floats) -> "Datasheet":
+        """If fewer parts than its tail break the (2, k) limits, both extremes lie within them."""
+        lower, upper = np.where(most_out_of_spec < _TAIL, limits, [[-np.inf], [np.inf]])
+        return self._replace(
+            minimum=Estimate(*np.clip(self.minimum, lower, upper)),
+            maximum=Estimate(*np.clip(self.maximum, lower, upper)),
+        )
+
 
 def datasheet(validated: ValidatedFit) -> Datasheet:
     """The values of `validated` are real, with a column for each output."""

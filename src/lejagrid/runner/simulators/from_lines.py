@@ -17,12 +17,14 @@ from lejagrid.formats.solver.named_values import (
 )
 from lejagrid.formats.solver.pairs import POLAR_FORMS, from_pairs
 from lejagrid.formats.solver.stated import parse_stated
+from lejagrid.formats.text import suggestion
 from lejagrid.runner.places import Place
 from lejagrid.runner.readings import Reading
 from lejagrid.runner.simulators.source import OpenChoiceError, Source, counted
 from lejagrid.runner.simulators.texts import Text
 
 _MOST_LISTED = 12
+_ANY_NAME = re.compile(r"^[ \t]*(\w+)[ \t]*=", re.MULTILINE)
 _SUFFIX = re.compile(r" ?[^\W\d_][^\s,;=:]*+(?![ \t]*[=:])")
 
 
@@ -99,6 +101,9 @@ def _choose(source: Source, texts: Sequence[Text]) -> _Choice:
             missing += ", and no valid JSON that has it" * text.content.lstrip().startswith("{")
             if report := failed_measurement(source.name, text.content):
                 raise ValueError(f"the solver could not measure it ({report:.160})")
+        if not hits:
+            printed = {name for text in texts for name in _ANY_NAME.findall(text.content)}
+            missing += suggestion(source.name, sorted(printed - {source.name}))
     if source.marker is not None:
         hits = [hit for text in texts for hit in _after(source.marker, text, hits)]
         missing += f" after {source.after!r}"
