@@ -221,7 +221,7 @@ def test_a_faulty_dict_is_named(faulty, message):
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        ({"Sum": lg.Spec(upper=4)}, "no output; did you mean 'sum'"),
+        ({"Sum": lg.Spec(upper=4)}, "not an output; did you mean 'sum'"),
         ({"sum": lg.Spec(upper=4, of=abs)}, "a name of its own"),
         ({"line": lg.Spec(upper=[1, 2])}, "line: the limits have the shape"),
         ({"sum": lg.Spec(upper=4), "new": lg.Spec(0, of=lambda q: q["old"])}, "raised KeyError"),
@@ -233,7 +233,7 @@ def test_a_faulty_spec_costs_no_result(spec, message):
     with pytest.raises(ValueError, match=message):
         r.out_of_spec()
     r.save("r.npz")
-    assert "Yield:" not in r._repr_html_() and "cannot be judged" in r._repr_html_()
+    assert "What is the yield?" not in r._repr_html_() and "cannot be judged" in r._repr_html_()
 
 
 def test_a_saved_result_keeps_its_names_axis_and_limits():

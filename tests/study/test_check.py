@@ -40,6 +40,7 @@ def test_check_shows_each_value_beside_its_line_and_stores_nothing():
     outputs = "{f: {unit: Hz}, v: {column: v, axis: t}, top: {derive: 'post.py:top'}}"
     definition = study(r'printf "f = 0\nf = $1 at= 3\n\nt v\n0 $2\n1 7\n"', outputs)
     assert check(definition).splitlines() == [
+        "The ranges, to 3σ if unbounded: a 1 to 2, b 0 to 3",
         "At a=1.5, b=1.5:",
         "  f (Hz) = 1.5    from the output, line 2, the last of 2 (row: 1 would take the first)",
         "    | f = 1.5 at= 3",
@@ -57,7 +58,7 @@ def test_check_runs_at_the_nominal_values_as_they_are_written():
         "upper: 3}, corner: {distribution: choice, values: [ss, tt, ff]}, k: 0.1}\n"
         "outputs: f\nbudget: 9\nmodel: {command: 'echo {c}'}"
     )
-    assert check(read_study(Path("study.yaml"))).startswith("At c=3.76e-09, n=2, corner=tt, k=0.1:")
+    assert "\nAt c=3.76e-09, n=2, corner=tt, k=0.1:" in check(read_study(Path("study.yaml")))
 
 
 def test_an_open_choice_costs_one_run():

@@ -40,10 +40,8 @@ def outcome(summary: dict[str, Any]) -> Card:
         notes[-2] = f"Among the parts for which the model succeeds, it is {found}."
         answer, interval = judged.value, _interval(judged, "%")
     elif not rates.has_interval(summary):
-        answer, interval = (
-            f"Perhaps {found.value}",
-            "This is the surrogate's guess, with no interval.",
-        )
+        answer = f"Perhaps {found.value}"
+        interval = "This is the surrogate's guess, with no interval."
     elif not rates.is_rare(summary):
         answer, interval = found.value, _interval(found, "%")
     elif rates.fails(summary):
@@ -52,7 +50,7 @@ def outcome(summary: dict[str, Any]) -> Card:
     else:
         answer = "No failure is predicted"
         most = rate.interval.rpartition(" ")[2]
-        interval = f"With 95% confidence, at most {most} ppm are out of spec." if most else ""
+        interval = f"The 95% interval allows up to {most} ppm out of spec." if most else ""
     return Card("What is the yield?", answer, [interval, *notes])
 
 
