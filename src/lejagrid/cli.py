@@ -131,7 +131,7 @@ def check(
     if out and (out / STORE).exists() and not each_input:
         print(earlier_reader.compare(definition, out / STORE))
     else:
-        print(check.check(definition, each_input, out))
+        _show(check.check(definition, each_input, out))
 
 
 @app.command()
@@ -202,7 +202,7 @@ def what_if(
         summary = what_if.what_if(definition, out, changes or [], brief=not as_json)
     for warning in summary["warnings"]:
         _say(f"warning: {warning}")
-    print(json.dumps(summary, indent=2) if as_json else format_summary(summary))
+    _show(json.dumps(summary, indent=2) if as_json else format_summary(summary))
 
 
 @app.command(name="eval")
@@ -267,6 +267,12 @@ def _announce(summary: dict[str, Any], out: Path) -> None:
     if "design" in summary:
         _say(f"The design is in {out / STUDY}")
     _say(f"The report is {out / 'report.html'}\n\n{format_summary(summary)}")
+
+
+def _show(text: str) -> None:
+    """Print an answer for a person, whose terminal may lack σ or µ."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def _say(message: object) -> None:

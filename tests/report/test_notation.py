@@ -60,13 +60,13 @@ def test_what_is_printed_reads_back_as_the_number_and_holds_its_interval(
     value, std = sign * size, size * 10**spread
     lower, upper = value - std * 10**width, value + std * 10**width / 2
     text, interval = quantity(value, unit, (lower, upper), std)
-    shown = read(text, text, unit)
-    assert abs(shown - value) <= std / 19
+    shown, coarsest = read(text, text, unit), max(std, upper - lower)
+    assert abs(shown - value) <= coarsest / 19
     if interval:
         low, high = (read(end, text, unit) for end in interval.split(" to "))
-        assert low <= lower + std / 1e4 and high >= upper - std / 1e4
+        assert low <= lower + coarsest / 1e4 and high >= upper - coarsest / 1e4
     else:
-        assert max(abs(lower - shown), abs(upper - shown)) <= std / 19
+        assert max(abs(lower - shown), abs(upper - shown)) <= coarsest / 19
 
 
 def test_an_interval_that_is_unknown_is_not_mistaken_for_a_narrow_one():

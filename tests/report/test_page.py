@@ -1,6 +1,7 @@
 """What the report says of a study."""
 
 import json
+import os
 import re
 import shutil
 import sys
@@ -8,15 +9,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import special
+from scipy import special, stats
 
+import lejagrid as lg
 from lejagrid.analysis.conditions.datasheet import Datasheet
 from lejagrid.analysis.estimate import Estimate
 from lejagrid.report.terminal import format_summary
 from lejagrid.study.definition import read_study
 from lejagrid.study.session import open_session
 
-from helpers import Page, finished, write_study
+from helpers import Page, cli, finished, write_study
 
 
 def report(model, budget, **options):
@@ -185,3 +187,20 @@ def test_a_limit_is_not_given_the_prefix_of_its_unit_twice():
     (caution,) = read_study(write_study(outputs="{f: {unit: uA, spec: {lower: 1m}}}")).cautions
     assert "1m means 0.001 uA" in caution
     assert not read_study(write_study(outputs="{f: {unit: A, spec: {lower: 900u}}}")).cautions
+
+
+@pytest.mark.filterwarnings("ignore:.*not converged")
+@pytest.mark.parametrize("budget", [1, 30])
+def test_a_curve_on_the_shortest_axis_gets_its_whole_report(budget):
+    axis = np.linspace(1, 2, 9)
+    r = lg.quantify(lambda y: y + axis, [stats.uniform()], budget, axis=axis)
+    r.report("report.html", title="A line")
+    assert "A line" in Page("report.html").text and "missing" not in Page("report.html").text
+
+
+def test_check_works_on_a_terminal_without_greek_letters():
+    write_study("{command: 'echo f = 1e-6'}", outputs="{f: {unit: A, spec: {upper: 2u}}}")
+    printed = cli(
+        "check", "study.yaml", env=os.environ | {"PYTHONIOENCODING": "latin-1"}, encoding="latin-1"
+    )
+    assert "upper limit of 2 µA by 1 µA" in printed.stdout

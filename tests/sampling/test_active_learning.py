@@ -237,7 +237,7 @@ def test_verification_runs_do_not_outlive_the_failures_that_shaped_them():
 
     options = {"on_failure": "skip", "store": "store"}
     broken = aimed(model, **options)
-    assert broken.out_of_spec().upper < TAIL(4.5) and "Yes" not in broken._repr_html_()
+    assert broken.out_of_spec().upper < TAIL(4.5) and "verify the yield" not in broken._repr_html_()
     is_mended = True
     r = aimed(model, retry_failed=True, **options)
     assert_holds(r.out_of_spec(), TAIL(4.5), within=1e-3)

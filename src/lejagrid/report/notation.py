@@ -85,10 +85,11 @@ def quantity(
         return Printed(UNKNOWN)
     lower, upper = (_finite(end) for end in interval or (value, value))
     resolution = max(std, 0 if lower is None or upper is None else upper - lower)
-    size = max(abs(value), std) or resolution
-    if not resolution:
-        return Printed(exact(value, unit, _OF_A_CONSTANT), NO_INTERVAL * (None in (lower, upper)))
+    if not (resolution and (value or std)):  # nothing but the interval's own ends gives a scale
+        interval_text = ends(lambda end, _=None: exact(end, unit, _OF_A_CONSTANT), lower, upper)
+        return Printed(exact(value, unit, _OF_A_CONSTANT), interval_text)
 
+    size = max(abs(value), std)
     scale = scale_for(float(f"{size:.{_FEWEST_DIGITS}g}"), unit)  # 999.7 mV is 1.00 V
     digits = _decade(size) - _decade(resolution) + 2
     digits = min(max(digits, _FEWEST_DIGITS), _MOST_DIGITS if std else _OF_A_CONSTANT)

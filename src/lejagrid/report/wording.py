@@ -39,7 +39,8 @@ def estimate(entry: dict[str, Any], key: str) -> Printed:
         return Printed(UNKNOWN)
     sizes = np.abs(numbers) if np.iscomplexobj(numbers) else numbers
     unit = entry.get("unit", "")
-    return Printed(" to ".join(exact(end, unit, digits=4) for end in (sizes.min(), sizes.max())))
+    both = (exact(end, unit, digits=4) for end in (sizes.min(), sizes.max()))
+    return Printed(" to ".join(dict.fromkeys(both)))
 
 
 def value_of(

@@ -118,6 +118,8 @@ def _fit_powers(x: Floats, powers: Floats, order: Order, weights: Floats) -> Rat
 def _null_vectors(systems: Values) -> Values:
     """Return for each matrix A the c that minimises |A c|, with its last entry 1."""
     r = np.asarray(np.linalg.qr(systems, mode="r"))
+    # On a short axis there may be more unknowns than equations. The spare ones become zero.
+    r = np.pad(r, ((0, 0), (0, r.shape[2] - r.shape[1]), (0, 0)))
     solution = np.ones(r.shape[:2], r.dtype)
     # Back substitution, as a solver would raise for all if one matrix were singular.
     for k in reversed(range(r.shape[1] - 1)):
