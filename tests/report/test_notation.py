@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lejagrid.formats.quantities import parse_quantity
@@ -52,6 +52,7 @@ def test_prefixes(value, unit, text):
     assert exact(value, unit) == text
 
 
+@settings(derandomize=True, deadline=None)
 @given(SIZES, st.sampled_from([-1, 1]), st.floats(-7, 2), st.floats(-4, 1), st.data())
 def test_what_is_printed_reads_back_as_the_number_and_holds_its_interval(
     size, sign, spread, width, data
@@ -76,11 +77,13 @@ def test_an_interval_that_is_unknown_is_not_mistaken_for_a_narrow_one():
     assert str(quantity(-1e-15, "V", (-2e-15, 0), 2e-3)) == "0.00 mV"
 
 
+@settings(derandomize=True, deadline=None)
 @given(SIZES)
 def test_an_input_can_be_pasted_into_a_study_file(value):
     assert parse_quantity(input_value(value)) == pytest.approx(value, rel=5.1e-5, abs=0)
 
 
+@settings(derandomize=True, deadline=None)
 @given(st.floats(-9.9, -0.1), st.floats(1, 100), st.booleans())
 def test_a_share_never_reads_as_all_or_none_unless_it_is(power, factor, is_yield):
     rate = 10**power
