@@ -42,6 +42,13 @@ def test_the_worst_point_of_a_range_lies_inside_it_and_moves_with_the_part():
     assert_holds(r.at(t=1.5).mean(), -2.5, within=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("budget", [8, 40])  # without validation runs, and with them
+def test_a_constant_on_its_limit_passes(budget):
+    r = lg.quantify(lambda y: np.ones(len(y)), HEAT, budget, spec=lg.Spec(upper=1))
+    assert r.out_of_spec().value == 0
+
+
 def test_two_ranges():
     inputs = SWEEP | {"b": {"conditions": {"lower": 0, "upper": 1}}}
     r = lg.quantify(lambda y: y[:, 0] + y[:, 1] - (y[:, 2] - 0.3) ** 2 / 9, inputs, 60)

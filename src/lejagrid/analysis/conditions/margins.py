@@ -74,7 +74,9 @@ class PartMargins:
         """Those at the settings; none for steps, which are shaken instead."""
         failing = np.mean(self.glance.min(axis=0) < 0, axis=0)
         bias, scatter, shift = self.measured.at(self.settings, np.minimum(failing, 1 - failing))
-        is_constant = np.array([not (np.ptp(own.sample) or own.error) for own in self.evidence])
+        is_constant = np.array([not np.ptp(own.sample) for own in self.evidence])
+        if self.measured.is_known:
+            is_constant &= [not own.error for own in self.evidence]
         is_exact = self.has_steps | is_constant | bool(self.validated.enumeration)
         tiny = self.measured.least_scatter
         return Errors(
