@@ -11,10 +11,8 @@ from lejagrid.analysis.cautions import NotConverged
 from lejagrid.analysis.estimate import Estimate, complement
 from lejagrid.arrays import Floats
 from lejagrid.formats.atomic import write_atomically
-from lejagrid.formats.columns import in_words
 from lejagrid.formats.prose import enumerated
 from lejagrid.inputs.design_space import DesignSpace
-from lejagrid.inputs.marginal import words_of
 from lejagrid.inputs.sobol_points import sobol_points
 from lejagrid.optimization.aim import Aim
 from lejagrid.reliability.critical import at_settings
@@ -178,12 +176,8 @@ def worst_mean(result: Result, aim: Aim) -> Estimate:
     """Return the mean of the aim's output, at the condition at which that is worst."""
     assert aim.output is not None
     own = result.select([aim.output])
-    joint = own.validated.described
-    if joint.conditions:
-        worst = in_words(
-            joint.names, _worst_setting(own, aim.sign).tolist(), words_of(joint.tables)
-        )
-        own = own.at(**{name: worst[joint.names.index(name)] for name in joint.conditions.tables})
+    if conditions := own.validated.described.conditions:
+        own = own.at(**conditions.named(_worst_setting(own, aim.sign)))
     return Estimate(*np.ravel(own.mean()))
 
 

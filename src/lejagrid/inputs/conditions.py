@@ -8,6 +8,8 @@ from itertools import product
 import numpy as np
 
 from lejagrid.arrays import Floats
+from lejagrid.formats.columns import in_words
+from lejagrid.inputs.marginal import words_of
 from lejagrid.inputs.quantile_table import QuantileTable
 from lejagrid.limits import MAX_CONDITIONS
 
@@ -93,6 +95,12 @@ class Conditions:
     def parts(self, points: Floats) -> Floats:
         """Return the columns of the other inputs."""
         return np.delete(points, self.columns, axis=-1)
+
+    def named(self, setting: Floats) -> dict[str, float | str]:
+        """Return each condition's value, or its word, by its name."""
+        names = list(self.tables)
+        values = in_words(names, setting[self.columns].tolist(), words_of(self.tables))
+        return dict(zip(names, values, strict=True))
 
     def _combinations(self, values: Sequence[Floats]) -> Floats:
         medians = [table.from_normal(np.zeros(1))[0] for table in self._all_tables]

@@ -11,6 +11,7 @@ from lejagrid.analysis.randomness import departure
 from lejagrid.analysis.result_file import Record
 from lejagrid.analysis.validated_fit import ValidatedFit
 from lejagrid.analysis.verification import Verification
+from lejagrid.formats.prose import enumerated
 from lejagrid.outputs.outputs import ArgumentForm, Outputs
 from lejagrid.outputs.spec import as_limits
 from lejagrid.regression.fit import Fit, fit
@@ -155,9 +156,9 @@ class Fitting:
 
 
 def _describe(offsets: Sequence[Offset]) -> str:
-    more = f", and {len(offsets) - _NAMED_OFFSETS} more" * (len(offsets) > _NAMED_OFFSETS)
+    listed = enumerated([str(offset) for offset in offsets], _NAMED_OFFSETS)
     return (
         "The data contradict the model, and are left out of the fit. They differ from it in "
-        f"{'; '.join(map(str, offsets[:_NAMED_OFFSETS]))}{more}. If they are measurements, or of "
-        "another mesh, that is the model's own error, which no interval includes."
+        f"{listed}. If they are measurements, or of another mesh, that is the model's own error, "
+        "which no interval includes."
     )

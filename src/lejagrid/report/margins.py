@@ -9,9 +9,8 @@ from threadpoolctl import threadpool_limits
 
 from lejagrid.analysis.estimate import Estimate
 from lejagrid.arrays import Floats
-from lejagrid.formats.columns import in_words
-from lejagrid.inputs.marginal import words_of
 from lejagrid.inputs.sobol_points import sobol_points
+from lejagrid.outputs.spec import margins_within
 from lejagrid.reliability.critical import critical_conditions
 from lejagrid.result import Result
 
@@ -48,13 +47,12 @@ def _tightest_conditions(result: Result) -> dict[str, dict[str, Any]]:
     if not (joint.conditions and outputs.limited):
         return {}
     limits = outputs.limits(outputs.limited)
-    is_limit = np.isfinite(limits).ravel()
     owners = np.repeat(outputs.limited, [outputs[name].size for name in outputs.limited])
-    owners = np.tile(owners, 2)[is_limit]
+    owners = np.tile(owners, 2)[np.isfinite(limits).ravel()]
 
     def distances(points: Floats) -> Floats:
         values = outputs.real(result.validated.predict(points), outputs.limited)
-        return np.c_[values - limits[0], limits[1] - values][:, is_limit]
+        return margins_within(limits, values)
 
     with threadpool_limits(1), np.errstate(divide="ignore", invalid="ignore"):
         settings = critical_conditions(joint, distances).settings
@@ -63,9 +61,8 @@ def _tightest_conditions(result: Result) -> dict[str, dict[str, Any]]:
         margins = np.array([own.mean(axis=0) / own.std(axis=0) for own in samples])
     found = {}
     for name in set(owners.tolist()):
-        setting = settings[np.nan_to_num(margins[:, owners == name]).min(axis=1).argmin()]
-        values = in_words(joint.names, setting.tolist(), words_of(joint.tables))
-        found[name] = {own: values[joint.names.index(own)] for own in joint.conditions.tables}
+        least = np.nan_to_num(margins[:, owners == name]).min(axis=1)
+        found[name] = joint.conditions.named(settings[least.argmin()])
     return found
 
 

@@ -167,8 +167,7 @@ def _margins(result: Result) -> Summary:
 
 def worst_condition(result: Result, name: str) -> Summary:
     """Return the one at which most parts break this output's limits."""
-    setting = _inputs(result, result.rates.worst_setting(name))
-    return {own: setting[own] for own in result.validated.described.conditions.tables}
+    return result.validated.described.conditions.named(result.rates.worst_setting(name))
 
 
 def _likeliest_failure(result: Result) -> Summary:

@@ -42,12 +42,13 @@ class Observations(NamedTuple):
 
     @classmethod
     def parse(cls, text: str | None) -> Self:
-        losses, impedances, last_of, assumptions = [*json.loads(text or "[]"), *cls.none()][:4]
+        # An earlier format lacks the last fields.
+        stored = dict(zip(cls._fields, json.loads(text or "[]"), strict=False))
         return cls(
-            {name: Loss(*loss) for name, loss in losses.items()},
-            _ranges(impedances),
-            _ranges(last_of),
-            assumptions,
+            {name: Loss(*loss) for name, loss in stored.get("losses", {}).items()},
+            _ranges(stored.get("impedances", {})),
+            _ranges(stored.get("last_of", {})),
+            stored.get("assumptions", {}),
         )
 
     def __str__(self) -> str:
