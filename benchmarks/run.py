@@ -87,12 +87,14 @@ def _run_apart(digest: str, name: str) -> bool:
     began = time.monotonic()
     environment = os.environ | threads | {"PYTHONPATH": str(_HERE)}
     with tempfile.TemporaryDirectory() as folder:
-        passed = subprocess.run([*command, name, folder], env=environment).returncode == 0
-        if passed:
+        ended = subprocess.run([*command, name, folder], env=environment, stderr=subprocess.PIPE)
+        if passed := ended.returncode == 0:
             table = Path(folder, f"{name}.md").read_text(encoding="utf-8")
             for picture in Path(folder).glob("*.png"):
                 shutil.copy(picture, _IMAGES)
             update({name: publish.Block(table, digest)})
+        else:  # otherwise it has only the progress of many studies
+            print(ended.stderr.decode(errors="replace"), file=sys.stderr)
     minutes = (time.monotonic() - began) / 60
     print(f"{name}: {'done' if passed else 'FAILED'} after {minutes:.0f} min", flush=True)
     return passed
