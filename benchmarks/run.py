@@ -93,7 +93,7 @@ def _run_apart(digest: str, name: str) -> bool:
             for picture in Path(folder).glob("*.png"):
                 shutil.copy(picture, _IMAGES)
             update({name: publish.Block(table, digest)})
-        else:  # otherwise it has only the progress of many studies
+        else:  # a part that passes prints only the progress of its studies
             print(ended.stderr.decode(errors="replace"), file=sys.stderr)
     minutes = (time.monotonic() - began) / 60
     print(f"{name}: {'done' if passed else 'FAILED'} after {minutes:.0f} min", flush=True)
