@@ -96,7 +96,7 @@ def _rare(axes: Axes, tables: Tables) -> str:
     axes.axhline(10 ** theirs[0, 0], label="OpenTURNS's mean", **_REFERENCE)
     axes.set(title="Rare failures", xlabel="True rate (ppm)", ylabel="Factor by which it is off")
     _logarithmic(axes, "x", (1, 100, 10_000))
-    axes.legend(handlelength=1.2)
+    axes.legend(handlelength=1.2, frameon=True)  # or its markers would look like data
     return (
         f"**100 runs find a rare failure.** On {len(table)} problems, {is_tuned.sum()} of which we "
         f"tuned on, our rate is off by {10 ** errors.mean() - 1:.0%} on average, and that of "
