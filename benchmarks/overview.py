@@ -17,6 +17,7 @@ from lejagrid.plots import style
 Tables = Mapping[str, list[pd.DataFrame]]  # those of each part, as text, by their first columns
 _NUMBER = re.compile(r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?")
 _REFERENCE: dict[str, Any] = {"color": "black", "linewidth": 0.8, "linestyle": "--"}
+_LEGEND: dict[str, Any] = {"handlelength": 1.2, "frameon": True}  # or its markers look like data
 
 
 def parse(text: str) -> list[pd.DataFrame]:
@@ -80,10 +81,12 @@ def _intervals(axes: Axes, tables: Tables) -> str:
     axes.set(title="Intervals", xlabel="Hold the true value (%)")
     axes.set_xlim(min(89, *shares.values()) - 1, 101)
     axes.invert_yaxis()
+    worst = _numbers(table["worst problem"])[:, 0]
     return (
-        f"**The 95% intervals hold.** On rough models, each kind holds the true value in "
-        f"{min(shares.values()):.0f}% to {max(shares.values()):.0f}% of the studies of 100 or "
-        "150 runs."
+        "**The 95% intervals hold, with exceptions.** Over all rough models, each kind holds the "
+        f"true value in at least {min(shares.values()):.1f}% of the studies of 100 or 150 runs. "
+        f"On one model, the interval of the {table.index[worst.argmin()]} holds in only "
+        f"{worst.min():.0f}% of those of 60 to 300 runs."
     )
 
 
@@ -96,7 +99,7 @@ def _rare(axes: Axes, tables: Tables) -> str:
     axes.axhline(10 ** theirs[0, 0], label="OpenTURNS's mean", **_REFERENCE)
     axes.set(title="Rare failures", xlabel="True rate (ppm)", ylabel="Factor by which it is off")
     _logarithmic(axes, "x", (1, 100, 10_000))
-    axes.legend(handlelength=1.2, frameon=True)  # or its markers would look like data
+    axes.legend(**_LEGEND)
     return (
         f"**100 runs find a rare failure.** On {len(table)} problems, {is_tuned.sum()} of which we "
         f"tuned on, our rate is off by {10 ** errors.mean() - 1:.0%} on average, and that of "
@@ -115,8 +118,8 @@ def _designs(axes: Axes, tables: Tables) -> str:
     axes.set(title="Better designs", xlabel="Loss against the best design (%)")
     axes.set_xscale("symlog", linthresh=1)
     axes.set_xticks([0, 1, 10, 100], ["0", "1", "10", "100"])
-    axes.set_ylim(len(ours) - 0.5, -2.3)
-    axes.legend(handlelength=1, loc="upper left")
+    axes.set_ylim(len(ours) - 0.5, -2.7)
+    axes.legend(loc="upper left", **_LEGEND)
     own, tpe, _ = (loss.max() for loss in losses.values())
     return (
         f"**150 runs find a good design.** On each of {len(ours)} problems, our median design is "
