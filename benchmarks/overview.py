@@ -83,10 +83,10 @@ def _intervals(axes: Axes, tables: Tables) -> str:
     axes.invert_yaxis()
     worst = _numbers(table["worst problem"])[:, 0]
     return (
-        "**The 95% intervals hold, with exceptions.** Over all rough models, each kind holds the "
-        f"true value in at least {min(shares.values()):.1f}% of the studies of 100 or 150 runs. "
-        f"On one model, the interval of the {table.index[worst.argmin()]} holds in only "
-        f"{worst.min():.0f}% of those of 60 to 300 runs."
+        "**The 95% intervals hold, with exceptions.** Over the held-out rough models, each kind "
+        f"holds the true value in at least {min(shares.values()):.1f}% of the studies of 100 or "
+        f"150 runs. On one of them, the interval of the {table.index[worst.argmin()]} holds in "
+        f"only {worst.min():.0f}% of the studies of 60 to 300 runs."
     )
 
 
